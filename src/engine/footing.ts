@@ -1,0 +1,44 @@
+import { logBernoulli } from './belief.ts';
+import { verdictCount, type Counts } from './evidence.ts';
+import type { Rates } from './rates.ts';
+import { isUntestable, type Survey } from './survey.ts';
+
+export type Footing = 'passes' | 'fails' | 'untestable' | 'unknown';
+
+// Rates are never taken as certain here: one odd run must not settle where a whole branch stands.
+const RATE_MARGIN = 0.02;
+const ODDS_TO_FAIL = 100;
+const FAILURES_TO_FAIL = 3;
+const RUNS_BEFORE_SETTLING = 12;
+const BRIEF_ODDS = 8;
+const BRIEF_RUNS = 6;
+
+/**
+ * Whether a commit that the belief does not cover, such as a branch's fork point, behaves like the commits before the
+ * leader or like those after it. It passes once the odds against that are at most `doubt`.
+ */
+export function judgeFooting(survey: Survey, commit: string, doubt: number): Footing {
+  if (isUntestable(survey.search, survey.evidence, commit)) return 'untestable';
+  const { own } = survey.evidence.of(commit);
+  const odds = oddsOfFailing(own, survey.belief.ratesIf[survey.leader!]!);
+  if (own.passes > 0 && odds <= doubt) return 'passes';
+  if (own.failures >= FAILURES_TO_FAIL && (own.passes === 0 || odds >= ODDS_TO_FAIL)) return 'fails';
+  if (verdictCount(own) + own.skips < RUNS_BEFORE_SETTLING) return 'unknown';
+  return own.passes > 0 && odds < 1 ? 'passes' : 'fails';
+}
+
+/** How much better the counts fit a commit that has the bug than one that has not. */
+export function oddsOfFailing({ failures, passes }: Counts, { after, before }: Rates): number {
+  return Math.exp(
+    logBernoulli(Math.min(after, 1 - RATE_MARGIN), failures, passes) -
+      logBernoulli(Math.max(before, RATE_MARGIN), failures, passes),
+  );
+}
+
+/** For a side check, such as the revert: one run of a steady test, and a few of a flaky one. */
+export function judgeBriefly(counts: Counts, rates: Rates): Footing {
+  const odds = oddsOfFailing(counts, rates);
+  if (verdictCount(counts) === 0) return counts.skips > 0 ? 'untestable' : 'unknown';
+  if (odds > 1 / BRIEF_ODDS && odds < BRIEF_ODDS && verdictCount(counts) + counts.skips < BRIEF_RUNS) return 'unknown';
+  return odds < 1 ? 'passes' : 'fails';
+}

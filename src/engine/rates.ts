@@ -1,0 +1,69 @@
+/** How often the test fails with the culprit in a commit's history (`after`) and without it (`before`). */
+export interface Rates {
+  after: number;
+  before: number;
+}
+
+export interface WeightedRates extends Rates {
+  weight: number;
+}
+
+export interface RatePrior {
+  withCulprit: readonly WeightedRates[];
+  /** `after` equals `before` in each. */
+  withoutCulprit: readonly WeightedRates[];
+}
+
+type Row = readonly [after: number, before: number, weight: number];
+
+function prior(withCulprit: readonly Row[], withoutCulprit: readonly (readonly [rate: number, weight: number])[]) {
+  return {
+    withCulprit: withCulprit.map(([after, before, weight]) => ({ after, before, weight })),
+    withoutCulprit: withoutCulprit.map(([rate, weight]) => ({ after: rate, before: rate, weight })),
+  };
+}
+
+/**
+ * The weights are relative. More on the steady test saves confirming runs and costs accuracy on flaky ones. Pairs closer
+ * together than these would make "no culprit" take hundreds of runs to prove. `npm run bench` measures both effects.
+ */
+export const TEST_RATES: RatePrior = prior(
+  [
+    [1, 0, 77],
+    [0.92, 0, 4.7],
+    [0.55, 0, 5.8],
+    [0.25, 0, 0.35],
+    [1, 0.09, 7.3],
+    [1, 0.45, 0.2],
+    [0.8, 0.1, 3.2],
+    [0.55, 0.1, 0.3],
+    [0.8, 0.3, 0.2],
+  ],
+  [
+    [0.04, 0.7],
+    [0.12, 1.3],
+    [0.3, 2.6],
+    [0.5, 1.1],
+    [0.7, 0.5],
+    [0.9, 0.5],
+  ],
+);
+
+/** For measurements sorted by a threshold: noise pushes some of them over it, equally often from both sides. */
+export const THRESHOLD_RATES: RatePrior = prior(
+  [
+    [1, 0, 20],
+    [0.95, 0.05, 30],
+    [0.87, 0.13, 20],
+    [0.75, 0.25, 3],
+    [0.97, 0.25, 3],
+    [0.75, 0.03, 3],
+  ],
+  [
+    [0.15, 3],
+    [0.33, 5],
+    [0.5, 6],
+    [0.67, 5],
+    [0.85, 3],
+  ],
+);
