@@ -1,0 +1,64 @@
+import { z } from 'zod';
+
+export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
+const lines = z.array(z.string().max(1000)).max(500);
+
+const recipeSchema = z.object({
+  commit: commitId,
+  /** Applied on top, to make an untestable commit testable. */
+  mend: commitId.optional(),
+  /** Undone on top. */
+  revert: commitId.optional(),
+  /** Merged in. */
+  merge: commitId.optional(),
+  /** Marks a run of the search that began when this commit was seen to pass after a first culprit. */
+  floor: commitId.optional(),
+});
+
+const signatureSchema = z.object({
+  /** The failing tests or compiler errors, where the output has a known format. */
+  names: lines,
+  /** The telling words of each line that reads like an error, and of the last lines. */
+  errors: lines,
+  tail: lines,
+  /** The output says that a file or command is not there. */
+  missing: z.boolean(),
+});
+
+const endingSchema = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('exit'), code: z.int().min(0), signal: z.string().max(20).optional() }),
+  z.object({ kind: z.literal('timeout') }),
+  z.object({
+    kind: z.literal('not-run'),
+    cause: z.enum(['conflict', 'no-change', 'submodule', 'no-directory']),
+    path: z.string().max(5000).optional(),
+  }),
+]);
+
+export const runSchema = recipeSchema.extend({
+  id: z.string().regex(/^\w{1,32}$/),
+  /** The script that gave the ending. A `setup` that ends with 0 was all that the hunt needed. */
+  stage: z.enum(['setup', 'run']),
+  ending: endingSchema,
+  milliseconds: z.number().min(0),
+  /** The `fixes` that were applied. */
+  applied: z.array(commitId).max(1000).optional(),
+  /** What a merge came to. */
+  tree: commitId.optional(),
+  matchedPattern: z.boolean().optional(),
+  value: z.number().optional(),
+  /** What `metric-pattern` captured, where that is not clearly one number. */
+  unreadable: z.string().max(100).optional(),
+  signature: signatureSchema.optional(),
+  excerpt: z.string().max(40_000).optional(),
+});
+
+/** What to put in the checkout. */
+export type Recipe = z.infer<typeof recipeSchema>;
+export type Signature = z.infer<typeof signatureSchema>;
+export type Ending = z.infer<typeof endingSchema>;
+/** The facts of one test run. Its verdict is not among them, as that depends on how the bad commit fails. */
+export type Run = z.infer<typeof runSchema>;
+
+export const isPlain = (recipe: Recipe): boolean => !recipe.mend && !recipe.revert && !recipe.merge;
+export const contentKey = ({ commit, mend, revert, merge }: Recipe): string => [commit, mend, revert, merge].join();

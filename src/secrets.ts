@@ -1,0 +1,62 @@
+export type Redact = (text: string) => string;
+
+const MASK = '***';
+// Shorter values turn up in ordinary text, where masking them would both garble it and give them away.
+const SHORTEST_SECRET = 6;
+const SECRET_NAME =
+  /TOKEN|SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|APIKEY|WEBHOOK|(^|[_-])(KEY|PASS|PAT|AUTH|DSN|COOKIE)S?($|[_-])|_PWD$/i;
+const NAMES_A_PLACE = /[_-](SOCK|FILE|PATH|DIR)$|^GIT_CONFIG_KEY_|^GITHUB_SECRET_SOURCE$/i;
+
+const TOKEN_SHAPES = [
+  /gh[pousr]_[A-Za-z0-9_.-]{20,}/g,
+  /github_pat_\w{20,}/g,
+  /glpat-[\w-]{20,}/g,
+  /npm_[A-Za-z0-9]{30,}/g,
+  /pypi-[\w-]{40,}/g,
+  /\b(?:AKIA|ASIA)[A-Z0-9]{16}\b/g,
+  /\bAIza[\w-]{35}/g,
+  /\bxox[abeprs]-[\w-]{10,}/g,
+  /\b[sr]k[-_](?:live_|test_|ant-|proj-)[\w-]{16,}|\bsk-[A-Za-z0-9]{32,}/g,
+  /\bSG\.[\w-]{16,}\.[\w-]{16,}/g,
+  /\beyJ[\w-]{8,2000}\.[\w-]{8,8000}\.[\w-]{8,}/g,
+  /-----BEGIN [A-Z ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----[^]*?(?:-----END [A-Z ]{1,60}-----|$)/g,
+  // A line of a key whose first line went by in another piece of the output.
+  /^(?![0-9a-f]+$)(?=.*[a-z])(?=.*[A-Z])[A-Za-z0-9+/]{64,76}$/gm,
+  /(?<=hooks\.slack\.com\/services\/)[\w/]+/g,
+];
+const LABELLED = [
+  /(:\/\/[^\s/:@]{0,200}:)[^\s/@]{1,500}(?=@)/g,
+  /(authorization["']?[:=] ?["']?(?:bearer|basic|token) )[\w+/=.~-]+/gi,
+];
+
+/** Masks `secrets`, the values of secret-looking variables in `env`, their usual encodings, and well-known token shapes. */
+export function createRedactor(secrets: readonly string[], env: NodeJS.ProcessEnv): Redact {
+  const fromEnv = Object.entries(env).flatMap(([name, value]) =>
+    SECRET_NAME.test(name) && !NAMES_A_PLACE.test(name) ? (value ?? []) : [],
+  );
+  const guessed = fromEnv.flatMap((value) => [value, ...value.split('\n')]).map((value) => value.trim());
+  const known = [...secrets.filter(Boolean), ...guessed.filter((value) => value.length >= SHORTEST_SECRET)];
+  const forms = [...new Set(known.flatMap(encodingsOf))].sort((a, b) => b.length - a.length);
+  return (text) => {
+    let safe = text;
+    for (const form of forms) safe = safe.replaceAll(form, MASK);
+    for (const shape of TOKEN_SHAPES) safe = safe.replace(shape, MASK);
+    for (const labelled of LABELLED) safe = safe.replace(labelled, `$1${MASK}`);
+    return safe;
+  };
+}
+
+function encodingsOf(secret: string): string[] {
+  // Inside a longer base64 text the secret may start at any of three offsets. The edges depend on its neighbours.
+  const base64 = [0, 1, 2].map((offset) => {
+    const bytes = Buffer.concat([Buffer.alloc(offset), Buffer.from(secret)]);
+    return bytes.toString('base64').slice(Math.ceil((offset * 4) / 3), Math.floor((bytes.length * 4) / 3));
+  });
+  const encoded = [
+    Buffer.from(secret).toString('base64'),
+    ...base64,
+    encodeURIComponent(Buffer.from(secret).toString()),
+    JSON.stringify(secret).slice(1, -1),
+  ];
+  return [secret, ...encoded.filter((form) => form.length >= SHORTEST_SECRET)];
+}

@@ -1,0 +1,17 @@
+import type { Git } from '../git/git.ts';
+
+/** A folder in which commits are tested, one after another. */
+export interface Checkout {
+  readonly git: Git;
+  /** Gives exactly the commit's tracked files, with what earlier runs left removed. */
+  moveTo(commit: string): Promise<void>;
+  /** Comes before taking files from another commit, by a patch or otherwise. */
+  makeRoomFor(commit: string): Promise<void>;
+  /** Makes the folder ready for a run. Gives the path of a submodule that could not be had. */
+  settle(): Promise<string | undefined>;
+  /** Notes the present state. The function returned goes back to it, and says whether it could. */
+  bookmark(): Promise<() => Promise<boolean>>;
+}
+
+export const forceCheckout = (git: Git, commit: string): Promise<string> =>
+  git.run(['checkout', '--quiet', '--force', '--detach', commit, '--']);
