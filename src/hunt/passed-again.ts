@@ -1,0 +1,82 @@
+import type { Rates } from '../engine/rates.ts';
+import { changesOf, changesWithin } from '../git/changes.ts';
+import { literal } from '../git/git.ts';
+import type { Case } from './case.ts';
+import type { RevertResult } from './report.ts';
+import type { Scope } from './scope.ts';
+
+const MOST_FILES = 200;
+// How many commits of each kind are worth a run.
+const MOST = { undoing: 4, touching: 6, touchingAfterConflict: 4, inAll: 24 };
+
+/**
+ * Looks for a commit after the culprit at which the test passes: broken, mended, broken again. Halving cannot find one,
+ * so the likely ones are tried. How far that goes depends on how much the revert check has shaken the result.
+ */
+export async function findLaterPass(
+  theCase: Case,
+  scope: Scope,
+  culprit: string,
+  { revert, rates }: { revert: RevertResult; rates: Rates },
+) {
+  const { graph } = scope;
+  const { bad } = graph.range;
+  const mainline = graph.firstParentLine(bad).filter((id) => graph.includes(id, culprit));
+  const onMainline = new Set(mainline);
+  const isEligible = (id: string) =>
+    id !== culprit &&
+    id !== bad &&
+    graph.includes(id, culprit) &&
+    !theCase.facts.skipped.has(id) &&
+    (theCase.facts.options.history !== 'first-parent' || onMainline.has(id));
+  const { undoing, touching } = await laterChanges(theCase, culprit);
+
+  const likely = undoing.filter(isEligible).slice(0, MOST.undoing);
+  if (revert === 'still-fails' || revert === 'gone') {
+    const seenToPass = scope
+      .observations()
+      .filter(({ verdict }) => verdict === 'good')
+      .map(({ commit }) => commit);
+    const later = graph.commits.map(({ id }) => id).filter(isEligible);
+    likely.push(...seenToPass.filter(isEligible), ...touching.filter(isEligible).slice(0, MOST.touching));
+    likely.push(...spreadOut(later.length <= MOST.inAll ? later : mainline.filter(isEligible)));
+  } else if (revert !== 'passes' && touching.length <= MOST.touchingAfterConflict) {
+    // The newest left those files as they are at the bad commit.
+    likely.push(...touching.slice(1).filter(isEligible));
+  }
+
+  const tried = [...new Set(likely)].slice(0, MOST.inAll);
+  for (const commit of tried) {
+    if ((await theCase.settle({ commit, floor: commit }, rates)) === 'passes')
+      return { passedAt: commit, tried: tried.length };
+  }
+  return { passedAt: undefined, tried: tried.length };
+}
+
+/** Later commits that touch the culprit's files, and those that bring one back as it was or call themselves its revert. */
+async function laterChanges({ facts: { repository, bad } }: Case, culprit: string) {
+  if (culprit === bad) return { undoing: [], touching: [] };
+  const { git } = repository;
+  const range = ['--ancestry-path', `${culprit}..${bad}`];
+  const [changes, reverts] = await Promise.all([
+    changesOf(git, culprit),
+    git.lines(['rev-list', '--fixed-strings', `--grep=This reverts commit ${culprit}`, ...range, '--']),
+  ]);
+  const before = new Map(changes.slice(0, MOST_FILES).map(({ path, from }) => [path, from]));
+  const later = before.size > 0 ? await changesWithin(git, range, [...before.keys()].map(literal)) : [];
+  const restoring = later.filter(({ files }) => files.some(({ path, to }) => before.get(path) === to));
+  return { undoing: [...reverts, ...restoring.map(({ id }) => id)], touching: later.map(({ id }) => id) };
+}
+
+/** The middle, then the middles of the halves, and so on, so that any first few cover the line evenly. */
+function spreadOut(line: readonly string[]): string[] {
+  const order: string[] = [];
+  const parts = [line];
+  for (const part of parts) {
+    if (part.length === 0 || order.length >= MOST.inAll) continue;
+    const middle = part.length >> 1;
+    order.push(part[middle]!);
+    parts.push(part.slice(middle + 1), part.slice(0, middle));
+  }
+  return order;
+}

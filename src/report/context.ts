@@ -1,0 +1,32 @@
+export interface Person {
+  role: 'author' | 'co-author' | 'merger';
+  name: string;
+  login?: string;
+  /** Written as @login, which notifies. Otherwise the login is only a link. */
+  mention?: boolean;
+}
+
+/** What a page says beyond the report. All of it is optional, since the command line has none of it. */
+export interface PageContext {
+  serverUrl?: string;
+  repositoryUrl?: string;
+  runUrl?: string;
+  lastGreenUrl?: string;
+  issueUrl?: string;
+  people?: Person[];
+  pullRequest?: number;
+  stillFailing?: { since: string; times: number };
+  /** The commit that this issue named before a new hunt corrected it. */
+  corrects?: string;
+  relatedIssues?: number[];
+  /** Another issue has already notified the author of this commit. */
+  notifiedIn?: number;
+  rebisect?: { command: string; workflowExists: boolean };
+}
+
+/** How much of each long part a page may hold. */
+export interface Room {
+  lines: number;
+  rows: number;
+  characters: number;
+}

@@ -1,0 +1,78 @@
+import type { PhrasingContent } from 'mdast';
+import { code, joined, say, text } from './nodes.ts';
+import { counted, SKIP_REASONS, type Phrases } from './phrases.ts';
+
+type Note = PhrasingContent[] | false | undefined;
+
+const MOST_OF_A_KIND = 5;
+const distinct = <T>(values: readonly T[]): T[] => [...new Set(values)];
+
+/** Whatever qualifies the result. Most hunts have none. */
+export function notesOn(phrases: Phrases): Note[] {
+  const { report, context } = phrases;
+  const { culprit, testAddedBy, testMissingAt, skippedMergeBases, refuted, replaced, excused } = report;
+  const earlier = culprit?.earlierBreak;
+  const related = context.relatedIssues?.slice(0, MOST_OF_A_KIND) ?? [];
+  return [
+    testAddedBy !== undefined &&
+      say`The test fails since it was added, in ${phrases.id(testAddedBy)}. The bug that it shows may be older: name the test's files in ${'carry'} to find out.`,
+    testAddedBy === undefined &&
+      testMissingAt.length > 0 &&
+      say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
+    earlier &&
+      say`The test had been broken before, by ${phrases.id(earlier.culprit)}, but passed again at ${phrases.id(earlier.passedAt)}.`,
+    culprit?.branchUnsearched === true &&
+      (report.range.history === 'first-parent'
+        ? say`This is a merge. With ${'history: first-parent'} the search does not go into its branch.`
+        : say`This is a merge whose branch could not be searched, since the test does not pass where it forks or cannot be run on it. The cause may be any of its commits.`),
+    culprit?.hintedBy !== undefined &&
+      say`It was suspected early because the failure output names ${culprit.hintedBy}, which it changed.`,
+    excused.length > 0 &&
+      say`Not counted, as an older regression explains them: ${joined(excused.slice(0, MOST_OF_A_KIND).map((name) => code(name)))}.`,
+    skippedMergeBases.length > 0 &&
+      say`The merge base ${phrases.ids(skippedMergeBases)} could not be tested, so the bug may lie before it.`,
+    ...refuted
+      .slice(0, 2 * MOST_OF_A_KIND)
+      .map(({ commit, claimed }) => say`The replayed log is wrong to call ${phrases.id(commit)} ${text(claimed)}.`),
+    replaced.length > 0 && say`Tested as ${'refs/replace'} repairs them: ${phrases.ids(replaced)}.`,
+    ...patchNotes(phrases),
+    ...skipNotes(phrases),
+    related.length > 0 && say`Earlier on this test: ${joined(related.map((issue) => phrases.issue(issue)))}.`,
+  ];
+}
+
+function patchNotes(phrases: Phrases): Note[] {
+  const { observations, script } = phrases.report;
+  const ran = observations.filter(({ ending }) => ending.kind !== 'not-run');
+  const patchesOf = ({ applied = [], mend }: (typeof ran)[number]) => (mend ? [...applied, mend] : applied);
+  const testedWith = (patch: string) =>
+    distinct(ran.filter((run) => patchesOf(run).includes(patch)).map(({ commit }) => commit));
+  const unused = script.fixes.filter((fix) => testedWith(fix).length === 0);
+  return [
+    ...distinct(ran.flatMap(patchesOf))
+      .slice(0, MOST_OF_A_KIND)
+      .map((patch) => say`Tested with ${phrases.titled(patch)} applied: ${phrases.ids(testedWith(patch))}.`),
+    unused.length > 0 &&
+      ran.length > 0 &&
+      say`The fix ${phrases.ids(unused)} was never applied: each commit tested had it already or conflicts with it.`,
+    script.carry.length > 0 &&
+      say`Every commit was tested with ${joined(script.carry.slice(0, MOST_OF_A_KIND).map((path) => code(path)))} from the bad commit.`,
+  ];
+}
+
+function skipNotes(phrases: Phrases): Note[] {
+  const skipped = phrases.report.observations.filter(
+    (run) => !run.revert && !run.merge && !run.mend && run.reason !== 'test-missing',
+  );
+  return distinct(skipped.flatMap(({ reason }) => reason ?? [])).map((reason) => {
+    const runs = skipped.filter((run) => run.reason === reason);
+    const { unreadable, ending } = runs[0]!;
+    const path = ending.kind === 'not-run' ? ending.path : undefined;
+    const detail =
+      unreadable === undefined
+        ? path !== undefined && say` (${path})`
+        : say`: ${unreadable}. Print it with a decimal point, or without a comma`;
+    const commits = distinct(runs.map(({ commit }) => commit));
+    return say`Skipped ${text(counted(commits.length, 'commit'))} (${phrases.ids(commits, 3)}) because ${text(SKIP_REASONS[reason])}${detail}.`;
+  });
+}
