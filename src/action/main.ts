@@ -1,0 +1,31 @@
+import * as core from '@actions/core';
+import { cancelOnSignals } from '../cancellation.ts';
+import { messageOf, UserError } from '../errors.ts';
+import { withoutWorkflowCommands } from '../report/text.ts';
+import { createRedactor } from '../secrets.ts';
+import { huntStep } from './hunt-step.ts';
+import { readOptions, secretsIn } from './inputs.ts';
+import { setOutputs, writeSummary } from './outputs.ts';
+import { resolveStep } from './resolve-step.ts';
+import { createStep } from './step.ts';
+
+const signal = cancelOnSignals();
+let redact = createRedactor([], process.env);
+try {
+  const options = readOptions();
+  if (options.notify?.includes('email') && !options['smtp-url']) {
+    throw new UserError('notify: email needs smtp-url. Give that, or leave email out.');
+  }
+  secretsIn(options).forEach(core.setSecret);
+  redact = createRedactor(secretsIn(options), process.env);
+  const step = createStep(options, redact);
+  await (options.mode === 'resolve' ? resolveStep(step) : huntStep(step, signal));
+} catch (error) {
+  if (signal.aborted && error === signal.reason) {
+    setOutputs({ status: 'aborted', runs: 0, candidates: '[]' });
+    await writeSummary('## firstbad: aborted\n\nThe hunt was cancelled before its first test run.');
+  }
+  core.setFailed(withoutWorkflowCommands(redact(messageOf(error))));
+}
+// A request that is waiting to be retried must not keep a finished step alive.
+process.stdout.write('', () => process.exit());

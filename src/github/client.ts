@@ -1,0 +1,48 @@
+import { defaults } from '@actions/github/lib/utils';
+import { retry } from '@octokit/plugin-retry';
+import { throttling } from '@octokit/plugin-throttling';
+import { Octokit } from '@octokit/rest';
+
+export interface GitHub {
+  api: Octokit;
+  repo: { owner: string; repo: string };
+}
+
+const REQUEST_TIMEOUT_MS = 30_000;
+const RETRIES = 2;
+const LONGEST_WAIT_SECONDS = 120;
+const WAIT_WHEN_NOT_TOLD_SECONDS = 60;
+
+export function connect(apiUrl: string, token: string | undefined, repo: GitHub['repo']): GitHub {
+  const mayWait = (seconds: number, _request: unknown, _client: unknown, retries: number) =>
+    retries < RETRIES && seconds <= LONGEST_WAIT_SECONDS;
+  const ignore = () => {};
+  const api = new (Octokit.plugin(retry, throttling))({
+    auth: token,
+    baseUrl: apiUrl,
+    userAgent: 'firstbad',
+    request: { fetch: fetchPatiently },
+    // Rate limits are the throttling plugin's business, which knows how long to wait.
+    retry: { retries: RETRIES, doNotRetry: [400, 401, 403, 404, 409, 410, 422, 429, 451] },
+    throttle: { onRateLimit: mayWait, onSecondaryRateLimit: mayWait },
+    log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+  });
+  return { api, repo };
+}
+
+async function fetchPatiently(url: string, init: RequestInit): Promise<Response> {
+  // The toolkit's fetch follows the runner's proxy settings.
+  const send = defaults.request?.fetch as typeof fetch;
+  const response = await send(url, { ...init, signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS) });
+  const retryAfter = response.headers.get('retry-after');
+  const saysWhen = response.headers.get('x-ratelimit-remaining') === '0';
+  const isLimit = retryAfter === null ? response.status === 429 && !saysWhen : [403, 429].includes(response.status);
+  if (!isLimit) return response;
+
+  // The plugin obeys retry-after only beside certain words, so the limit is restated in the form that it always obeys.
+  const seconds = /^\d+$/.test(retryAfter ?? '') ? Number(retryAfter) : WAIT_WHEN_NOT_TOLD_SECONDS;
+  const headers = new Headers([...response.headers]);
+  headers.set('x-ratelimit-remaining', '0');
+  headers.set('x-ratelimit-reset', String(Math.floor(Date.now() / 1000) + seconds));
+  return new Response(await response.text(), { status: response.status, headers });
+}

@@ -1,0 +1,108 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { z } from 'zod';
+import { savedHuntSchema, type SavedHunt } from '../hunt/saved-hunt.ts';
+import { commitId, isPlain, type Run } from '../probe/run.ts';
+
+const markerSchema = z.looseObject({
+  /** A fingerprint of the test's full name. */
+  test: z.string(),
+  name: z.string(),
+  status: z.string(),
+  culprit: commitId.optional(),
+  /** The commit that the issue named before a re-bisect corrected it. */
+  corrects: commitId.optional(),
+  good: commitId.optional(),
+  /** Where the test last failed. */
+  bad: commitId,
+  branch: z.string(),
+  since: z.iso.datetime(),
+  times: z.int().min(1),
+  /** Commits whose authors this issue has the job of notifying. */
+  claims: z.array(commitId),
+  /** False between claiming a commit and notifying its author. */
+  announced: z.boolean(),
+  /** Tells our own creation from another job's when the reply was lost. */
+  nonce: z.string(),
+  /** The login that wrote the issue. */
+  by: z.string().optional(),
+  closedByUs: z.string().optional(),
+  reopened: z.boolean().optional(),
+  duplicate: z.boolean().optional(),
+});
+
+export type Marker = z.infer<typeof markerSchema>;
+
+/** An issue's body. People may write above and below our part, and that is kept. */
+export interface Body {
+  before: string;
+  marker: Marker;
+  page: string;
+  /** Still packed, since most readers need only the marker. */
+  state: string;
+  after: string;
+}
+
+export const BODY_LIMIT = 65_536;
+const STATE_LIMIT = 24_000;
+const UNPACKED_STATE_LIMIT = 8 * 1024 ** 2;
+const MARKER = /<!-- firstbad:v1 (\{[^\n]*?\}) -->/;
+const STATE = /<!-- firstbad-state:v1 ([^]*?)-->/;
+
+export function parseBody(body: string): Body | undefined {
+  const match = MARKER.exec(body);
+  const marker = match && markerSchema.safeParse(tryJson(match[1]!)).data;
+  if (!marker) return undefined;
+  const rest = body.slice(match.index + match[0].length);
+  const state = STATE.exec(rest);
+  const after = state ? rest.slice(state.index + state[0].length) : '';
+  return {
+    before: body.slice(0, match.index),
+    marker,
+    page: rest.slice(0, state?.index).trim(),
+    state: state?.[1]?.trim() ?? '',
+    after,
+  };
+}
+
+export function writeBody({ before, marker, page, state, after }: Body): string {
+  // Nothing in a name may end the comment or look like a mention.
+  const json = JSON.stringify(marker).replace(
+    /[<>@#]|(?<=-)-/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return `${before}<!-- firstbad:v1 ${json} -->\n\n${page.trim()}\n\n<!-- firstbad-state:v1 ${state} -->${after}`;
+}
+
+export function packState(saved: SavedHunt): string {
+  const isAtBad = (run: Run) => run.commit === saved.bad && isPlain(run);
+  const reference = saved.runs.findLast((run) => isAtBad(run) && run.excerpt);
+  // Only the bad commit's output is ever read again.
+  let runs = saved.runs.map((run) =>
+    run === reference ? { ...run, excerpt: run.excerpt?.slice(0, 6000) } : { ...run, excerpt: undefined },
+  );
+  for (;;) {
+    const packed = gzipSync(JSON.stringify({ ...saved, runs }), { level: 9 }).toString('base64');
+    if (packed.length <= STATE_LIMIT) return packed;
+    if (runs.length === 0) return '';
+    // The oldest runs bound the range most loosely, so they are the cheapest to do without.
+    runs = runs.slice(Math.ceil(runs.length / 10));
+  }
+}
+
+/** Gives nothing if the state is damaged. */
+export function unpackState(state: string): SavedHunt | undefined {
+  try {
+    const json = gunzipSync(Buffer.from(state, 'base64'), { maxOutputLength: UNPACKED_STATE_LIMIT }).toString();
+    return savedHuntSchema.parse(JSON.parse(json));
+  } catch {
+    return undefined;
+  }
+}
+
+function tryJson(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,98 @@
+import { context } from '@actions/github';
+import { z } from 'zod';
+import { UserError } from '../errors.ts';
+
+const repository = z
+  .object({ id: z.number().optional(), full_name: z.string().optional(), fork: z.boolean().optional() })
+  .nullish();
+
+const payloadSchema = z.object({
+  repository,
+  pull_request: z.object({ head: z.object({ repo: repository }) }).optional(),
+  workflow_run: z
+    .object({
+      id: z.number(),
+      workflow_id: z.number().optional(),
+      name: z.string().nullish(),
+      head_sha: z.string(),
+      head_branch: z.string().nullish(),
+      head_repository: repository,
+    })
+    .optional(),
+});
+
+/** Where and why the action is running. */
+export interface Runner {
+  repo: { owner: string; repo: string };
+  apiUrl: string;
+  serverUrl: string;
+  repositoryUrl: string;
+  runUrl: string;
+  runId: number;
+  /** Unknown where the event does not say. */
+  isFork: boolean | undefined;
+  /** The run whose failure is hunted: this one, or under `workflow_run` the one that set it off. */
+  tested: { runId: number; workflowId?: number; commit: string; branch: string; isThisRun: boolean };
+  defaultName: string;
+  job: { key: string; checkRunId: string; nameWithMatrix: string; runnerName: string | undefined };
+}
+
+/** `checkRunId` and `matrix` have no environment variable, and so come as the defaults of two inputs. */
+export function readRunner(checkRunId: string, matrix: string): Runner {
+  if (!process.env.GITHUB_REPOSITORY)
+    throw new UserError('This file is the GitHub Action. Outside a workflow, use the firstbad command.');
+  const payload = payloadSchema.parse(context.payload);
+  const { repo, eventName } = context;
+  const trigger = eventName === 'workflow_run' ? payload.workflow_run : undefined;
+  const origin = trigger ? trigger.head_repository : payload.pull_request?.head.repo;
+  const isOurs =
+    origin?.id !== undefined && payload.repository?.id !== undefined
+      ? origin.id === payload.repository.id
+      : origin?.full_name === `${repo.owner}/${repo.repo}`;
+  if (['workflow_run', 'pull_request_target'].includes(eventName) && !isOurs) {
+    throw new UserError(
+      `This ${eventName} event comes from a fork, whose code would run here with your secrets, so nothing was run. ` +
+        'Add a condition to the job that compares the head repository with this one.',
+    );
+  }
+
+  const serverUrl = context.serverUrl.replace(/\/+$/, '');
+  const repositoryUrl = `${serverUrl}/${repo.owner}/${repo.repo}`;
+  const values = matrixValues(matrix);
+  const nameWithMatrix = values.length > 0 ? `${context.job} (${values.join(', ')})` : context.job;
+  const branch = process.env.GITHUB_REF_NAME ?? process.env.GITHUB_REF?.replace(/^refs\/\w+\//, '') ?? '';
+  return {
+    repo,
+    apiUrl: context.apiUrl.replace(/\/+$/, ''),
+    serverUrl,
+    repositoryUrl,
+    runId: context.runId,
+    runUrl: `${repositoryUrl}/actions/runs/${context.runId}`,
+    isFork: payload.repository?.fork,
+    tested: trigger
+      ? {
+          runId: trigger.id,
+          workflowId: trigger.workflow_id,
+          commit: trigger.head_sha,
+          branch: trigger.head_branch ?? '',
+          isThisRun: false,
+        }
+      : { runId: context.runId, commit: context.sha, branch, isThisRun: true },
+    defaultName: trigger?.name ?? `${context.workflow} / ${nameWithMatrix}`,
+    job: { key: context.job, checkRunId, nameWithMatrix, runnerName: process.env.RUNNER_NAME },
+  };
+}
+
+function matrixValues(json: string): string[] {
+  const leaves = (value: unknown): string[] =>
+    typeof value === 'object'
+      ? Object.values(value ?? {}).flatMap(leaves)
+      : typeof value === 'string'
+        ? [value]
+        : [JSON.stringify(value)];
+  try {
+    return leaves(JSON.parse(json)).filter(Boolean);
+  } catch {
+    return [];
+  }
+}

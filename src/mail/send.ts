@@ -1,0 +1,94 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createTransport } from 'nodemailer';
+import { codeOf, messageOf, UserError } from '../errors.ts';
+import type { Identity } from '../git/commits.ts';
+import { writeHtml } from '../report/html.ts';
+import type { Page } from '../report/nodes.ts';
+import { writeText } from '../report/text.ts';
+
+export interface Envelope {
+  server: URL;
+  from: string | undefined;
+  to: readonly Identity[];
+  cc: readonly string[];
+}
+
+const PATIENCE_MS = 20_000;
+const PAUSES_MS = [1000, 3000];
+
+/** One plain address that somebody reads. An author's comes from the commit, and may be anything. */
+export const canReceiveMail = (address: string): boolean =>
+  /^[\p{L}\p{N}.!#$%&'*+/=?^_`{|}~-]+@[\p{L}\p{N}.-]+$/u.test(address) &&
+  !/(^|[@.+_-])(no-?reply|do-?not-?reply)([@.+_-]|$)/i.test(address);
+
+export const credentialsOf = (server: URL) => ({
+  user: decodeURIComponent(server.username),
+  pass: decodeURIComponent(server.password),
+});
+
+/** Gives the addresses that the server took. Throws if it refused any, after sending to the rest. */
+export async function sendMail({ server, from, to, cc }: Envelope, { title, lead }: Page): Promise<string[]> {
+  const auth = server.username ? credentialsOf(server) : undefined;
+  const secure = server.protocol === 'smtps:';
+  const host = server.hostname.replace(/^\[|\]$/g, '');
+  const transport = createTransport({
+    host,
+    port: Number(server.port) || (secure ? 465 : 587),
+    secure,
+    requireTLS: auth !== undefined,
+    auth,
+    connectionTimeout: PATIENCE_MS,
+    greetingTimeout: PATIENCE_MS,
+    socketTimeout: PATIENCE_MS,
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+  const message = {
+    from: from ?? { name: 'firstbad', address: auth?.user.includes('@') ? auth.user : `firstbad@${host}` },
+    to: to.map(({ name, email }) => ({ name: name.replace(/\p{Cc}/gu, ' '), address: email })),
+    cc: [...cc],
+    subject: title.replaceAll('\u200b', ''),
+    text: writeText(lead, { links: true }),
+    html: writeHtml(lead),
+    headers: { 'Auto-Submitted': 'auto-generated' },
+  };
+
+  for (let attempt = 0; ; attempt++) {
+    let sent;
+    try {
+      sent = await transport.sendMail(message);
+    } catch (error) {
+      const pause = PAUSES_MS[attempt];
+      if (pause === undefined || !isWorthRetrying(error))
+        throw new UserError(
+          `The mail could not be sent through ${server.host} (${messageOf(error)}). ${remedyFor(error)}`,
+        );
+      await sleep(pause);
+      continue;
+    }
+    if (sent.rejected.length > 0) {
+      throw new UserError(
+        `${server.host} refused the mail to ${sent.rejected.join(', ')}; the others got it. Correct the address, or add it to never-notify.`,
+      );
+    }
+    return sent.accepted;
+  }
+}
+
+/** Only where the mail has surely not gone out: the server put us off, or was never reached. */
+function isWorthRetrying(error: unknown): boolean {
+  const responseCode = error instanceof Error && 'responseCode' in error ? Number(error.responseCode) : 0;
+  return (
+    (responseCode >= 400 && responseCode < 500) ||
+    /ECONNREFUSED|EAI_AGAIN|Greeting never received/.test(messageOf(error))
+  );
+}
+
+function remedyFor(error: unknown): string {
+  if (codeOf(error) === 'EAUTH') return 'Check the user and password in smtp-url.';
+  if (codeOf(error) === 'EENVELOPE') return 'Check email-from and the recipients.';
+  if (codeOf(error) === 'ETLS') return 'Credentials go only over TLS: use a server with STARTTLS, or smtps://.';
+  return /certificate/i.test(messageOf(error))
+    ? 'To trust your own authority, set NODE_EXTRA_CA_CERTS to its certificate.'
+    : 'Check the host and port in smtp-url.';
+}
