@@ -1,4 +1,3 @@
-import { createLogUpdate } from 'log-update';
 import type { Observer, RunStart } from '../hunt/observer.ts';
 import { duration } from '../report/phrases.ts';
 import { resultText, startLine } from '../report/progress.ts';
@@ -15,9 +14,11 @@ export function printable(text: string): string {
 }
 
 /** Progress on standard error: a live line for each running test on a terminal, and plain lines elsewhere. */
-export function terminalObserver(redact: Redact, { verbose }: { verbose: boolean }): Observer {
+export async function terminalObserver(redact: Redact, { verbose }: { verbose: boolean }): Promise<Observer> {
   const stream = process.stderr;
-  const live = stream.isTTY && process.env.TERM !== 'dumb' ? createLogUpdate(stream, { showCursor: true }) : undefined;
+  // Loaded only for a terminal, as it takes a quarter of the time to start.
+  const library = stream.isTTY && process.env.TERM !== 'dumb' ? await import('log-update') : undefined;
+  const live = library?.createLogUpdate(stream, { showCursor: true });
   const running = new Map<RunStart, number>();
   let timer: NodeJS.Timeout | undefined;
 

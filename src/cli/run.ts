@@ -28,7 +28,7 @@ export async function runHunt(
   describe = asText,
 ): Promise<number> {
   const name = options.name ?? clip(redact(options.run ?? '').split('\n')[0]!, 60);
-  const result = await hunt({ options, name, signal, redact, observer: terminalObserver(redact, display) });
+  const result = await hunt({ options, name, signal, redact, observer: await terminalObserver(redact, display) });
   if (result.kind === 'cancelled') return EXIT.cancelled;
   if (result.kind === 'plan' && !display.json)
     process.stdout.write(result.commits.map((commit) => `${commit}\n`).join(''));

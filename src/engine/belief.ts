@@ -27,6 +27,8 @@ export interface Belief {
   none: Hypothesis;
   /** Suspects that explain every verdict without any flakiness. */
   steady: Uint8Array;
+  /** How many failures it rests on. */
+  failures: number;
 }
 
 interface Split {
@@ -90,7 +92,7 @@ export function believe(weights: Float64Array, sites: readonly Site[], prior: Ra
   }
   for (let suspect = 0; suspect < size; suspect++) probability[suspect]! /= total;
   const none = { probability: noneMass / total, after: noneFit.after, before: noneFit.before };
-  return { probability, ratesIf: fits, none, steady };
+  return { probability, ratesIf: fits, none, steady, failures };
 }
 
 /** The likelihood summed over the prior's rates, and the mean rates given the counts. */

@@ -1,6 +1,7 @@
 import { logBernoulli } from './belief.ts';
 import { verdictCount, type Counts } from './evidence.ts';
 import type { Rates } from './rates.ts';
+import type { Search } from './search.ts';
 import { isUntestable, type Survey } from './survey.ts';
 
 export type Footing = 'passes' | 'fails' | 'untestable' | 'unknown';
@@ -35,10 +36,21 @@ export function oddsOfFailing({ failures, passes }: Counts, { after, before }: R
   );
 }
 
-/** For a side check, such as the revert: one run of a steady test, and a few of a flaky one. */
+/** For a side check: one run of a steady test, and a few of a flaky one. */
 export function judgeBriefly(counts: Counts, rates: Rates): Footing {
   const odds = oddsOfFailing(counts, rates);
   if (verdictCount(counts) === 0) return counts.skips > 0 ? 'untestable' : 'unknown';
-  if (odds > 1 / BRIEF_ODDS && odds < BRIEF_ODDS && verdictCount(counts) + counts.skips < BRIEF_RUNS) return 'unknown';
+  const isClose = odds > 1 / BRIEF_ODDS && odds < BRIEF_ODDS;
+  if (isClose && verdictCount(counts) + counts.skips < BRIEF_RUNS) return 'unknown';
   return odds < 1 ? 'passes' : 'fails';
+}
+
+/** A revert that fails sets off many more runs, so one failure is not enough to go by. */
+export function judgeRevert(counts: Counts, rates: Rates): Footing {
+  return counts.failures === 1 && counts.passes + counts.skips === 0 ? 'unknown' : judgeBriefly(counts, rates);
+}
+
+/** How far the runs of the revert fall short of backing the culprit up. */
+export function doubtFromRevert({ passes, failures }: Counts): Search['revert'] {
+  return failures > 0 ? 'still-fails' : passes > 0 ? undefined : 'impossible';
 }

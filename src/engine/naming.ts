@@ -5,8 +5,8 @@ import type { Outcome } from './search.ts';
 import { isUntestable, type Survey } from './survey.ts';
 
 const DOUBT_TO_NAME = 0.02;
-// The share of the permitted doubt below which fewer repeats will do.
-const BEYOND_DOUBT = 0.33;
+// Fewer repeats will do when the belief has little of the permitted doubt left, and many failures show a steady test.
+const BEYOND_DOUBT = { shareOfDoubt: 0.4, failures: 6 };
 const HINTED_WEIGHT = 2;
 const SIGHTINGS = {
   beyondDoubt: { failures: 2, passes: 2 },
@@ -58,7 +58,10 @@ export function nameLeader(survey: Survey): Naming {
 function leastConfirmed(survey: Survey, culprit: string, parents: string[]): string | undefined {
   const { search, evidence, leadersProbability } = survey;
   const hinted = (search.weights?.get(culprit) ?? 1) > HINTED_WEIGHT;
-  const beyondDoubt = !hinted && 1 - leadersProbability <= (1 - search.confidence) * BEYOND_DOUBT;
+  const beyondDoubt =
+    !hinted &&
+    survey.belief.failures >= BEYOND_DOUBT.failures &&
+    1 - leadersProbability <= (1 - search.confidence) * BEYOND_DOUBT.shareOfDoubt;
   const needed = SIGHTINGS[search.revert ?? (beyondDoubt ? 'beyondDoubt' : 'usual')];
   const missing = (id: string, kind: 'passes' | 'failures') => ({
     id,

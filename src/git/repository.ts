@@ -47,6 +47,8 @@ export async function openRepository(workingDirectory: string, settings: GitSett
 }
 
 export async function dropScratchRefs({ git, scratchRefs, commonDir }: Repository): Promise<void> {
+  // Where refs are files, one look shows that there are none of ours.
+  if (!['reftable', scratchRefs].some((path) => existsSync(join(commonDir, path)))) return;
   const cleaner = git.uncancellable();
   const input = await cleaner.run(['for-each-ref', '--format=delete %(refname)', scratchRefs]);
   if (input !== '') await cleaner.run(['update-ref', '--stdin'], { input });

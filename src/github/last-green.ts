@@ -59,7 +59,11 @@ function listJobs({ api, repo }: GitHub, run_id: number) {
 /** How to tell from an earlier run's jobs that the test passed. Gives nothing if only the whole run can show it. */
 function greenTest(jobs: readonly Job[], runner: Runner): ((earlier: readonly Job[]) => boolean) | undefined {
   const own = runner.tested.isThisRun ? findOwnJob(jobs, runner) : undefined;
-  const failedJobs = jobs.filter(({ conclusion }) => FAILED.includes(conclusion ?? ''));
+  const failed = jobs.filter(({ conclusion }) => FAILED.includes(conclusion ?? ''));
+  // In a hunt on many runners, the jobs beside this one are probes, and a lost one is not the test.
+  const caller = /^.* \/ /.exec(own?.name ?? '')?.[0];
+  const elsewhere = failed.filter(({ name }) => caller === undefined || !name.startsWith(caller));
+  const failedJobs = elsewhere.length > 0 ? elsewhere : failed;
   const testedHere = own && (!own.steps?.length || own.steps.some(({ conclusion }) => conclusion === 'failure'));
   const passed = (earlier: readonly Job[], name: string) =>
     earlier.find((job) => job.name === name && job.conclusion === 'success');

@@ -1,5 +1,5 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { savedHuntSchema, type SavedHunt } from '../hunt/saved-hunt.ts';
 import { commitId, isPlain, type Run } from '../probe/run.ts';
 

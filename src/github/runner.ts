@@ -1,5 +1,5 @@
 import { context } from '@actions/github';
-import { z } from 'zod';
+import * as z from 'zod';
 import { UserError } from '../errors.ts';
 
 const repository = z

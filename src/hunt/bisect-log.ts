@@ -16,7 +16,7 @@ export function writeBisectLog(
   const found = outcome?.status === 'found' ? outcome : undefined;
   const untestedSide = found && graph.parentsOf(found.culprit).some((parent) => !found.passingParents.includes(parent));
   const firstParent = untestedSide && found.passingParents.includes(graph.parentsOf(found.culprit)[0]!);
-  const lines = [`git bisect start${firstParent ? ' --first-parent' : ''}`];
+  const lines = [`git bisect start${firstParent ? " '--first-parent'" : ''}`];
   const written = new Set<string>();
   const write = (verdict: string, commit: string, counts: boolean) => {
     if (!written.has(`${verdict} ${commit}`))

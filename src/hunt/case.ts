@@ -58,9 +58,9 @@ export class Case {
   }
 
   /** Tests a recipe as often as it takes to say how it behaves. Runs from before count. */
-  async settle(recipe: Recipe, rates: Rates): Promise<Exclude<Footing, 'unknown'>> {
+  async settle(recipe: Recipe, rates: Rates, judge = judgeBriefly): Promise<Exclude<Footing, 'unknown'>> {
     for (;;) {
-      const footing = judgeBriefly(this.count(this.lab.runsOf(recipe)), rates);
+      const footing = judge(this.count(this.lab.runsOf(recipe)), rates);
       if (footing !== 'unknown') return footing;
       await this.lab.test([recipe]);
     }

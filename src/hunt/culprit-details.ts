@@ -1,4 +1,4 @@
-import { changedLines, changesOf, type FileChange } from '../git/changes.ts';
+import { changedLines, type FileChange } from '../git/changes.ts';
 import type { Case } from './case.ts';
 import { mentionsIn } from './hints.ts';
 import type { Checks, CulpritDetails, Result } from './report.ts';
@@ -10,7 +10,7 @@ const TEST_FILE = /(^|[/._-])(tests?|specs?|checks?)([/._-]|$)|[a-z](Test|Spec)s
 export async function detailCulprit(theCase: Case, scope: Scope, found: Result & { status: 'found' }, checks: Checks) {
   const { graph } = scope;
   const { culprit, passingParents } = found;
-  const files = await changesOf(theCase.facts.repository.git, culprit);
+  const files = await scope.filesChangedBy(culprit);
   const onMainline = graph.firstParentLine(graph.range.bad).find((id) => graph.includes(id, culprit));
   const details: CulpritDetails = {
     ...checks,

@@ -1,4 +1,6 @@
 import { verdictCount } from '../engine/evidence.ts';
+import { doubtFromRevert, judgeRevert } from '../engine/footing.ts';
+import type { Rates } from '../engine/rates.ts';
 import type { Outcome } from '../engine/search.ts';
 import { shortId } from '../git/history.ts';
 import type { Case } from './case.ts';
@@ -97,8 +99,11 @@ export class Investigation {
       this.#case.lab.candidates = [culprit];
       const rates = ratesOf(countSides(scope, culprit));
       const revert = await this.#revertCheck(culprit, rates);
-      if (revert !== 'passes') {
-        outcome = await narrow(this.#case, scope, revert === 'still-fails' ? revert : 'impossible');
+      const doubt = doubtFromRevert(
+        this.#case.count(this.#case.lab.runsOf({ commit: this.#case.facts.bad, revert: culprit })),
+      );
+      if (doubt) {
+        outcome = await narrow(this.#case, scope, doubt);
         if (outcome.status !== 'found' || outcome.culprit !== culprit) continue;
       }
 
@@ -119,9 +124,9 @@ export class Investigation {
     }
   }
 
-  async #revertCheck(culprit: string, rates: ReturnType<typeof ratesOf>): Promise<RevertResult> {
+  async #revertCheck(culprit: string, rates: Rates): Promise<RevertResult> {
     const recipe = { commit: this.#case.facts.bad, revert: culprit };
-    const behaviour = await this.#case.settle(recipe, rates);
+    const behaviour = await this.#case.settle(recipe, rates, judgeRevert);
     if (behaviour !== 'untestable') return behaviour === 'passes' ? 'passes' : 'still-fails';
     const { ending } = this.#case.lab.runsOf(recipe)[0]!;
     const cause = ending.kind === 'not-run' ? ending.cause : undefined;

@@ -1,5 +1,5 @@
 import type { Rates } from '../engine/rates.ts';
-import { changesOf, changesWithin } from '../git/changes.ts';
+import { changesWithin } from '../git/changes.ts';
 import { literal } from '../git/git.ts';
 import type { Case } from './case.ts';
 import type { RevertResult } from './report.ts';
@@ -29,7 +29,7 @@ export async function findLaterPass(
     graph.includes(id, culprit) &&
     !theCase.facts.skipped.has(id) &&
     (theCase.facts.options.history !== 'first-parent' || onMainline.has(id));
-  const { undoing, touching } = await laterChanges(theCase, culprit);
+  const { undoing, touching } = await laterChanges(theCase, scope, culprit);
 
   const likely = undoing.filter(isEligible).slice(0, MOST.undoing);
   if (revert === 'still-fails' || revert === 'gone') {
@@ -54,16 +54,16 @@ export async function findLaterPass(
 }
 
 /** Later commits that touch the culprit's files, and those that bring one back as it was or call themselves its revert. */
-async function laterChanges({ facts: { repository, bad } }: Case, culprit: string) {
+async function laterChanges({ facts: { repository, bad } }: Case, scope: Scope, culprit: string) {
   if (culprit === bad) return { undoing: [], touching: [] };
   const { git } = repository;
   const range = ['--ancestry-path', `${culprit}..${bad}`];
-  const [changes, reverts] = await Promise.all([
-    changesOf(git, culprit),
+  const changes = await scope.filesChangedBy(culprit);
+  const before = new Map(changes.slice(0, MOST_FILES).map(({ path, from }) => [path, from]));
+  const [later, reverts] = await Promise.all([
+    before.size > 0 ? changesWithin(git, range, [...before.keys()].map(literal)) : [],
     git.lines(['rev-list', '--fixed-strings', `--grep=This reverts commit ${culprit}`, ...range, '--']),
   ]);
-  const before = new Map(changes.slice(0, MOST_FILES).map(({ path, from }) => [path, from]));
-  const later = before.size > 0 ? await changesWithin(git, range, [...before.keys()].map(literal)) : [];
   const restoring = later.filter(({ files }) => files.some(({ path, to }) => before.get(path) === to));
   return { undoing: [...reverts, ...restoring.map(({ id }) => id)], touching: later.map(({ id }) => id) };
 }

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Observation } from '../engine/evidence.ts';
 import { Graph } from '../engine/graph.ts';
 import type { Search } from '../engine/search.ts';
-import { commitsTouching, readChanges, type CommitChanges } from '../git/changes.ts';
+import { changesOf, commitsTouching, readChanges, type CommitChanges, type FileChange } from '../git/changes.ts';
 import { completeRange, rangeArguments } from '../git/history.ts';
 import { LIMITS } from '../limits.ts';
 import { isPlain, type Recipe, type Run } from '../probe/run.ts';
@@ -77,6 +79,11 @@ export class Scope {
     return this.#hints.hints;
   }
 
+  async filesChangedBy(commit: string): Promise<FileChange[]> {
+    const known = (await this.#changes).find(({ id }) => id === commit)?.files;
+    return known?.length ? known : changesOf(this.#case.facts.repository.git, commit);
+  }
+
   async search(): Promise<Search> {
     const { options, skipped } = this.#case.facts;
     const { formerCulprit } = this.#case;
@@ -95,11 +102,11 @@ export class Scope {
   }
 
   async #readChanges(): Promise<CommitChanges[]> {
-    const { git } = this.#case.facts.repository;
+    const { git, commonDir } = this.#case.facts.repository;
     const { bad, goods } = this.graph.range;
     if (this.graph.size < 2 || this.graph.size > LIMITS.hintedSuspects) return [];
     // A clone without trees would fetch them one request at a time.
-    if (await git.succeeds(['config', '--get-regexp', 'partialclonefilter', 'tree:'])) return [];
+    if (/partialclonefilter = .*tree:/i.test(readFileSync(join(commonDir, 'config'), 'utf8'))) return [];
     return readChanges(git, ['--diff-merges=off', ...rangeArguments(bad, goods), '--']);
   }
 }

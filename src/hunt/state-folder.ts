@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, quoted, UserError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { runSchema, type Run } from '../probe/run.ts';

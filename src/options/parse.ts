@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { UserError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import type { HuntOptions } from './schema.ts';

@@ -1,5 +1,5 @@
 import parseDuration from 'parse-duration';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, quoted } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 

@@ -71,12 +71,10 @@ async function patch(
   commit: string,
 ): Promise<'applied' | 'conflict' | 'no-change'> {
   const { git } = checkout;
-  const parents = await git.lines(['rev-parse', `${commit}^@`]);
+  const [parents, before] = await Promise.all([git.lines(['rev-parse', `${commit}^@`]), indexTree(git)]);
   for (const source of [commit, ...parents.slice(0, 1)]) await checkout.makeRoomFor(source);
-  const before = await indexTree(git);
   const clean = await git.succeeds([verb, '--no-commit', ...(parents.length > 1 ? ['--mainline', '1'] : []), commit]);
   if (!clean) await git.run(['read-tree', '--reset', '-u', before]);
-  await git.run([verb, '--quit']);
   if (!clean) return 'conflict';
   return (await indexTree(git)) === before ? 'no-change' : 'applied';
 }

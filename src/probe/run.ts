@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const lines = z.array(z.string().max(1000)).max(500);

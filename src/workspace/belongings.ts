@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { literal, type Git } from '../git/git.ts';
 import { clearWay, copyEntry, foldersOf, PathSet, remove, stampOf, statOf, writeAtomically } from './files.ts';
 import type { Snapshot } from './snapshot.ts';

@@ -34,12 +34,13 @@ export class InPlaceCheckout implements Checkout {
   }
 
   async moveTo(commit: string): Promise<void> {
+    // First of all, since without this note a recovery takes the checkout to be untouched.
+    appendFileSync(visitedFile(this.vault), `${commit}\n`);
     if (!this.#moved) {
       this.#moved = true;
       this.belongings.noteIntact();
       await this.#watchUnwatched(this.git);
     }
-    appendFileSync(visitedFile(this.vault), `${commit}\n`);
     this.#clearSubmodules();
     await this.makeRoomFor(commit);
     await forceCheckout(this.git, commit);

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { quoted, UserError } from '../errors.ts';
 import type { Git } from '../git/git.ts';
 import { LIMITS } from '../limits.ts';
