@@ -1,7 +1,12 @@
 import { decide } from '../src/engine/decide.ts';
+import { countVerdicts } from '../src/engine/evidence.ts';
+import { doubtFromRevert, judgeRevert, trustsOnePass } from '../src/engine/footing.ts';
 import { Graph } from '../src/engine/graph.ts';
+import { huntSchema } from '../src/options/schema.ts';
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { mersenne } from 'pure-rand/generator/mersenne';
+
+export const { confidence: CONFIDENCE, 'max-runs': MAX_RUNS } = huntSchema.parse({});
 
 export function seeded(seed) {
   const generator = mersenne(seed);
@@ -36,18 +41,56 @@ export function graphOf(shape) {
   return new Graph({ bad: `${shape.length}`, goods: ['0'], bases: ['0'], suspects, outerTrees: new Map() });
 }
 
-/** Plays a whole hunt on the real engine, with `verdictAt` in place of the test. */
-export function simulate(search, verdictAt, { capacity, maxRuns = 200 } = {}) {
-  const observations = [];
+/** Plays a search on the real engine, with `verdictAt` in place of the test. */
+export function simulate(search, verdictAt, { capacity, observations = [] } = {}) {
   const rounds = [];
   for (;;) {
-    const decision = decide({ history: 'mainline', confidence: 0.99, ...search }, observations, capacity);
+    const decision = decide({ history: 'mainline', confidence: CONFIDENCE, ...search }, observations, capacity);
     const finish = (outcome) => ({ outcome, runs: observations.length, rounds, observations });
     if (decision.kind === 'done') return finish(decision.outcome);
-    if (observations.length >= maxRuns) return finish({ status: 'incomplete' });
+    if (observations.length >= MAX_RUNS) return finish({ status: 'incomplete' });
     rounds.push(decision);
     for (const commit of decision.commits) observations.push({ commit, verdict: verdictAt(commit) });
   }
+}
+
+/**
+ * Plays a hunt for a test that fails at the rate `after` from `culprit` on and at `before` elsewhere: the search, and then
+ * the revert check as the hunt makes it. With `conflicts`, no revert can be tested.
+ */
+export function simulateHunt(graph, { culprit, after, before, conflicts }, random) {
+  const draw = (rate) => (random() < rate ? 'bad' : 'good');
+  const verdictAt = (commit) => draw(graph.includes(commit, culprit) ? after : before);
+  const search = simulate({ graph }, verdictAt);
+  const { observations } = search;
+  let { outcome } = search;
+  const reverts = new Map();
+  while (outcome.status === 'found' && !reverts.has(outcome.culprit)) {
+    const named = outcome.culprit;
+    const rateAmong = (affected) =>
+      mean(
+        observations
+          .filter(({ commit }) => graph.includes(commit, named) === affected)
+          .map(({ verdict }) => Number(verdict === 'bad')),
+      );
+    const rates = { after: rateAmong(true), before: rateAmong(false) };
+    const verdicts = conflicts ? ['skip'] : [];
+    const failures = observations.filter(
+      ({ commit, verdict }) => verdict === 'bad' && graph.includes(commit, named),
+    ).length;
+    while (
+      judgeRevert(
+        countVerdicts(verdicts),
+        rates,
+        trustsOnePass(failures, { hinted: false, confidence: CONFIDENCE }),
+      ) === 'unknown'
+    )
+      verdicts.push(draw(named === culprit ? before : after));
+    reverts.set(named, conflicts ? 0 : verdicts.length);
+    ({ outcome } = simulate({ graph, revert: doubtFromRevert(countVerdicts(verdicts)) }, verdictAt, { observations }));
+  }
+  const revertRuns = [...reverts.values()].reduce((sum, runs) => sum + runs, 0);
+  return { search, outcome, runs: observations.length + revertRuns };
 }
 
 export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;

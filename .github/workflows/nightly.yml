@@ -17,12 +17,12 @@ jobs:
           node-version: 24
           cache: npm
       - run: npm ci
-      - run: npm test
+      - run: npm run test:all
       - if: failure()
         uses: ./
         with:
           setup: npm ci
-          run: npm test
+          run: npm run test:all
       - uses: ./
         with:
           mode: resolve

@@ -44,7 +44,16 @@ export function earlierHuntIn({ options, observer }: Step, issue: OurIssue): Ear
   // The marker still knows the range.
   const { bad, good } = issue.marker;
   return {
-    saved: { version: 1, script: '', bad, goods: good ? [good] : [], status: 'damaged', excused: [], runs: [] },
+    saved: {
+      version: 1,
+      script: '',
+      bad,
+      goods: good ? [good] : [],
+      floors: [],
+      status: 'damaged',
+      excused: [],
+      runs: [],
+    },
     occasion: 'again',
   };
 }

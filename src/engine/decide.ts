@@ -17,6 +17,8 @@ export interface Capacity {
 
 // Lower than for naming a commit, since this answer pings nobody and the next night looks again.
 const CONFIDENCE_FOR_NO_CULPRIT = 0.99;
+// A revert that fails speaks against the culprit, so only this share of the usual doubt may remain.
+const DOUBT_AFTER_FAILED_REVERT = 0.05;
 // Below this, what is believed about the leader is too unsure to plan further runs on.
 const LEADER_WORTH_PURSUING = 0.5;
 
@@ -98,7 +100,8 @@ function decideOn(survey: Survey, { slots, endsMayWait }: Capacity): Decision | 
   }
 
   const pursued = survey.leadersProbability >= LEADER_WORTH_PURSUING;
-  const settled = survey.leadersProbability >= search.confidence;
+  const doubtAllowed = (1 - search.confidence) * (search.revert === 'still-fails' ? DOUBT_AFTER_FAILED_REVERT : 1);
+  const settled = 1 - survey.leadersProbability <= doubtAllowed;
   const step = (pursued ? enterBranches(survey) : undefined) ?? (settled ? nameLeader(survey) : undefined);
   if (step?.kind === 'resurvey') return undefined;
   if (step) return step.kind === 'done' ? step : test('confirming', step.commits);

@@ -13,6 +13,7 @@ const FAILURES_TO_FAIL = 3;
 const RUNS_BEFORE_SETTLING = 12;
 const BRIEF_ODDS = 8;
 const BRIEF_RUNS = 6;
+const FAILURES_TO_TRUST_A_PASS = 5;
 
 /**
  * Whether a commit that the belief does not cover, such as a branch's fork point, behaves like the commits before the
@@ -45,10 +46,25 @@ export function judgeBriefly(counts: Counts, rates: Rates): Footing {
   return odds < 1 ? 'passes' : 'fails';
 }
 
-/** A revert that fails sets off many more runs, so one failure is not enough to go by. */
-export function judgeRevert(counts: Counts, rates: Rates): Footing {
-  return counts.failures === 1 && counts.passes + counts.skips === 0 ? 'unknown' : judgeBriefly(counts, rates);
+/**
+ * One run of the revert is enough if it passes, and the search has seen the test fail often enough to trust a pass.
+ * One failure never is, as it sets off many more runs.
+ */
+export function judgeRevert(counts: Counts, rates: Rates, onePassWillDo: boolean): Footing {
+  const isFirst = verdictCount(counts) === 1 && counts.skips === 0;
+  return isFirst && (counts.failures === 1 || !onePassWillDo) ? 'unknown' : judgeBriefly(counts, rates);
 }
+
+/** A test that fails only now and then leaves few failures behind. So does a hint, but that is evidence of its own. */
+export function trustsOnePass(
+  failures: number,
+  { hinted, confidence }: { hinted: boolean; confidence: number },
+): boolean {
+  return hinted || failures >= FAILURES_TO_TRUST_A_PASS || repeatsWaived(confidence) > 0;
+}
+
+/** Whoever asks for less confidence wants fewer runs. */
+export const repeatsWaived = (confidence: number): number => [0.98, 0.9].filter((step) => confidence < step).length;
 
 /** How far the runs of the revert fall short of backing the culprit up. */
 export function doubtFromRevert({ passes, failures }: Counts): Search['revert'] {

@@ -1,12 +1,12 @@
 import { contains } from './ancestry.ts';
 import type { Detour } from './branches.ts';
-import { judgeFooting, type Footing } from './footing.ts';
+import { judgeFooting, repeatsWaived, type Footing } from './footing.ts';
 import type { Outcome } from './search.ts';
 import { isUntestable, type Survey } from './survey.ts';
 
 const DOUBT_TO_NAME = 0.02;
 // Fewer repeats will do when the belief has little of the permitted doubt left, and many failures show a steady test.
-const BEYOND_DOUBT = { shareOfDoubt: 0.4, failures: 6 };
+const BEYOND_DOUBT = { shareOfDoubt: 0.52, failures: 5 };
 const HINTED_WEIGHT = 2;
 const SIGHTINGS = {
   beyondDoubt: { failures: 2, passes: 2 },
@@ -63,9 +63,10 @@ function leastConfirmed(survey: Survey, culprit: string, parents: string[]): str
     survey.belief.failures >= BEYOND_DOUBT.failures &&
     1 - leadersProbability <= (1 - search.confidence) * BEYOND_DOUBT.shareOfDoubt;
   const needed = SIGHTINGS[search.revert ?? (beyondDoubt ? 'beyondDoubt' : 'usual')];
+  const waived = repeatsWaived(search.confidence);
   const missing = (id: string, kind: 'passes' | 'failures') => ({
     id,
-    runs: needed[kind] - evidence.of(id)[kind] - evidence.of(id).skips,
+    runs: needed[kind] - waived - evidence.of(id)[kind] - evidence.of(id).skips,
   });
   const sides = [missing(culprit, 'failures'), ...parents.map((id) => missing(id, 'passes'))];
   return sides.filter(({ runs }) => runs > 0).sort((a, b) => b.runs - a.runs)[0]?.id;

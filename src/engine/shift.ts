@@ -21,8 +21,8 @@ const DISTANCE_TO_SEARCH = 1.95;
 const PAIRS_TO_GIVE_UP = 10;
 // A few outliers can hide a real shift for that long, so ends that lean one way get more time.
 const LEANING = { distance: 1, pairs: 16 };
-// About 1 in 5,000 by chance, for one place. The search tries several.
-const DISTANCE_TO_NAME = 3.7;
+// About 1 in 10,000 by chance, for one place. The search tries several.
+const DISTANCE_TO_NAME = 3.9;
 const SAMPLES_TO_GIVE_UP = 50;
 // Below this share of the whole shift, the step at one commit is part of a drift.
 const LEAST_STEP = 1 / 3;

@@ -2,6 +2,7 @@ import type { Run } from '../probe/run.ts';
 import type { Case } from './case.ts';
 import { Investigation } from './investigate.ts';
 import type { EarlierHunt, SavedHunt } from './saved-hunt.ts';
+import { Scope } from './scope.ts';
 import { ifBudgetAllows } from './stops.ts';
 
 /** Uses what an earlier hunt found, as far as it still holds. Gives the investigation to go on with. */
@@ -44,6 +45,8 @@ export async function takeUp(
   if (second) return second;
   theCase.formerCulprit = culprit;
   reuseRuns();
+  const floors = saved.floors.filter((floor) => theCase.graph?.includes(culprit, floor));
+  if (floors.length > 0) investigation.scope = await Scope.open(theCase, investigation.start.goods, floors);
   return investigation;
 }
 

@@ -79,6 +79,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment): Promise<Hun
     script,
     bad,
     goods,
+    floors: [...(investigation.scope?.floors ?? [])],
     status: report.status,
     culprit: report.commit ?? undefined,
     excused: report.excused,

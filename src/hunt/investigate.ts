@@ -1,5 +1,5 @@
 import { verdictCount } from '../engine/evidence.ts';
-import { doubtFromRevert, judgeRevert } from '../engine/footing.ts';
+import { doubtFromRevert, judgeRevert, trustsOnePass } from '../engine/footing.ts';
 import type { Rates } from '../engine/rates.ts';
 import type { Outcome } from '../engine/search.ts';
 import { shortId } from '../git/history.ts';
@@ -97,8 +97,13 @@ export class Investigation {
       if (outcome.status !== 'found') return outcome;
       const { culprit } = outcome;
       this.#case.lab.candidates = [culprit];
-      const rates = ratesOf(countSides(scope, culprit));
-      const revert = await this.#revertCheck(culprit, rates);
+      const sides = countSides(scope, culprit);
+      const rates = ratesOf(sides);
+      const backing = {
+        hinted: (await scope.hints()).files.has(culprit),
+        confidence: this.#case.facts.options.confidence,
+      };
+      const revert = await this.#revertCheck(culprit, rates, trustsOnePass(sides.after.failures, backing));
       const doubt = doubtFromRevert(
         this.#case.count(this.#case.lab.runsOf({ commit: this.#case.facts.bad, revert: culprit })),
       );
@@ -124,9 +129,9 @@ export class Investigation {
     }
   }
 
-  async #revertCheck(culprit: string, rates: Rates): Promise<RevertResult> {
+  async #revertCheck(culprit: string, rates: Rates, onePassWillDo: boolean): Promise<RevertResult> {
     const recipe = { commit: this.#case.facts.bad, revert: culprit };
-    const behaviour = await this.#case.settle(recipe, rates, judgeRevert);
+    const behaviour = await this.#case.settle(recipe, rates, (counts) => judgeRevert(counts, rates, onePassWillDo));
     if (behaviour !== 'untestable') return behaviour === 'passes' ? 'passes' : 'still-fails';
     const { ending } = this.#case.lab.runsOf(recipe)[0]!;
     const cause = ending.kind === 'not-run' ? ending.cause : undefined;

@@ -8,6 +8,8 @@ export const savedHuntSchema = z.object({
   script: z.string().max(64),
   bad: commitId,
   goods: z.array(commitId).max(LIMITS.listEntries),
+  /** Commits at which the test passed again after an earlier break. */
+  floors: z.array(commitId).max(LIMITS.listEntries),
   status: z.string().max(20),
   culprit: commitId.optional(),
   /** Failing tests that belong to an older regression. */

@@ -1,0 +1,74 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { variation } from '../support/depth.js';
+import { hunt } from '../support/cli.js';
+import { newFolder } from '../support/folders.js';
+import { linesOf } from '../support/process.js';
+import { BUG, line, TEST } from '../support/repository.js';
+
+describe('jobs', () => {
+  it('tests seven of 256 commits at once, in six rounds at most', async () => {
+    // The first round can end only if all seven are running together.
+    const gather = 'pwd >> "$SCRATCH/places"; until [ "$(wc -l < "$SCRATCH/places")" -ge 7 ]; do sleep 0.05; done';
+    const started = hunt(line(256, { 170: BUG }), { jobs: 7, run: `${gather}; ${TEST}` });
+    const { culprit, report } = await started;
+    expect(culprit).toBe('170');
+    expect(report.rounds).toBeLessThanOrEqual(6);
+    expect(new Set(linesOf(join(started.scratch, 'places'))).size).toBe(7);
+  });
+
+  it('ends a run that no longer matters', async () => {
+    const result = await hunt(line(32, { 2: { slow: '' }, 12: { slow: null }, 30: BUG }), {
+      jobs: 5,
+      run: `[ ! -e slow ] || sleep 600; ${TEST}`,
+    });
+    expect(result.culprit).toBe('30');
+    expect(result.stderr).toContain('ended early');
+  });
+
+  it('ends all the others when one aborts', async () => {
+    expect((await hunt(line(32, { 32: BUG }), { jobs: 4, run: '[ ! -e bug ] || exit 200; sleep 600' })).status).toBe(
+      'aborted',
+    );
+  });
+});
+
+describe('state', () => {
+  variation('lets a hunt go on where it stopped, with no run repeated', async () => {
+    const repository = line(32, { 3: BUG, 21: { bug: null }, 27: BUG });
+    const whole = await hunt(repository);
+    const calls = [];
+    let result;
+    do {
+      result = await hunt(repository, { state: 'hunt-state', 'max-runs': 7 });
+      calls.push(...result.calls);
+    } while (result.status === 'incomplete');
+    expect(result.culprit).toBe('27');
+    expect(calls).toEqual(whole.calls);
+    expect(readdirSync(join(repository.path, 'hunt-state'))).toHaveLength(calls.length);
+  });
+
+  it('serves the same script again, and no other', async () => {
+    const [repository, state] = [line(8, { 3: BUG, 6: { bug2: '' } }), newFolder()];
+    await hunt(repository, { state });
+    expect(await hunt(repository, { state })).toMatchObject({ culprit: '3', calls: [] });
+    const result = await hunt(repository, { state, run: '[ ! -e bug2 ]' });
+    expect(result).toMatchObject({ culprit: '6', stderr: expect.stringContaining('from a hunt with another script') });
+  });
+
+  variation('carries a hunt between plan and probe on the command line', async () => {
+    const [repository, state] = [line(9, { 5: BUG }), newFolder()];
+    for (let rounds = 0; ; rounds++) {
+      const { matrix } = (await hunt(repository, { state, mode: 'plan', jobs: 5, good: null })).report;
+      if (matrix.length === 0) break;
+      expect(rounds).toBeLessThan(4);
+      for (const commit of matrix)
+        expect((await hunt(repository, { state, mode: 'probe', commit })).calls).toHaveLength(1);
+    }
+    expect(await hunt(repository, { state, good: null })).toMatchObject({
+      culprit: '5',
+      calls: expect.not.arrayContaining(['4', '5']),
+    });
+  });
+});

@@ -1,0 +1,210 @@
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { first, variation } from '../support/depth.js';
+import { quickHunt } from '../support/cli.js';
+import { readable } from '../support/pages.js';
+import { isRunning, linesOf } from '../support/process.js';
+import { BUG, line, TEST } from '../support/repository.js';
+
+const onBug = (action) => `if [ -e bug ]; then ${action}; fi`;
+
+describe('exit codes', () => {
+  it('from 1 to 127, but for 125, are bad', async () => {
+    const codes = { 1: { code: '126' }, 2: { code: '124' }, 4: { code: '127' }, 8: { code: '2' } };
+    const result = await quickHunt(line(8, { 0: { code: '0' }, ...codes }), { run: 'exit "$(cat code)"' });
+    expect([result.culprit, result.calls.slice(0, 5)]).toEqual(['1', ['8', '0', '4', '2', '1']]);
+  });
+
+  it.each(
+    first(1, [
+      ['exit 128', 128],
+      ['exit 255', 255],
+      ['kill -s TERM $$', 143],
+    ]),
+  )('"%s" aborts at once', async (action, code) => {
+    const result = await quickHunt(line(8, { 3: BUG }), { run: `if [ $CALL = 3 ]; then ${action}; fi; ${TEST}` });
+    expect(result).toMatchObject({ code: 3, report: { result: { status: 'aborted', code } } });
+    expect(result.calls).toHaveLength(3);
+  });
+
+  it('a crash aborts, naming the signal and the way to hunt it', async () => {
+    const run = onBug('ulimit -c 0; kill -s SEGV $$');
+    expect(readable((await quickHunt(line(5, { 3: BUG }), { run })).report)).toMatch(/SIGSEGV[^]*bad-exit-codes: 139/);
+    expect((await quickHunt(line(5, { 3: BUG }), { run, 'bad-exit-codes': '134,139' })).culprit).toBe('3');
+  });
+
+  variation('a command that is missing everywhere blames nobody', async () => {
+    const result = await quickHunt(line(5), { run: 'no-such-command' });
+    expect(result.status).toBe('good-fails');
+    expect(result.report.failure.excerpt).toContain('not found');
+  });
+
+  variation('125 at the bad commit reproduces nothing', async () => {
+    const result = await quickHunt(line(5), { run: 'exit 125' });
+    expect(readable(result.report)).toContain('gave no verdict: the script asked to skip it');
+  });
+});
+
+describe('a timeout', () => {
+  it('is bad where the bad commit hangs, and ends the whole process group', async () => {
+    const started = quickHunt(line(3, { 2: BUG }), {
+      timeout: '2s',
+      run: onBug('sleep 600 & echo $! >> "$SCRATCH/pids"; wait'),
+    });
+    expect((await started).culprit).toBe('2');
+    const pids = linesOf(join(started.scratch, 'pids'));
+    expect(pids.length).toBeGreaterThan(1);
+    expect(pids.filter(isRunning)).toEqual([]);
+  });
+
+  variation('is a skip where the bad commit fails otherwise', async () => {
+    const result = await quickHunt(line(8, { 4: { slow: '' }, 5: { slow: null }, 7: BUG }), {
+      timeout: '2s',
+      run: `[ ! -e slow ] || sleep 600; ${TEST}`,
+    });
+    expect(result.culprit).toBe('7');
+    expect(result.report.observations.map(({ reason }) => reason)).toContain('timeout');
+  });
+});
+
+describe('the budget', () => {
+  it('of runs ends in incomplete, with the narrowed range', async () => {
+    const result = await quickHunt(line(16, { 11: BUG }), { 'max-runs': 4 });
+    expect(result).toMatchObject({
+      status: 'incomplete',
+      code: 4,
+      candidates: ['9', '10', '11', '12'],
+      calls: ['16', '0', '8', '12'],
+    });
+  });
+
+  it('of time cuts a run short', async () => {
+    const result = await quickHunt(line(4, { 2: BUG }), { 'time-limit': '3s', run: 'sleep 600' });
+    expect(result.report.result).toMatchObject({ status: 'incomplete', budget: 'time-limit' });
+  });
+});
+
+describe('shell', () => {
+  const piped = '{ test ! -e bug; } | cat';
+
+  it('has no pipefail by default, and has it when bash is asked for', async () => {
+    expect((await quickHunt(line(3, { 2: BUG }), { run: piped })).status).toBe('not-reproduced');
+    expect((await quickHunt(line(3, { 2: BUG }), { run: piped, shell: 'BASH' })).culprit).toBe('2');
+  });
+
+  variation('stops a script at its first failing line', async () => {
+    expect((await quickHunt(line(3, { 2: BUG }), { run: 'test ! -e bug\r\ntrue' })).culprit).toBe('2');
+  });
+
+  it('may be any command with {0}', async () => {
+    const run = 'import os, sys\nsys.exit(os.path.exists("bug"))';
+    expect((await quickHunt(line(3, { 2: BUG }), { run, shell: 'python3 {0}' })).culprit).toBe('2');
+  });
+
+  it('gets no input, and does not wait for a background process that holds the output', async () => {
+    const started = quickHunt(line(2, { 2: BUG }), { run: `cat; sleep 600 & echo $! >> "$SCRATCH/pids"; ${TEST}` });
+    expect((await started).culprit).toBe('2');
+    expect(linesOf(join(started.scratch, 'pids')).filter(isRunning)).toEqual([]);
+  });
+});
+
+describe('working-directory', () => {
+  it('is where scripts run, and a commit that lacks it is skipped', async () => {
+    const repository = line(8, {
+      0: { 'app/keep': '' },
+      4: { 'app/keep': null },
+      5: { 'app/keep': '' },
+      7: { 'app/bug': '' },
+    });
+    const before = repository.state();
+    const result = await quickHunt(repository, { 'working-directory': 'app' });
+    expect(result.culprit).toBe('7');
+    expect(readable(result.report)).toContain('the working directory is missing');
+    expect(repository.state()).toEqual(before);
+  });
+
+  variation('may vanish under the command itself', async () => {
+    const repository = line(8, { 2: { 'app/keep': '' }, 7: { 'app/bug': '' } });
+    const inside = Object.assign(Object.create(repository), {
+      path: join(repository.path, 'app'),
+      nameOf: (id) => repository.nameOf(id),
+    });
+    expect((await quickHunt(inside, { state: '../.git/state' })).culprit).toBe('7');
+  });
+});
+
+describe('setup', () => {
+  const build =
+    'echo "$FIRSTBAD_COMMIT" >> "$SCRATCH/setups"; mkdir -p out; if [ -e bug ]; then echo bad; fi > out/built';
+  const history = { 0: { '.gitignore': 'out/\n' }, 3: BUG };
+
+  variation('runs at each commit, so that no build lingers', async () => {
+    expect((await quickHunt(line(6, history), { setup: build, run: '[ ! -s out/built ]' })).culprit).toBe('3');
+  });
+
+  it('that fails skips the commit', async () => {
+    const result = await quickHunt(line(8, { 4: { broken: '' }, 5: { broken: null }, 7: BUG }), {
+      setup: '[ ! -e broken ]',
+    });
+    expect(result.culprit).toBe('7');
+    expect(result.calls).not.toContain('4');
+  });
+
+  it('that fails at the bad commit is the regression', async () => {
+    const result = await quickHunt(line(8, { 2: BUG, 5: { broken: '' } }), { setup: '[ ! -e broken ]' });
+    expect(result).toMatchObject({ culprit: '5', calls: [] });
+    expect(readable(result.report)).toContain('broke the build (setup)');
+  });
+
+  variation('that fails at the bad commit only once is not', async () => {
+    const setup = '[ -e "$SCRATCH/once" ] || { touch "$SCRATCH/once"; exit 1; }';
+    expect((await quickHunt(line(8, { 5: BUG }), { setup, confidence: 0.99 })).culprit).toBe('5');
+  });
+
+  it.each([
+    [false, 1],
+    [true, 8],
+  ])('with isolate %s runs %i times for eight repeats, each of which starts clean', async (isolate, setups) => {
+    const run =
+      '[ -e out/built ]; [ ! -e left ]; [ "$(cat lock)" = installed ]; [ "$(cat source)" = old ]; touch left; echo new > source';
+    const started = quickHunt(line(2, { 0: { lock: 'old', source: 'old' } }), {
+      isolate,
+      run,
+      setup: `${build}; echo installed > lock`,
+    });
+    expect(await started).toMatchObject({ status: 'not-reproduced', calls: new Array(8).fill('2') });
+    expect(linesOf(join(started.scratch, 'setups'))).toHaveLength(setups);
+  });
+
+  variation('may start a server that lives until the next commit', async () => {
+    const started = quickHunt(line(2, { 2: BUG }), {
+      setup: 'sleep 600 & echo $! >> "$SCRATCH/pids"',
+      run: `kill -0 "$(tail -n 1 "$SCRATCH/pids")" || exit 200; ${TEST}`,
+    });
+    expect((await started).culprit).toBe('2');
+    expect(linesOf(join(started.scratch, 'pids')).filter(isRunning)).toEqual([]);
+  });
+
+  it('is not fooled by an ignored cache when isolate is on', async () => {
+    const cached = {
+      setup: '[ -e out/built ] || { mkdir -p out; if [ -e bug ]; then echo bad; fi > out/built; }',
+      run: '[ ! -s out/built ]',
+    };
+    expect((await quickHunt(line(6, history), cached)).status).toBe('good-fails');
+    expect((await quickHunt(line(6, history), { ...cached, isolate: true })).culprit).toBe('3');
+  });
+});
+
+describe('output', () => {
+  it.each([
+    ['a flood', 'yes "an ordinary line of output" | head -c 30000000'],
+    ['one endless line', 'head -c 30000000 /dev/zero | tr "\\0" x; echo'],
+    ['bytes that are not UTF-8', 'printf "\\377\\376\\0\\300\\n"'],
+  ])('that is %s keeps its failing line and stays small', async (_, noise) => {
+    const run = `if [ $CALL = 1 ]; then ${noise}; echo "Error: the sum is wrong"; ${noise}; exit 1; fi; ${TEST}`;
+    const { culprit, report } = await quickHunt(line(3, { 2: BUG }), { run });
+    expect(culprit).toBe('2');
+    expect(report.failure.excerpt).toContain('Error: the sum is wrong');
+    expect(report.failure.excerpt.length).toBeLessThan(20_000);
+  });
+});

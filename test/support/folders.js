@@ -1,0 +1,24 @@
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export const PROJECT = join(import.meta.dirname, '..', '..');
+export const shared = (name) => join(process.env.FIRSTBAD_TESTS, name);
+export const newFolder = () => mkdtempSync(shared('case-'));
+
+export function writeFiles(folder, files) {
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+}
+
+/** Nothing of the developer's own: no git config, no proxy, no GitHub variables. */
+export const cleanEnv = () => ({
+  PATH: process.env.PATH,
+  HOME: process.env.FIRSTBAD_TESTS,
+  TMPDIR: process.env.FIRSTBAD_TESTS,
+  GIT_CONFIG_NOSYSTEM: '1',
+  GIT_CONFIG_GLOBAL: '/dev/null',
+  NODE_COMPILE_CACHE: shared('compiled'),
+  GIT_ALLOW_PROTOCOL: 'file:http',
+});

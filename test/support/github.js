@@ -1,0 +1,171 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { serveGit } from './git-http.js';
+import { account, OPERATIONS } from './github-routes.js';
+import { complete, loadDescription } from './openapi.js';
+
+export const TOKENS = { workflow: 'workflow-token-0001', app: 'app-token-0002', personal: 'personal-token-0003' };
+const LOGINS = {
+  [TOKENS.workflow]: 'github-actions[bot]',
+  [TOKENS.app]: 'hunter[bot]',
+  [TOKENS.personal]: 'maintainer',
+};
+const now = () => new Date().toISOString().replace(/\.\d+/, '');
+
+/** A stand-in for GitHub Enterprise Server on loopback, with one private repository: acme/shop. */
+export class GitHub {
+  permissions = ['contents: read', 'actions: read', 'issues: read', 'issues: write', 'pull-requests: read'];
+  accounts = { 'author@example.com': 'author-login' };
+  accountIds = {};
+  publicEmails = {};
+  assignable = ['author-login'];
+  hasIssues = true;
+  hasGraphql = true;
+  isFork = false;
+  pulls = [];
+  runs = [];
+  jobs = {};
+  issues = [];
+  comments = [];
+  /** Whom GitHub would have notified. */
+  pings = [];
+  requests = [];
+  /** Requests and replies that break GitHub's description. Every run of the action expects none. */
+  violations = [];
+  #faults = [];
+
+  static async start(origin) {
+    const github = Object.assign(new GitHub(), { origin, description: await loadDescription() });
+    const server = createServer((request, response) =>
+      github.#serve(request, response).catch((error) => {
+        github.violations.push(error.stack);
+        response.writeHead(400).end();
+      }),
+    );
+    await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+    github.url = `http://127.0.0.1:${server.address().port}`;
+    return github;
+  }
+
+  /** Records a workflow run. `jobs` gives each job's conclusion by name, or null while it runs. */
+  addRun(commit, jobs, { steps, ...fields } = {}) {
+    const id = this.runs.length + 100;
+    const conclusions = Object.values(jobs);
+    const conclusion = conclusions.includes(null) ? null : conclusions.includes('failure') ? 'failure' : 'success';
+    const created_at = new Date(Date.UTC(2026, 0, 1, id)).toISOString();
+    const html_url = `${this.url}/acme/shop/actions/runs/${id}`;
+    this.runs.push({
+      id,
+      workflow_id: 7,
+      head_sha: this.origin.ids[commit] ?? commit,
+      head_branch: 'main',
+      event: 'schedule',
+      conclusion,
+      created_at,
+      html_url,
+      ...fields,
+    });
+    this.jobs[id] = Object.entries(jobs).map(([name, result], index) => ({
+      name,
+      conclusion: result,
+      status: result === null ? 'in_progress' : 'completed',
+      check_run_url: `${this.url}/api/v3/repos/acme/shop/check-runs/${id * 1000 + index}`,
+      steps: steps?.[name] ?? [{ name: 'Test', status: 'completed', conclusion: result ?? 'failure' }],
+    }));
+    return id;
+  }
+
+  addIssue({ login, labels = [], ...fields }) {
+    const number = this.issues.length + 1;
+    const times = { created_at: now(), updated_at: now(), closed_at: null };
+    this.issues.push({
+      number,
+      state: 'open',
+      user: account(login),
+      labels,
+      assignees: [],
+      html_url: `${this.url}/acme/shop/issues/${number}`,
+      ...times,
+      ...fields,
+    });
+    return this.issues.at(-1);
+  }
+
+  setState(issue, state, login) {
+    const closed = state === 'closed';
+    Object.assign(issue, {
+      state,
+      updated_at: now(),
+      closed_at: closed ? now() : null,
+      closed_by: closed ? account(login) : null,
+    });
+  }
+
+  commentsOn({ number }) {
+    return this.comments.filter(({ issue }) => issue === number).map(({ body }) => body);
+  }
+
+  /**
+   * Makes the next `times` requests of an operation go wrong: with a `status`, or by a `reset` connection. With
+   * `afterEffect` the request is carried out first. `wait` only holds it up.
+   */
+  fail(operation, fault) {
+    this.#faults.push({ operation, times: 1, ...fault });
+  }
+
+  async #serve(request, response) {
+    const url = new URL(request.url, this.url);
+    const gitPath = /^\/acme\/shop(?:\.git)?(\/.*)$/.exec(url.pathname)?.[1];
+    const [credential, second] = request.headersDistinct.authorization ?? [];
+    const secret = credential?.split(' ')[1] ?? '';
+    const login = LOGINS[gitPath ? Buffer.from(secret, 'base64').toString().split(':')[1] : secret];
+    const reply = (status, body, headers) =>
+      void response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
+    if (second) this.violations.push('Two Authorization headers');
+    if (!login) return reply(401, { message: 'Bad credentials' });
+    if (gitPath) return serveGit(this.origin, gitPath, request, response);
+
+    const body = JSON.parse((await text(request)) || 'null') ?? undefined;
+    if (url.pathname === '/api/graphql') {
+      this.requests.push('graphql');
+      return this.hasGraphql ? reply(200, { data: { viewer: { login } } }) : reply(404, { message: 'Not Found' });
+    }
+    const call = {
+      method: request.method,
+      path: url.pathname.replace(/^\/api\/v3/, ''),
+      query: Object.fromEntries(url.searchParams),
+      headers: request.headers,
+      body,
+    };
+    const operation = this.description.router.matchOperation(call, true);
+    const { operationId } = operation;
+    this.requests.push(operationId);
+    this.#check(`Request ${operationId}`, this.description.validator.validateRequest(call, operation));
+
+    const fault = this.#faults.find(
+      (candidate) => [operationId, '*'].includes(candidate.operation) && candidate.times-- > 0,
+    );
+    await fault?.wait?.();
+    const goWrong = () =>
+      fault.reset
+        ? void request.socket.resetAndDestroy()
+        : reply(fault.status, { message: fault.message ?? 'Trouble' }, fault.headers);
+    if (fault && !fault.wait && !fault.afterEffect) return goWrong();
+
+    const [permission, handle] = OPERATIONS[operationId];
+    if (permission && !this.permissions.includes(permission))
+      return reply(403, { message: 'Resource not accessible by integration' });
+    const { params } = this.description.router.parseRequest(call, operation);
+    const [status, given, headers] = handle(this, { ...call, params, url, login });
+    if (fault?.afterEffect) return goWrong();
+    if (status >= 400) return reply(status, given);
+    const data = complete(operation.responses[status].content['application/json'].schema, given);
+    this.#check(`Reply ${operationId}`, this.description.validator.validateResponse(data, operation, status));
+    reply(status, data, headers);
+  }
+
+  #check(what, { errors }) {
+    if (errors) this.violations.push(`${what}: ${JSON.stringify(errors.slice(0, 3))}`);
+  }
+}
