@@ -1,0 +1,101 @@
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { describeOptions, huntSchema } from '../src/options/schema.ts';
+import { CLI, firstbad } from './support/cli.js';
+import { cleanEnv, newFolder, PROJECT } from './support/folders.js';
+import { start } from './support/process.js';
+import { BUG, line, repositoryOf } from './support/repository.js';
+
+const { version } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
+const SHORT_HUNT = ['--good', 'HEAD~2', '--confidence', '0.8'];
+
+describe('the command', () => {
+  it('takes the test after --, word for word, and prints plain lines to a pipe', async () => {
+    const repository = line(2, { 2: { 'a bug': '' } });
+    const { code, stdout, stderr } = await firstbad(repository.path, [
+      ...SHORT_HUNT,
+      '--verbose',
+      '--',
+      'sh',
+      '-c',
+      'echo "$0"; test ! -e "$1"',
+      '$HOME',
+      'a bug',
+    ]);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(new RegExp(`\\nfound ${repository.ids[2]} \\(\\d+ runs, .*\\)\\n$`));
+    expect(stderr).toMatch(/^\$HOME\nRun 1: \w{7} \(2 commits left\): bad \(exit 1, /m);
+    expect(stderr).not.toContain('\u001b');
+  });
+
+  it('shows live progress on a terminal', async () => {
+    const inTerminal = 'import pty, sys; pty.spawn(sys.argv[1:])';
+    const command = [
+      'sh',
+      '-c',
+      'stty rows 24 cols 100; "$@"',
+      'sh',
+      process.execPath,
+      CLI,
+      ...SHORT_HUNT,
+      '--',
+      'sleep 0.15; test ! -e bug',
+    ];
+    const { stdout } = await start('python3', ['-c', inTerminal, ...command], {
+      cwd: line(2, { 2: BUG }).path,
+      env: { ...cleanEnv(), HOME: process.env.HOME, TERM: 'xterm' },
+    });
+    expect(stdout).toMatch(/[⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏] Run 1: /);
+    expect(stdout).toContain('\u001b[2K');
+  });
+
+  it('explains every option and exit code in --help', async () => {
+    const { code, stdout } = await firstbad(newFolder(), ['--help']);
+    expect(code).toBe(0);
+    for (const part of ['Exit codes:', '--json', ...describeOptions(huntSchema).map(({ name }) => `--${name} `)])
+      expect(stdout).toContain(part);
+  });
+
+  it.each([
+    [['--god', 'v1', '--', 'true'], "unknown option '--god'"],
+    [['npm', 'test'], 'Put -- before the test command'],
+    [['--good', 'v1'], 'run: is empty'],
+  ])('refuses %j in one line', async (args, message) => {
+    const { code, stderr } = await firstbad(newFolder(), args);
+    expect([code, stderr.split('\n')]).toEqual([2, [expect.stringContaining(message), '']]);
+  });
+});
+
+describe('installed outside the checkout', () => {
+  const npm = (cwd, ...args) =>
+    start('npm', [...args, '--offline', '--no-audit', '--no-fund', `--cache=${newFolder()}`], { cwd, env: cleanEnv() });
+  const sources = {
+    'npm pack': async () => {
+      const folder = newFolder();
+      await npm(PROJECT, 'pack', `--pack-destination=${folder}`);
+      return join(folder, readdirSync(folder)[0]);
+    },
+    'a git URL': () => {
+      const repository = repositoryOf([]);
+      for (const path of ['package.json', 'package-lock.json', 'dist'])
+        cpSync(join(PROJECT, path), join(repository.path, path), { recursive: true });
+      repository.git('add', '.');
+      repository.git('commit', '--message=Release');
+      return `git+file://${repository.path}`;
+    },
+  };
+
+  it.each(Object.keys(sources))('from %s, it runs the demo', async (source) => {
+    const prefix = newFolder();
+    expect(await npm(prefix, 'install', '--global', `--prefix=${prefix}`, await sources[source]())).toMatchObject({
+      code: 0,
+    });
+    const installed = (...args) => start(join(prefix, 'bin', 'firstbad'), args, { cwd: newFolder(), env: cleanEnv() });
+    expect((await installed('--version')).stdout).toBe(`${version}\n`);
+    expect(await installed('demo')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/broken by \w{7}: Convert prices/),
+    });
+  });
+});
