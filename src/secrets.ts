@@ -7,6 +7,10 @@ const SECRET_NAME =
   /TOKEN|SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|APIKEY|WEBHOOK|(^|[_-])(KEY|PASS|PAT|AUTH|DSN|COOKIE)S?($|[_-])|_PWD$/i;
 const NAMES_A_PLACE = /[_-](SOCK|FILE|PATH|DIR)$|^GIT_CONFIG_KEY_|^GITHUB_SECRET_SOURCE$/i;
 
+// A script's commands are switched off, so the runner does not hear of what it wants masked. We remember it instead.
+const MASK_COMMAND = /(?:::add-mask::|##\[add-mask\])(\S.*)/g;
+const MOST_FORMS = 2000;
+
 const TOKEN_SHAPES = [
   /gh[pousr]_[A-Za-z0-9_.-]{20,}/g,
   /github_pat_\w{20,}/g,
@@ -19,12 +23,14 @@ const TOKEN_SHAPES = [
   /\b[sr]k[-_](?:live_|test_|ant-|proj-)[\w-]{16,}|\bsk-[A-Za-z0-9]{32,}/g,
   /\bSG\.[\w-]{16,}\.[\w-]{16,}/g,
   /\beyJ[\w-]{8,2000}\.[\w-]{8,8000}\.[\w-]{8,}/g,
-  /-----BEGIN [A-Z ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----[^]*?(?:-----END [A-Z ]{1,60}-----|$)/g,
+  /-----BEGIN [A-Z ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----[^]*?(?:-----END [A-Z ]{1,60}-----|(?=\n?$))/g,
   // A line of a key whose first line went by in another piece of the output.
   /^(?![0-9a-f]+$)(?=.*[a-z])(?=.*[A-Z])[A-Za-z0-9+/]{64,76}$/gm,
   /(?<=hooks\.slack\.com\/services\/)[\w/]+/g,
 ];
 const LABELLED = [
+  // The runner writes a secret straight into a script that names one, as in DB_PASSWORD=${{ secrets.X }}.
+  /((?:token|secret|password|passwd|(?:api|access|private|secret)[_-]?key)=)(?:'[^'\n]{6,500}'|"[^"$\n]{6,500}"|[^\s"'$;&|]{6,500})/gi,
   /(:\/\/[^\s/:@]{0,200}:)[^\s/@]{1,500}(?=@)/g,
   /(authorization["']?[:=] ?["']?(?:bearer|basic|token) )[\w+/=.~-]+/gi,
 ];
@@ -35,10 +41,16 @@ export function createRedactor(secrets: readonly string[], env: NodeJS.ProcessEn
     SECRET_NAME.test(name) && !NAMES_A_PLACE.test(name) ? (value ?? []) : [],
   );
   const guessed = fromEnv.flatMap((value) => [value, ...value.split('\n')]).map((value) => value.trim());
-  const known = [...secrets.filter(Boolean), ...guessed.filter((value) => value.length >= SHORTEST_SECRET)];
-  const forms = [...new Set(known.flatMap(encodingsOf))].sort((a, b) => b.length - a.length);
+  let forms: string[] = [];
+  const learn = (values: readonly string[]) => {
+    forms = [...new Set([...forms, ...values.flatMap(encodingsOf)])].sort((a, b) => b.length - a.length);
+  };
+  learn([...secrets.filter(Boolean), ...guessed.filter((value) => value.length >= SHORTEST_SECRET)]);
   return (text) => {
-    let safe = text;
+    const declared = [...text.matchAll(MASK_COMMAND)].map((match) => match[1]!.trim());
+    const fresh = declared.filter((value) => value !== MASK && !forms.includes(value));
+    if (fresh.length > 0 && forms.length < MOST_FORMS) learn(fresh.slice(0, MOST_FORMS));
+    let safe = text.replace(MASK_COMMAND, (command, value: string) => command.replace(value, MASK));
     for (const form of forms) safe = safe.replaceAll(form, MASK);
     for (const shape of TOKEN_SHAPES) safe = safe.replace(shape, MASK);
     for (const labelled of LABELLED) safe = safe.replace(labelled, `$1${MASK}`);

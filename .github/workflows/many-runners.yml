@@ -94,7 +94,7 @@ jobs:
           shell: ${{ inputs.shell }}
           working-directory: ${{ inputs.working-directory }}
           bad: ${{ inputs.bad }}
-          name: ${{ inputs.name }}
+          name: ${{ inputs.name || inputs.run }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
           timeout: ${{ inputs.timeout }}
@@ -124,7 +124,7 @@ jobs:
           shell: ${{ inputs.shell }}
           working-directory: ${{ inputs.working-directory }}
           bad: ${{ inputs.bad }}
-          name: ${{ inputs.name }}
+          name: ${{ inputs.name || inputs.run }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
           timeout: ${{ inputs.timeout }}
@@ -252,7 +252,7 @@ jobs:
           shell: ${{ inputs.shell }}
           working-directory: ${{ inputs.working-directory }}
           bad: ${{ inputs.bad }}
-          name: ${{ inputs.name }}
+          name: ${{ inputs.name || inputs.run }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
           timeout: ${{ inputs.timeout }}

@@ -47,3 +47,4 @@ jobs:
           failure-pattern: ${{ inputs.failure-pattern }}
           metric-pattern: ${{ inputs.metric-pattern }}
           name: ${{ !inputs.issue && inputs.command || '' }}
+          smtp-url: ${{ secrets.SMTP_URL }}

@@ -1,4 +1,6 @@
-import type { Contact } from '../github/authors.ts';
+import type { Authorship } from '../github/authors.ts';
+import type { Marker } from '../github/marker.ts';
+import { fingerprint } from '../hunt/inputs.ts';
 import { canReceiveMail } from '../mail/send.ts';
 import type { Step } from './step.ts';
 
@@ -13,12 +15,30 @@ export interface Audience {
 const MOST_ASSIGNEES = 10;
 const bareAddress = (address: string) => (/<(.*)>/.exec(address)?.[1] ?? address).toLowerCase();
 
-export async function chooseAudience(step: Step, contacts: readonly Contact[]): Promise<Audience> {
+export type Wishes = Pick<Marker, 'notify' | 'neverNotify'>;
+
+const keyOf = (loginOrAddress: string) => fingerprint(bareAddress(loginOrAddress).replace(/^@/, ''));
+
+/** A re-bisect runs in another workflow, which need not repeat whom the nightly leaves in peace. */
+export function wishesOf({ options }: Step, nightly: Wishes = {}): Wishes {
+  return {
+    notify: options.notify ?? nightly.notify,
+    neverNotify: [...(nightly.neverNotify ?? []), ...options['never-notify'].map(keyOf)],
+  };
+}
+
+export async function chooseAudience(
+  step: Step,
+  { contacts, isComplete }: Authorship,
+  { notify, neverNotify = [] }: Wishes,
+): Promise<Audience> {
   const { options } = step;
-  const channels = options.notify ?? ((await isFork(step)) ? [] : ['mention', 'email']);
-  const never = new Set(options['never-notify'].map((entry) => bareAddress(entry).replace(/^@/, '')));
+  const channels = notify ?? ((await isFork(step)) ? [] : ['mention', 'email']);
+  const optedOut = (known: string | undefined) => known !== undefined && neverNotify.includes(keyOf(known));
+  // Somebody whose login could not be asked for may be on the list under it.
+  const mayBeListed = (login: string | undefined) => login === undefined && !isComplete && neverNotify.length > 0;
   const people = contacts.filter(
-    ({ isBot, login, email }) => !isBot && ![login, email].some((known) => never.has(known?.toLowerCase() ?? '')),
+    ({ isBot, login, email }) => !isBot && !optedOut(login) && !optedOut(email) && !mayBeListed(login),
   );
   const logins = people.flatMap(({ login }) => login ?? []);
   const mails = channels.includes('email') && options['smtp-url'] !== undefined;
@@ -27,9 +47,7 @@ export async function chooseAudience(step: Step, contacts: readonly Contact[]): 
     assign: channels.includes('assign') ? logins.slice(0, MOST_ASSIGNEES) : [],
     mailTo: mails ? people.flatMap(({ name, email }) => (email && canReceiveMail(email) ? { name, email } : [])) : [],
     mailCc: mails
-      ? options['email-cc'].filter(
-          (address) => canReceiveMail(bareAddress(address)) && !never.has(bareAddress(address)),
-        )
+      ? options['email-cc'].filter((address) => canReceiveMail(bareAddress(address)) && !optedOut(address))
       : [],
   };
 }

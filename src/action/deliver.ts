@@ -2,13 +2,14 @@ import { messageOf, UserError } from '../errors.ts';
 import { findAuthors } from '../github/authors.ts';
 import { explainFault } from '../github/faults.ts';
 import { fileReport, type Filed } from '../github/filing.ts';
+import { close, isOursToClose } from '../github/resolve.ts';
 import type { Report, Status } from '../hunt/report.ts';
 import type { SavedHunt } from '../hunt/saved-hunt.ts';
 import { sendMail } from '../mail/send.ts';
-import { rebisectComment } from '../report/comments.ts';
+import { finishedComment } from '../report/comments.ts';
 import type { PageContext } from '../report/context.ts';
 import { composePage } from '../report/page.ts';
-import { chooseAudience, type Audience } from './audience.ts';
+import { chooseAudience, wishesOf, type Audience } from './audience.ts';
 import { setOutputs } from './outputs.ts';
 import { rebisectCommand } from './rebisect-command.ts';
 import type { Step } from './step.ts';
@@ -26,11 +27,12 @@ const WORTH_AN_ISSUE: Status[] = ['found', 'ambiguous', 'good-fails', 'bad-merge
 export async function deliver(step: Step, report: Report, saved: SavedHunt, links: PageContext): Promise<Delivery> {
   const { options, tracker, redact } = step;
   const culprit = report.commits[report.commit ?? ''];
-  const { contacts = [], pullRequest } = culprit
-    ? await findAuthors(step.github, culprit, report.commits[report.culprit?.mergedBy ?? ''], step.observer.warn)
-    : {};
+  const merge = report.commits[report.culprit?.mergedBy ?? ''];
+  const authorship = culprit && (await findAuthors(step.github, culprit, merge, step.observer.warn));
+  const { contacts = [], pullRequest } = authorship ?? {};
   setOutputs({ author: contacts[0]?.login ?? '' });
-  const audience = culprit && (await chooseAudience(step, contacts));
+  const wishes = wishesOf(step, tracker.known.find(({ number }) => number === options.issue)?.marker);
+  const audience = authorship && (await chooseAudience(step, authorship, wishes));
   const contextFor = (issue: number | undefined, { mention }: { mention: boolean }): PageContext => ({
     ...links,
     pullRequest,
@@ -55,28 +57,30 @@ export async function deliver(step: Step, report: Report, saved: SavedHunt, link
     delivery.context.issueUrl = url;
   };
 
+  // Should filing fail, the mail still goes out unless an earlier one is known to have.
+  const toldBefore = tracker.known.some(({ marker }) => marker.claims.includes(report.commit ?? ''));
   let filed: Filed | undefined;
-  const asked = tracker.known.find(({ number }) => number === options.issue);
-  if (asked && report.status === 'aborted') {
-    onFiled(asked);
-    filed = {
-      issue: asked,
-      action: 'left alone',
-      notifies: false,
-      comment: rebisectComment(report, delivery.context, asked.marker.culprit),
-    };
-  } else if (asked || WORTH_AN_ISSUE.includes(report.status)) {
+  const { test, runner } = step;
+  const { branch } = runner.tested;
+  const unfinished = () =>
+    tracker.known.filter(
+      ({ isOpen, marker }) =>
+        isOpen && marker.test === test && marker.branch === branch && marker.status === 'incomplete',
+    );
+  const finishesAHunt = report.status !== 'aborted' && unfinished().length > 0;
+  if (options.issue !== undefined || finishesAHunt || WORTH_AN_ISSUE.includes(report.status)) {
     const wantsToNotify = Object.values(audience ?? {}).some((recipients: unknown[]) => recipients.length > 0);
+    const people = { wantsToNotify, knowsAuthor: authorship?.isComplete ?? true, wishes };
     const filing = {
       tracker,
       report,
       saved,
       contextFor,
-      wantsToNotify,
-      test: step.test,
-      branch: step.runner.tested.branch,
+      test,
+      branch,
       labels: options.labels,
       requested: options.issue,
+      ...people,
     };
     filed = await attempt('The issue could not be filed', fileReport(filing, onFiled));
   }
@@ -85,14 +89,15 @@ export async function deliver(step: Step, report: Report, saved: SavedHunt, link
       `Issue #${filed.issue.number} was ${filed.action}${filed.issue.isOpen ? '' : ' and is closed'}.`,
     );
   if (filed?.comment) await attempt('The comment could not be posted', tracker.comment(filed.issue, filed.comment));
+  if (filed && culprit && options.issue === undefined) {
+    const comment = finishedComment(filed.issue.number);
+    for (const stale of unfinished().filter(isOursToClose))
+      await attempt('An earlier issue could not be closed', close(tracker, stale, comment));
+  }
 
-  // Without an issue to go by, the mail goes out unless an earlier one is known to have.
-  const toldBefore = tracker.known.some(
-    ({ marker }) => marker.announced && marker.claims.includes(report.commit ?? ''),
-  );
   if (audience && (filed ? filed.notifies : !toldBefore)) {
     if (filed) await assign(step, filed, audience, delivery);
-    await attempt('The mail could not be sent', mail(step, report, audience, delivery));
+    if (!filed?.catchesUp) await attempt('The mail could not be sent', mail(step, report, audience, delivery));
   }
   return delivery;
 }

@@ -25,6 +25,7 @@ export async function lastNightsIssue({ tracker, test, runner, observer }: Step)
     const issues = (await tracker.list()).filter(
       ({ marker }) => marker.test === test && marker.branch === runner.tested.branch,
     );
+    issues.sort((a, b) => b.marker.lastSeen.localeCompare(a.marker.lastSeen));
     const open = issues.filter(({ isOpen }) => isOpen);
     return (
       open.find(({ marker }) => marker.status === 'incomplete') ??
@@ -38,7 +39,7 @@ export async function lastNightsIssue({ tracker, test, runner, observer }: Step)
 
 export function earlierHuntIn({ options, observer }: Step, issue: OurIssue): EarlierHunt | undefined {
   const saved = unpackState(issue.state);
-  if (saved) return { saved, occasion: options.issue === undefined ? (issue.isOpen ? 'open' : 'closed') : 'again' };
+  if (saved) return { saved, occasion: options.issue === undefined ? 'later' : 'again' };
   observer.warn(`The state stored in issue #${issue.number} is damaged, so the hunt starts afresh.`);
   if (options.issue === undefined) return undefined;
   // The marker still knows the range.

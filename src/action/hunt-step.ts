@@ -33,7 +33,7 @@ export async function huntStep(given: Step, signal: AbortSignal): Promise<void> 
 
   let green: GreenRun | undefined;
   const lastGreen: HuntRequest['findLastGreen'] = async (isUsable) => {
-    const failedRunsToOpen = FAILED_RUNS_TO_OPEN[earlier?.occasion === 'open' ? 'withIssue' : 'without'];
+    const failedRunsToOpen = FAILED_RUNS_TO_OPEN[issue?.isOpen ? 'withIssue' : 'without'];
     try {
       green = await untilAborted(findLastGreen(step.github, runner, { isUsable, failedRunsToOpen }), signal);
       if (!green) observer.info('No earlier green run of this job is in the history of the bad commit.');

@@ -25,7 +25,8 @@ function startRun(start: RunStart): RunLog {
     write: start.concurrent ? (text) => void held.push(text) : write,
     end(result) {
       if (start.concurrent) open();
-      write(`${held.join('')}::${token}::\n`);
+      // On a line of its own, whatever the output ended with.
+      write(`${held.join('')}\n::${token}::\n`);
       core.endGroup();
       core.info(`  ${resultText(result)}`);
     },

@@ -5,10 +5,10 @@ import { setOutputs, writeSummary } from './outputs.ts';
 import type { Step } from './step.ts';
 
 /** The mode resolve: the test has passed, so its open issues are closed. */
-export async function resolveStep({ options, github, tracker, test, runner, observer }: Step): Promise<void> {
+export async function resolveStep({ options, tracker, test, runner, observer }: Step): Promise<void> {
   const lines: string[] = [];
   try {
-    for (const issue of await mendedIssues(github, tracker, test, runner)) {
+    for (const issue of await mendedIssues(tracker, test, runner)) {
       if (!options['dry-run']) await closeAsMended(tracker, issue, runner);
       lines.push(options['dry-run'] ? `A real run would close #${issue.number}.` : `Closed #${issue.number}.`);
       setOutputs({ 'issue-number': issue.number, 'issue-url': issue.url });

@@ -1,7 +1,7 @@
 import type { CommitInfo, Identity } from '../git/commits.ts';
 import type { Person } from '../report/context.ts';
 import type { GitHub } from './client.ts';
-import { explainFault, statusOf } from './faults.ts';
+import { explainFault, isRateLimit, isUncertain, statusOf } from './faults.ts';
 
 export interface Contact extends Person {
   email?: string;
@@ -11,6 +11,8 @@ export interface Contact extends Person {
 export interface Authorship {
   contacts: Contact[];
   pullRequest?: number;
+  /** False if a request failed in a way that may pass, so that somebody's login may be missing. */
+  isComplete: boolean;
 }
 
 interface Account {
@@ -18,6 +20,7 @@ interface Account {
   type?: string;
 }
 
+const PULL_REQUEST = 'the pull request';
 const MOST_CO_AUTHORS = 8;
 const NOREPLY_WITH_ID = /^(\d+)\+[^@]+@users\.noreply\./i;
 
@@ -40,10 +43,12 @@ export async function findAuthors(
   merge: CommitInfo | undefined,
   warn: (message: string) => void,
 ): Promise<Authorship> {
+  let isComplete = true;
   const ask = async <T>(what: string, permission: string, request: Promise<{ data: T }>): Promise<T | undefined> => {
     try {
       return (await request).data;
     } catch (error) {
+      if (what !== PULL_REQUEST && (isUncertain(error) || isRateLimit(error))) isComplete = false;
       if (permission !== '' || statusOf(error) !== 404)
         warn(`Going on without ${what}: ${explainFault(error, permission || 'contents: read')}`);
       return undefined;
@@ -64,7 +69,7 @@ export async function findAuthors(
   const [accounts, pulls] = await Promise.all([
     accountsOf(commit.id),
     ask(
-      'the pull request',
+      PULL_REQUEST,
       'pull-requests: read',
       api.repos.listPullRequestsAssociatedWithCommit({ ...repo, commit_sha: commit.id }),
     ),
@@ -104,5 +109,6 @@ export async function findAuthors(
       (one, index) => contacts.findIndex((other) => other === one || isSame(one, other)) === index,
     ),
     pullRequest,
+    isComplete,
   };
 }

@@ -35,6 +35,8 @@ export class Draft {
       announced: true,
       branch,
       ...former?.marker,
+      ...(!isRebisect && filing.wishes),
+      lastSeen: new Date().toISOString(),
       test,
       name: report.name.slice(0, 200),
       status: report.status,

@@ -6,7 +6,7 @@ export const statusOf = (error: unknown): number =>
 /** The request may or may not have taken effect. A lost connection is reported as 500 too. */
 export const isUncertain = (error: unknown): boolean => statusOf(error) >= 500;
 
-function isRateLimit(error: unknown): boolean {
+export function isRateLimit(error: unknown): boolean {
   const { response } = error as { response?: { headers?: Record<string, unknown> } };
   return (
     statusOf(error) === 429 ||

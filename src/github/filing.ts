@@ -3,6 +3,7 @@ import type { SavedHunt } from '../hunt/saved-hunt.ts';
 import { cameBackComment, duplicateComment, rebisectComment } from '../report/comments.ts';
 import type { PageContext } from '../report/context.ts';
 import { Draft } from './draft.ts';
+import { packState, type Marker } from './marker.ts';
 import { place, type Placement } from './placement.ts';
 import type { IssueChange, OurIssue, Tracker } from './tracker.ts';
 
@@ -17,6 +18,9 @@ export interface Filing {
   requested: number | undefined;
   /** Whether any channel is to reach the author. */
   wantsToNotify: boolean;
+  /** False when GitHub failed to say who the author is. The next night then makes up for the mention. */
+  knowsAuthor: boolean;
+  wishes: Pick<Marker, 'notify' | 'neverNotify'>;
   contextFor: (issue: number | undefined, { mention }: { mention: boolean }) => PageContext;
 }
 
@@ -25,6 +29,8 @@ export interface Filed {
   action: 'created' | 'updated' | 'reopened' | 'left alone';
   /** This job, and no other, is to notify the author. */
   notifies: boolean;
+  /** An earlier night could not add the mention, but has sent the mail. */
+  catchesUp?: boolean;
   /** To be posted on the issue. It is left to the caller, so that its failure cannot hold up the mail. */
   comment?: string;
 }
@@ -37,10 +43,19 @@ export async function fileReport(filing: Filing, onFiled: (issue: OurIssue) => v
   const { tracker, report, test, requested } = filing;
   const ofTest = (await tracker.list()).filter(({ marker }) => marker.test === test);
   const asked = requested === undefined ? undefined : (await tracker.get(requested)).issue;
-  const placement: Placement = asked ? { kind: 'update', issue: asked } : await place(tracker, ofTest, report);
+  const placement: Placement = asked
+    ? { kind: 'update', issue: asked }
+    : await place(tracker, ofTest, report, filing.branch);
   const former = placement.kind === 'create' ? undefined : placement.issue;
   if (former) onFiled(former);
   if (placement.kind === 'leave') return { issue: placement.issue, action: 'left alone', notifies: false };
+
+  // An unfinished hunt is no other answer, so the issue keeps its culprit and takes only the runs.
+  if (asked && (report.status === 'aborted' || (report.status === 'incomplete' && asked.marker.culprit))) {
+    if (report.status === 'incomplete') await tracker.update({ ...asked, state: packState(filing.saved) });
+    const comment = rebisectComment(report, filing.contextFor(asked.number, { mention: false }), undefined);
+    return { issue: asked, action: 'left alone', notifies: false, comment };
+  }
 
   const draft = new Draft(filing, former, ofTest);
   const rival = (own: OurIssue | undefined) =>
@@ -52,7 +67,8 @@ export async function fileReport(filing: Filing, onFiled: (issue: OurIssue) => v
     );
   const alreadyTold = former?.marker.announced === true && former.marker.claims.includes(report.commit ?? '');
   const isNews = former === undefined || draft.answerChanged || !former.marker.announced;
-  const claims = filing.wantsToNotify && report.commit !== null && isNews && !alreadyTold && !rival(former);
+  const claims =
+    (filing.wantsToNotify || !filing.knowsAuthor) && report.commit !== null && isNews && !alreadyTold && !rival(former);
   // An issue that a re-bisect corrects is news again, even if it had been closed.
   const reopens =
     placement.kind === 'reopen' || (former?.isOpen === false && draft.answerChanged && report.commit !== null);
@@ -95,8 +111,10 @@ export async function fileReport(filing: Filing, onFiled: (issue: OurIssue) => v
     notifies = claims && notifiedIn === undefined;
     issue = await tracker.update({
       ...issue,
-      ...draft.write({ claims: notifies, mention: notifies, notifiedIn, number: issue.number }, { announced: true })
-        .body,
+      ...draft.write(
+        { claims: notifies, mention: notifies, notifiedIn, number: issue.number },
+        { announced: !notifies || filing.knowsAuthor },
+      ).body,
     });
   }
 
@@ -107,5 +125,5 @@ export async function fileReport(filing: Filing, onFiled: (issue: OurIssue) => v
       ? cameBackComment(report, context)
       : undefined;
   const action = reopens ? 'reopened' : former ? 'updated' : 'created';
-  return { issue, action, notifies, comment };
+  return { issue, action, notifies, catchesUp: !draft.answerChanged, comment };
 }

@@ -16,6 +16,7 @@ const markerSchema = z.looseObject({
   bad: commitId,
   branch: z.string(),
   since: z.iso.datetime(),
+  lastSeen: z.iso.datetime(),
   times: z.int().min(1),
   /** Commits whose authors this issue has the job of notifying. */
   claims: z.array(commitId),
@@ -25,7 +26,12 @@ const markerSchema = z.looseObject({
   nonce: z.string(),
   /** The login that wrote the issue. */
   by: z.string().optional(),
+  /** The nightly's `notify`, and fingerprints of its `never-notify`, which a re-bisect honours too. */
+  notify: z.array(z.string()).optional(),
+  neverNotify: z.array(z.string()).optional(),
   closedByUs: z.string().optional(),
+  /** The commit at which the test was green when we closed it. */
+  mendedAt: commitId.optional(),
   reopened: z.boolean().optional(),
   duplicate: z.boolean().optional(),
 });

@@ -15,23 +15,37 @@ const age = (time: string | undefined) => Date.now() - Date.parse(time ?? '');
 
 export async function place(
   tracker: Tracker,
-  issues: readonly OurIssue[],
+  ofTest: readonly OurIssue[],
   { commit, range }: Report,
+  branch: string,
 ): Promise<Placement> {
-  const same = issues.filter(({ marker }) => marker.culprit === (commit ?? undefined));
+  // A commit is the same on every branch. A failure without one is not.
+  const ofBranch = ofTest.filter(({ marker }) => marker.branch === branch);
+  const same =
+    commit === null
+      ? ofBranch.filter(({ marker }) => !marker.culprit)
+      : ofTest.filter(({ marker }) => marker.culprit === commit);
   const open = same.findLast(({ isOpen }) => isOpen);
   if (open)
     return { kind: !open.marker.announced && age(open.createdAt) < FILING_TAKES_MS ? 'leave' : 'update', issue: open };
 
   const [closed] = same;
   if (closed) {
-    if (!closed.marker.reopened && (await isClosedByUs(tracker, closed))) return { kind: 'reopen', issue: closed };
+    const { reopened, mendedAt, good } = closed.marker;
+    if (mendedAt && (await tracker.isBehind(range.bad, mendedAt))) return { kind: 'leave', issue: closed };
+    if (!reopened && (await isClosedByUs(tracker, closed))) return { kind: 'reopen', issue: closed };
     const isSameFailure =
-      closed.marker.good === range.goods[0] || (range.origin === 'walk' && age(closed.closedAt) < DISMISSAL_LASTS_MS);
+      good === range.goods[0] || (range.origin === 'walk' && age(closed.closedAt) < DISMISSAL_LASTS_MS);
     if (commit !== null || isSameFailure) return { kind: 'leave', issue: closed };
   }
-  const unanswered = issues.find(({ isOpen, marker }) => isOpen && ['incomplete', 'ambiguous'].includes(marker.status));
-  return unanswered ? { kind: 'update', issue: unanswered } : { kind: 'create' };
+
+  const awaitsThisAnswer = ({ isOpen, marker }: OurIssue) => {
+    const greenSince = range.origin === 'last-green' && marker.good !== undefined && marker.good !== range.goods[0];
+    const unanswered = ['incomplete', 'ambiguous'].includes(marker.status) && !greenSince;
+    return isOpen && !marker.culprit && (unanswered || marker.corrects === commit);
+  };
+  const waiting = ofBranch.find(awaitsThisAnswer);
+  return waiting ? { kind: 'update', issue: waiting } : { kind: 'create' };
 }
 
 /** A person may have reopened and closed it since, and with a personal token they have our login too. */

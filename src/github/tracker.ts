@@ -134,6 +134,13 @@ export class Tracker {
     return assignees.filter((login) => !data.assignees?.some((assignee) => assignee.login === login));
   }
 
+  /** Whether `commit` comes before `later`, as in a rerun of an old night. In doubt it does not. */
+  async isBehind(commit: string, later: string): Promise<boolean> {
+    const { api, repo } = this.#github;
+    const request = api.repos.compareCommitsWithBasehead({ ...repo, basehead: `${later}...${commit}`, per_page: 1 });
+    return (await request.catch(() => undefined))?.data.status === 'behind';
+  }
+
   #note(issue: ApiIssue): OurIssue | undefined {
     const body = issue.pull_request ? undefined : parseBody(issue.body ?? '');
     const author = issue.user?.login ?? '';

@@ -31,6 +31,8 @@ export class Case {
   excused: readonly string[] = [];
   /** Whom an earlier hunt named. */
   formerCulprit: string | undefined;
+  /** What reverting that commit did then. */
+  formerRevert: string | undefined;
 
   constructor(facts: CaseFacts, lab: Omit<LabSettings, 'judge'>, earlierRuns: readonly Run[]) {
     this.facts = facts;

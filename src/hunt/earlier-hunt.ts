@@ -44,6 +44,7 @@ export async function takeUp(
   const second = await huntSecondRegression(theCase, { ...saved, culprit });
   if (second) return second;
   theCase.formerCulprit = culprit;
+  theCase.formerRevert = saved.revert;
   reuseRuns();
   const floors = saved.floors.filter((floor) => theCase.graph?.includes(culprit, floor));
   if (floors.length > 0) investigation.scope = await Scope.open(theCase, investigation.start.goods, floors);

@@ -82,6 +82,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment): Promise<Hun
     floors: [...(investigation.scope?.floors ?? [])],
     status: report.status,
     culprit: report.commit ?? undefined,
+    revert: report.culprit?.revert,
     excused: report.excused,
     runs: theCase.lab.runs,
   };

@@ -111,7 +111,7 @@ export async function chooseStart(
 
   const green = earlier?.occasion === 'again' ? undefined : await request.findLastGreen?.(precedesBad);
   if (green !== undefined) return { goods: [green], origin: 'last-green' };
-  const saved = earlier?.occasion === 'closed' ? [] : await savedGoods();
+  const saved = await savedGoods();
   if (saved.length > 0) return { goods: saved, origin: 'earlier-hunt' };
   if (options['metric-pattern']) {
     throw new UserError(

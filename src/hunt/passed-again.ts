@@ -32,7 +32,9 @@ export async function findLaterPass(
   const { undoing, touching } = await laterChanges(theCase, scope, culprit);
 
   const likely = undoing.filter(isEligible).slice(0, MOST.undoing);
-  if (revert === 'still-fails' || revert === 'gone') {
+  // The same doubt has been looked into on an earlier night.
+  const isNews = culprit !== theCase.formerCulprit || revert !== theCase.formerRevert;
+  if (isNews && (revert === 'still-fails' || revert === 'gone')) {
     const seenToPass = scope
       .observations()
       .filter(({ verdict }) => verdict === 'good')
@@ -40,7 +42,7 @@ export async function findLaterPass(
     const later = graph.commits.map(({ id }) => id).filter(isEligible);
     likely.push(...seenToPass.filter(isEligible), ...touching.filter(isEligible).slice(0, MOST.touching));
     likely.push(...spreadOut(later.length <= MOST.inAll ? later : mainline.filter(isEligible)));
-  } else if (revert !== 'passes' && touching.length <= MOST.touchingAfterConflict) {
+  } else if (isNews && revert !== 'passes' && touching.length <= MOST.touchingAfterConflict) {
     // The newest left those files as they are at the bad commit.
     likely.push(...touching.slice(1).filter(isEligible));
   }

@@ -12,6 +12,8 @@ export const savedHuntSchema = z.object({
   floors: z.array(commitId).max(LIMITS.listEntries),
   status: z.string().max(20),
   culprit: commitId.optional(),
+  /** What reverting the culprit did. */
+  revert: z.string().max(20).optional(),
   /** Failing tests that belong to an older regression. */
   excused: z.array(z.string().max(1000)).max(1000),
   runs: z.array(runSchema).max(LIMITS.runs),
@@ -22,9 +24,6 @@ export type SavedHunt = z.infer<typeof savedHuntSchema>;
 
 export interface EarlierHunt {
   saved: SavedHunt;
-  /**
-   * `again`: somebody asked for this hunt once more, so its range is the default.
-   * `open` and `closed`: the test fails on a later night, and this is its issue.
-   */
-  occasion: 'again' | 'open' | 'closed';
+  /** `again`: somebody asked for this hunt once more. `later`: the test fails on a later night. */
+  occasion: 'again' | 'later';
 }

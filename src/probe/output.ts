@@ -55,6 +55,8 @@ export class OutputDigest {
       this.#logged += piece.length;
       this.#log(this.#settings.redact(piece));
     }
+    // The redactor has to see every request to mask a value, also in what is not kept.
+    else if (piece.includes('add-mask')) this.#settings.redact(piece);
     const inPassage = Object.values(this.#passages).some((passage) => passage.wantsMore);
     if (firstMatch || inPassage || (this.#examined < MOST_LINES_EXAMINED && MAY_TELL.test(piece))) this.#examine(piece);
   };

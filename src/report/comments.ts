@@ -17,7 +17,6 @@ export function rebisectComment(report: Report, context: PageContext, formerCulp
   }
   const correction =
     formerCulprit !== undefined &&
-    result.status !== 'aborted' &&
     say` ${strong(say`The answer differs:`)} this issue named ${phrases.id(formerCulprit)}, and has been corrected.`;
   const answer =
     result.status === 'found'
@@ -37,6 +36,8 @@ export function cameBackComment(report: Report, context: PageContext): string {
 
 export const duplicateComment = (issue: number): string =>
   `Duplicate of #${issue}, which another job filed at the same moment.`;
+
+export const finishedComment = (issue: number): string => `This hunt has been finished. The answer is in #${issue}.`;
 
 export function mendedComment({ lastBad, green }: { lastBad: string; green: string }, context: PageContext): string {
   const range = link(

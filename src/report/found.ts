@@ -37,7 +37,7 @@ export function explainFound(phrases: Phrases, found: Found): BlockContent[] {
         ),
       labelled('Why this commit', evidence(phrases, found)),
       clash && labelled('Each side works alone', explainClash(phrases, clash)),
-      labelled('Reverting it', revertAdvice(phrases, found)),
+      labelled('What to do', revertAdvice(phrases, found)),
     ]),
   ];
 }
@@ -91,17 +91,18 @@ function revertAdvice(phrases: Phrases, { culprit, passingParents }: Found): Phr
   const lookedFurther =
     tried > 0 && text(` It also failed or could not be tested at the ${counted(tried, 'later commit')} tried.`);
   const isMerge = (report.commits[culprit]?.parents.length ?? 0) > 1 || passingParents.length > 1;
+  const command = `git revert ${isMerge ? '-m 1 ' : ''}${shortId(culprit)}`;
   switch (report.culprit?.revert) {
     case 'passes':
-      return say`on top of ${bad} ${report.metric ? say`brings the number back` : text(`makes the ${phrases.subject} pass`)}: ${`git revert ${isMerge ? '-m 1 ' : ''}${shortId(culprit)}`}`;
+      return say`mend it or revert it. Reverting it on top of ${bad} ${report.metric ? say`brings the number back` : text(`makes the ${phrases.subject} pass`)}: ${command}`;
     case 'still-fails':
-      return say`on top of ${bad} is not enough: the failure stays, so a later change takes part too.${lookedFurther}`;
+      return say`mend it. Reverting it on top of ${bad} is not enough: the failure stays, so a later change takes part too.${lookedFurther}`;
     case 'gone':
-      return say`changes nothing at ${bad}, where its change is already gone. Something later keeps the failure alive.${lookedFurther}`;
+      return say`look at what replaced it. Reverting it changes nothing at ${bad}, where its change is already gone and something later keeps the failure alive.${lookedFurther}`;
     case 'conflicts':
-      return say`conflicts with later changes at ${bad}, so that was not tested.`;
+      return say`mend it. Reverting it conflicts with later changes at ${bad}, so that was not tested.`;
     default:
-      return say`on top of ${bad} gives code that cannot be tested.`;
+      return say`mend it. Reverting it on top of ${bad} gives code that cannot be tested.`;
   }
 }
 

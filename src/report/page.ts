@@ -78,6 +78,7 @@ function failingLines(phrases: Phrases, room: Room): Omit<Page, 'title'> {
   const { failure, metric } = phrases.report;
   if (!failure || metric) return { lead: [], folds: [] };
   const where = say`At ${phrases.id(failure.commit)}, ${failure.stage} ends with ${text(endingText(failure.ending))}`;
+  if (failure.excerpt === '' && phrases.report.status === 'aborted') return { lead: [], folds: [] };
   if (failure.excerpt === '') return { lead: [paragraph(where, say` and prints nothing.`)], folds: [] };
   const lines = failure.excerpt.split('\n').slice(0, room.lines);
   const lead = [paragraph(where, say`:`), codeBlock(lines.slice(0, FIRST_SCREEN_LINES).join('\n'))];
@@ -100,7 +101,10 @@ function candidateList(phrases: Phrases, room: Room): Omit<Page, 'title'> {
     return { lead: [], folds: [] };
   if (candidates.length <= FIRST_SCREEN_CANDIDATES) {
     return {
-      lead: list(candidates.map((id) => say`${phrases.titled(id)} by ${code(commits[id]?.author.name ?? '', 60)}`)),
+      lead: [
+        paragraph(say`The candidates, oldest first:`),
+        ...list(candidates.map((id) => say`${phrases.titled(id)} by ${code(commits[id]?.author.name ?? '', 60)}`)),
+      ],
       folds: [],
     };
   }

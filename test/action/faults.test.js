@@ -76,16 +76,15 @@ describe('a lasting fault of the API fails the step with its remedy, and the mai
     expect(github.requests.filter((operation) => operation === 'issues/create').length).toBeLessThanOrEqual(3);
   });
 
-  variation('and a mention that could not be added is made up for the next night', async () => {
-    const { github, code } = await deliver(
-      (api) => api.fail('issues/update', { status: 422 }),
-      {},
-      { notify: 'mention' },
-    );
-    expect([code, github.pings]).toEqual([1, []]);
+  variation.each([
+    ['issues/update', { status: 422 }],
+    ['repos/get-commit', { status: 502, times: 3 }],
+  ])('and a mention lost to %s is made up for the next night, without a second mail', async (...fault) => {
+    const { github, smtp } = await deliver((api) => api.fail(...fault));
+    expect(github.pings).toEqual([]);
     github.issues[0].created_at = '2026-01-01T00:00:00Z';
-    await runQuickly(github, SHORT);
-    expect(github.pings).toEqual([{ login: 'author-login', issue: 1 }]);
+    await runQuickly(github, { ...SHORT, 'smtp-url': smtp.url });
+    expect([github.pings, smtp.mails.length]).toEqual([[{ login: 'author-login', issue: 1 }], 1]);
   });
 });
 

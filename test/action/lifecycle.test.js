@@ -155,6 +155,8 @@ describe('green again', () => {
     expect(states(github)).toEqual(['closed']);
     expect(github.comments[0].body).toContain(`/compare/${ids[12]}...${ids[14]}`);
 
+    await runQuickly(github, { good: ids[6], bad: ids[12] });
+    expect(states(github)).toEqual(['closed']);
     await red();
     expect(states(github)).toEqual(['open']);
     await resolve(github);
@@ -260,5 +262,55 @@ describe('a re-bisect', () => {
       calls: [],
       errors: [expect.stringContaining('was not filed by firstbad')],
     });
+  });
+});
+
+describe('over several nights', () => {
+  variation(
+    'an unfinished re-bisect keeps the culprit, and one that differs honours whom the nightly leaves in peace',
+    async () => {
+      const github = await redNightly({ 7: BUG, 9: { bug2: '' } });
+      await runQuickly(github, { 'never-notify': 'author-login' });
+      await runQuickly(github, { issue: 1, 'max-runs': 2 });
+      expect(github.issues[0].title).toContain('Commit 7');
+      expect(github.comments[0].body).toMatch(/not finished/);
+      await runQuickly(github, { issue: 1, run: '[ ! -e bug2 ]' });
+      expect([github.issues[0].title, github.pings]).toEqual([expect.stringContaining('Commit 9'), []]);
+    },
+  );
+
+  variation('an issue that a re-bisect emptied gets its culprit back', async () => {
+    const github = await redNightly();
+    await runQuickly(github);
+    await runQuickly(github, { issue: 1, run: 'false' });
+    await runQuickly(github);
+    expect([github.issues.map(({ title }) => title), github.pings.length]).toEqual([
+      [expect.stringContaining('Commit 7')],
+      1,
+    ]);
+  });
+
+  variation('an unanswered issue is not taken over after a green night', async () => {
+    const github = await redNightly();
+    await runQuickly(github, { skip: 'HEAD~7..HEAD~5' });
+    github.origin.extend(4, { 13: { bug: null }, 16: BUG });
+    github.addRun(14, { test: 'success' });
+    expect((await runQuickly(github)).outputs['issue-number']).toBe('2');
+  });
+
+  variation('an unfinished hunt that ends at a known culprit has its issue closed', async () => {
+    const github = await redNightly();
+    await runQuickly(github);
+    await runQuickly(github, { 'max-runs': 1 });
+    expect((await runQuickly(github)).outputs['issue-number']).toBe('1');
+    expect(states(github)).toEqual(['open', 'closed']);
+  });
+
+  variation('a culprit whose revert is not enough still takes five runs at most', async () => {
+    const github = await redNightly({ 7: BUG, 9: { bug2: '' } });
+    const inputs = { run: '[ ! -e bug ] && [ ! -e bug2 ]' };
+    await runAction(github, inputs);
+    github.origin.extend(8);
+    expect(await runAction(github, inputs)).toMatchObject({ culprit: '7', calls: ['20', '7', '6', '20', '20'] });
   });
 });

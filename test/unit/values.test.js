@@ -86,6 +86,12 @@ describe('redaction', () => {
   it.each([
     ['says correct horse and correct%20horse', 'says *** and ***'],
     ['only line two', 'only ***'],
+    ['::add-mask::made-just-now\nusing made-just-now', '::add-mask::***\nusing ***'],
+    [
+      'export DB_PASSWORD=written-in; run --api-key="written in" --token=$TOKEN',
+      'export DB_PASSWORD=***; run --api-key=*** --token=$TOKEN',
+    ],
+    [`${['-----BEGIN', 'PRIVATE KEY-----'].join(' ')}\ncut short\n`, '***\n'],
     ['true qwertz /run/agent', 'true qwertz /run/agent'],
     [`key AKIA${'A'.repeat(16)}`, 'key ***'],
     ['postgres://app:hunter22@db/shop', 'postgres://app:***@db/shop'],
