@@ -106,7 +106,7 @@ const SECTIONS = {
     );
   },
   graphs() {
-    const count = realTrials * 5;
+    const count = realTrials * 2;
     const rows = loadShapes(values.graphs).map(({ name, shape }) => ({ name, ...measureGraph(shape, count) }));
     table(
       ['Graph', 'Runs with mainline', 'Runs on a line of that size', 'Exact commit named'],

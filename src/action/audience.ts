@@ -1,6 +1,6 @@
 import type { Authorship } from '../github/authors.ts';
 import type { Marker } from '../github/marker.ts';
-import { fingerprint } from '../hunt/inputs.ts';
+import { fingerprint } from '../hunt/fingerprint.ts';
 import { canReceiveMail } from '../mail/send.ts';
 import type { Step } from './step.ts';
 

@@ -2,7 +2,7 @@ import { connect, type GitHub } from '../github/client.ts';
 import { whoAmI } from '../github/identity.ts';
 import { readRunner, type Runner } from '../github/runner.ts';
 import { Tracker } from '../github/tracker.ts';
-import { fingerprint } from '../hunt/inputs.ts';
+import { fingerprint } from '../hunt/fingerprint.ts';
 import type { Observer } from '../hunt/observer.ts';
 import type { ActionOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';

@@ -28,7 +28,11 @@ export async function runHunt(
   describe = asText,
 ): Promise<number> {
   const name = options.name ?? clip(redact(options.run ?? '').split('\n')[0]!, 60);
-  const result = await hunt({ options, name, signal, redact, observer: await terminalObserver(redact, display) });
+  const observer = await terminalObserver(redact, display);
+  const inPlace = !options.isolate && options.jobs === 1 && options.mode !== 'plan' && describe === asText;
+  if (inPlace && process.stderr.isTTY)
+    observer.info('Testing in this checkout. Edits made before the hunt ends are lost; --isolate avoids that.');
+  const result = await hunt({ options, name, signal, redact, observer });
   if (result.kind === 'cancelled') return EXIT.cancelled;
   if (result.kind === 'plan' && !display.json)
     process.stdout.write(result.commits.map((commit) => `${commit}\n`).join(''));

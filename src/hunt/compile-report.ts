@@ -19,6 +19,7 @@ export interface Setting {
   name: string;
   fixes: string[];
   milliseconds: number;
+  editsSetAside: number;
   redact: Redact;
   /** The run that aborted the hunt. */
   lastRun: Run | undefined;
@@ -79,6 +80,7 @@ export async function compileReport(
     metric: scope && options['metric-pattern'] && compareLevels(scope, found?.culprit),
     testAddedBy: detailed?.addsTest ? found?.culprit : await addedAfterGap(theCase, result, testMissingAt),
     testMissingAt,
+    editsSetAside: setting.editsSetAside,
     skippedMergeBases: graph.range.bases.filter(
       (base) => !graph.range.goods.includes(base) && onlySkipped(new Evidence(graph, observations).of(base)),
     ),

@@ -4,7 +4,7 @@ import { chooseShell } from '../probe/shell.ts';
 import { Workspace } from '../workspace/workspace.ts';
 import type { Case } from './case.ts';
 import { compileReport } from './compile-report.ts';
-import { chooseStart } from './inputs.ts';
+import { chooseStart } from './start.ts';
 import { Investigation } from './investigate.ts';
 import { takeUp } from './earlier-hunt.ts';
 import { openCase, type Equipment } from './open-case.ts';
@@ -71,6 +71,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment): Promise<Hun
     redact,
     fixes: inputs.fixes,
     milliseconds,
+    editsSetAside: equipment.workspace.editsSetAside,
     lastRun,
   });
   const { bad, goods } = report.range;

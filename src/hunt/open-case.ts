@@ -6,7 +6,8 @@ import type { ProcessGroups } from '../probe/process-groups.ts';
 import type { Shell } from '../probe/shell.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 import { Case } from './case.ts';
-import { fingerprint, resolveInputs, scriptFingerprint } from './inputs.ts';
+import { fingerprint, scriptFingerprint } from './fingerprint.ts';
+import { resolveInputs } from './inputs.ts';
 import type { HuntRequest } from './request.ts';
 import { StateFolder } from './state-folder.ts';
 
@@ -22,9 +23,9 @@ export interface Equipment {
 export async function openCase(request: HuntRequest, { repository, workspace, groups, shell, began }: Equipment) {
   const { options, observer, signal, redact } = request;
   const inputs = await resolveInputs(repository, request);
-  const { bad, fixes, skipped, carried } = inputs;
+  const { bad, fixes, skipped } = inputs;
   const replacements = await Replacements.gather(repository, observer.warn);
-  const script = scriptFingerprint(options, repository, [fixes, carried, replacements.entries]);
+  const script = await scriptFingerprint(options, repository, bad, [fixes, replacements.entries]);
   const state =
     options.state === undefined ? undefined : new StateFolder(options.state, fingerprint(script, bad, options.name));
 

@@ -1,4 +1,5 @@
 import type { Rates } from '../engine/rates.ts';
+import { lastToKeepLines } from '../git/blame.ts';
 import { changesWithin } from '../git/changes.ts';
 import { literal } from '../git/git.ts';
 import type { Case } from './case.ts';
@@ -6,8 +7,9 @@ import type { RevertResult } from './report.ts';
 import type { Scope } from './scope.ts';
 
 const MOST_FILES = 200;
+const MOST_BLAMED_FILES = 10;
 // How many commits of each kind are worth a run.
-const MOST = { undoing: 4, touching: 6, touchingAfterConflict: 4, inAll: 24 };
+const MOST = { undoing: 4, touching: 6, afterConflict: 4, inAll: 24 };
 
 /**
  * Looks for a commit after the culprit at which the test passes: broken, mended, broken again. Halving cannot find one,
@@ -42,9 +44,11 @@ export async function findLaterPass(
     const later = graph.commits.map(({ id }) => id).filter(isEligible);
     likely.push(...seenToPass.filter(isEligible), ...touching.filter(isEligible).slice(0, MOST.touching));
     likely.push(...spreadOut(later.length <= MOST.inAll ? later : mainline.filter(isEligible)));
-  } else if (isNews && revert !== 'passes' && touching.length <= MOST.touchingAfterConflict) {
+  } else if (isNews && revert !== 'passes') {
     // The newest left those files as they are at the bad commit.
-    likely.push(...touching.slice(1).filter(isEligible));
+    const isFew = touching.length <= MOST.afterConflict;
+    const suspects = isFew ? touching.slice(1) : await rewritersOfItsLines(theCase, scope, culprit, touching);
+    likely.push(...suspects.filter(isEligible).slice(0, MOST.afterConflict));
   }
 
   const tried = [...new Set(likely)].slice(0, MOST.inAll);
@@ -68,6 +72,22 @@ async function laterChanges({ facts: { repository, bad } }: Case, scope: Scope, 
   ]);
   const restoring = later.filter(({ files }) => files.some(({ path, to }) => before.get(path) === to));
   return { undoing: [...reverts, ...restoring.map(({ id }) => id)], touching: later.map(({ id }) => id) };
+}
+
+/** In a busy file, the commits that first changed the culprit's own lines again. */
+async function rewritersOfItsLines(
+  { facts: { repository, bad } }: Case,
+  scope: Scope,
+  culprit: string,
+  touching: readonly string[],
+) {
+  const files = (await scope.filesChangedBy(culprit)).slice(0, MOST_BLAMED_FILES);
+  const keepers = await Promise.all(files.map(({ path }) => lastToKeepLines(repository.git, culprit, bad, path)));
+  // A line that the very next commit changes again is a counter or a version, and no mend.
+  const lasting = keepers.flat().filter((keeper) => keeper !== culprit);
+  return lasting.flatMap(
+    (keeper) => touching.findLast((id) => id !== keeper && scope.graph.includes(id, keeper)) ?? [],
+  );
 }
 
 /** The middle, then the middles of the halves, and so on, so that any first few cover the line evenly. */

@@ -1,4 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
+import { stripVTControlCharacters } from 'node:util';
 import { split } from 'shlex';
 import type { Observation, Verdict } from '../engine/evidence.ts';
 import { messageOf, quoted, UserError } from '../errors.ts';
@@ -32,7 +33,7 @@ const TERM_OPTION = /^--term-(good|old|bad|new)(?:=(.*))?$/;
 const NOTED_COMMIT = /^#\s*[^\s:]+:\s*\[([0-9a-f]{40,64})\]/i;
 
 export async function readReplay(repository: Repository, path: string): Promise<Replay> {
-  const marks = parseBisectLog(decodeText(readLog(path)));
+  const marks = parseBisectLog(stripVTControlCharacters(decodeText(readLog(path))));
   if (marks.length === 0)
     throw new UserError(`replay: ${quoted(path)} holds no verdicts. Give the output of "git bisect log".`);
   const ids = new Map<string, string>();
@@ -69,7 +70,7 @@ function readLog(path: string): Buffer {
 }
 
 /** Reads the commands of a log as data. Nothing in it is ever run. */
-export function parseBisectLog(text: string): Mark[] {
+function parseBisectLog(text: string): Mark[] {
   let marks: Mark[] = [];
   let terms = new Map(USUAL_TERMS);
   let noted: string[] = [];

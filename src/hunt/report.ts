@@ -95,6 +95,8 @@ export interface Report {
   /** The commit that added the failing test, where the test has failed ever since. */
   testAddedBy?: string;
   testMissingAt: string[];
+  /** How many tracked files had local changes, which no run saw. */
+  editsSetAside: number;
   skippedMergeBases: string[];
   /** Failing tests that belong to an older regression, and were not counted. */
   excused: string[];

@@ -35,8 +35,15 @@ const EMPTY_WORDS = new Set(
   ),
 );
 
+/** A test file that fails as a whole does so for any reason, so its name says as little as the runner's own lines. */
+export const isWholeFile = (name: string): boolean =>
+  /^\S+\.(?:[cm]?[jt]sx?|py)(?: \[ .* \])?$|\b_FailedTest$/.test(name);
+
+export const isBoilerplate = (line: string): boolean =>
+  BOILERPLATE.some((pattern) => pattern.test(line)) || isWholeFile(failureName(line)?.name ?? '');
+
 export const isErrorLine = (line: string): boolean =>
-  MAY_TELL.test(line) && !PASSING.test(line) && !BOILERPLATE.some((pattern) => pattern.test(line));
+  MAY_TELL.test(line) && !PASSING.test(line) && !isBoilerplate(line);
 
 export const saysMissing = (line: string): boolean => MISSING.test(line) && !PASSING.test(line);
 
@@ -69,5 +76,5 @@ export function tellingWords(line: string): string {
     withoutPlaces(line.replace(/\S*\/(?:tmp|temp|_temp)\/\S*/gi, ''))
       .toLowerCase()
       .match(/[\p{L}\p{N}_]+/gu) ?? [];
-  return [...new Set(words.filter((word) => !/\d/.test(word) && !EMPTY_WORDS.has(word)))].join(' ');
+  return [...new Set(words.filter((word) => !/\d|^[a-z]$/.test(word) && !EMPTY_WORDS.has(word)))].join(' ');
 }

@@ -1,6 +1,14 @@
 import type { Redact } from '../secrets.ts';
 import { Excerpt, isClutter } from './excerpt.ts';
-import { failureName, isErrorLine, MAY_TELL, saysMissing, tellingWords } from './failure-lines.ts';
+import {
+  failureName,
+  isBoilerplate,
+  isErrorLine,
+  isWholeFile,
+  MAY_TELL,
+  saysMissing,
+  tellingWords,
+} from './failure-lines.ts';
 import { readNumber } from './numbers.ts';
 import type { Run } from './run.ts';
 
@@ -84,7 +92,11 @@ export class OutputDigest {
     const isShort = this.#characters === tailText.length && tail.length <= TAIL_LINES / 2;
     const passage = Object.values(this.#passages).find(({ lines }) => lines.length > 0);
     const excerpt = (isShort || !passage ? tail.slice(-TAIL_LINES) : passage.lines).join('\n');
-    const lastWords = tail.slice(-5).map(tellingWords).filter(Boolean);
+    const lastWords = tail
+      .filter((line) => !isBoilerplate(line))
+      .slice(-5)
+      .map(tellingWords)
+      .filter(Boolean);
     const signature = { names: [...this.#names], errors: [...this.#errors], tail: lastWords, missing: this.#missing };
     return { ...facts, excerpt, signature };
   }
@@ -122,7 +134,7 @@ export class OutputDigest {
 
   #noteName(line: string): boolean {
     const failure = failureName(line);
-    if (!failure) return false;
+    if (!failure || isWholeFile(failure.name)) return false;
     const isSuite = failure.depth !== undefined && failure.depth < this.#lastDepth;
     this.#lastDepth = failure.depth ?? 0;
     if (!isSuite && this.#names.size < MOST_NAMES) this.#names.add(failure.name);

@@ -9,7 +9,10 @@ export function clearlyDiffer(one: Signature, other: Signature): boolean {
   if (one.missing && !other.missing) return true;
   if (one.errors.length > 0 && other.errors.length > 0) return !anyAlike(one.errors, other.errors);
   if (one.errors.length === 0 && other.errors.length === 0) return false;
-  const [mine, theirs] = [one, other].map(({ errors, tail }) => [...errors, ...tail]) as [string[], string[]];
+  // Beside a named failure, the lines that both print on the way, such as make's commands, are no likeness.
+  const [mine, theirs] = [one, other].map(({ names, errors, tail }) =>
+    names.length > 0 ? errors : [...errors, ...tail],
+  ) as [string[], string[]];
   return mine.length > 0 && theirs.length > 0 && !anyAlike(mine, theirs);
 }
 

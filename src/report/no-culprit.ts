@@ -49,10 +49,10 @@ function explain(phrases: Phrases, result: Exclude<Result, { status: 'found' }>)
 }
 
 function explainAmbiguous(phrases: Phrases, { cause, candidates }: Result & { status: 'ambiguous' }): Explanation {
-  const { name, metric } = phrases.report;
+  const { name, metric, sides } = phrases.report;
   const oneOf =
-    candidates.length === 1
-      ? say`${name} fails from ${phrases.id(candidates[0]!)} on, but may have broken before.`
+    candidates.length === 1 || sides?.before.passes === 0
+      ? say`${name} fails from ${phrases.id(candidates.at(-1)!)} on, but may have broken any time before.`
       : say`One of ${candidates.length} commits broke ${name}.`;
   switch (cause) {
     case 'untestable':
@@ -96,7 +96,10 @@ function explainGoodFails(phrases: Phrases, good: string): Explanation {
   const advice = testMissingAt.includes(good)
     ? say`the test seems not to exist at the good commit. Name its files in ${'carry'} and hunt again.`
     : say`${compare || false}look for what changed outside the repository: a dependency, the runner's image, a service or the date.${script.setup === undefined && say` If each commit needs its own install or build, give that as ${'setup'}.`} If the bug is simply older, give an earlier ${'good'}.`;
-  return [say`${name} fails, but no commit in the range is to blame.`, why, advice];
+  const ending = phrases.report.failure?.ending;
+  const isMistyped = !testMissingAt.includes(good) && ending?.kind === 'exit' && [126, 127].includes(ending.code);
+  const checkCommand = say`the shell cannot find or start the command at either end. Check its spelling, and that it is installed.`;
+  return [say`${name} fails, but no commit in the range is to blame.`, why, isMistyped ? checkCommand : advice];
 }
 
 function explainNotReproduced(phrases: Phrases, cause: (Result & { status: 'not-reproduced' })['cause']): Explanation {

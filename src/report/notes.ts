@@ -19,6 +19,9 @@ export function notesOn(phrases: Phrases): Note[] {
     testAddedBy === undefined &&
       testMissingAt.length > 0 &&
       say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
+    report.status === 'not-reproduced' &&
+      report.editsSetAside > 0 &&
+      say`Only commits are tested: the uncommitted changes in ${text(counted(report.editsSetAside, 'file'))} were set aside. If the test is among them, commit it and name it in ${'carry'}.`,
     earlier &&
       say`The test had been broken before, by ${phrases.id(earlier.culprit)}, but passed again at ${phrases.id(earlier.passedAt)}.`,
     culprit?.branchUnsearched === true &&

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { literal, type Git } from '../git/git.ts';
@@ -7,7 +7,7 @@ import type { Snapshot } from './snapshot.ts';
 import { listUntracked } from './status.ts';
 
 const PATHS_PER_COMMAND = 100;
-const ADDED_PATHS = ['--name-only', '-z', '--no-renames', '--diff-filter=A'];
+const ADDED_PATHS = ['--name-only', '-z', '--no-renames', '--ignore-submodules', '--diff-filter=A'];
 
 /** The user's untracked and ignored files in one checkout: kept safe from the commits and scripts that pass through. */
 export class Belongings {
@@ -42,6 +42,11 @@ export class Belongings {
   /** To be called while the files are as they were saved, so that untouched ones are never rewritten. */
   noteIntact(): void {
     for (const path of this.kept) this.#stamps.set(path, stampOf(join(this.#root, path)));
+  }
+
+  /** Whether the user has anything at or below `path`. */
+  occupies(path: string): boolean {
+    return this.#spared.overlaps(path);
   }
 
   isIntact(path: string): boolean {
@@ -91,7 +96,7 @@ export class Belongings {
 
   /** Turns a clean checkout of the original commit into what the user had. */
   restoreAll(): void {
-    const { deleted, edited, emptyFolders } = this.#snapshot;
+    const { deleted, edited, emptyFolders, modes } = this.#snapshot;
     for (const path of deleted) if (this.#isFile(path)) remove(join(this.#root, path));
     for (const path of edited) {
       this.#restoreFile(path);
@@ -100,6 +105,10 @@ export class Belongings {
     }
     for (const path of this.kept) if (!this.isIntact(path)) this.#restoreFile(path);
     for (const path of emptyFolders) if (!statOf(join(this.#root, path))) mkdirSync(clearWay(this.#root, path));
+    for (const [path, mode] of modes) {
+      const stat = statOf(join(this.#root, path));
+      if (stat && !stat.isSymbolicLink() && (stat.mode & 0o777) !== mode) chmodSync(join(this.#root, path), mode);
+    }
   }
 
   #saveIgnored(path: string): void {

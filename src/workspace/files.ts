@@ -31,6 +31,9 @@ export function stampOf(path: string): string {
   return stat ? `${stat.ino}:${stat.size}:${stat.ctimeMs}` : 'absent';
 }
 
+export const isVacant = (folder: string): boolean =>
+  !statOf(folder) || (statOf(folder)!.isDirectory() && readdirSync(folder).length === 0);
+
 export function remove(path: string): void {
   if (statOf(path)) rmSync(path, { recursive: true, force: true });
 }

@@ -4,9 +4,9 @@ import { literal, type Git } from '../git/git.ts';
 import { obtainCommit } from '../git/remote.ts';
 import { Belongings } from './belongings.ts';
 import { forceCheckout, type Checkout } from './checkout.ts';
-import { clearWay, PathSet, remove, stampOf, writeAtomically } from './files.ts';
+import { clearWay, isVacant, PathSet, remove, stampOf, writeAtomically } from './files.ts';
 import { GIT_FILES, listModuleDirs, submoduleVault, type Snapshot } from './snapshot.ts';
-import { readStatus, type Status } from './status.ts';
+import { readStatus, type IndexEntry, type Status } from './status.ts';
 import { BorrowedSubmodules, listSubmodules } from './submodules.ts';
 
 export const visitedFile = (vault: string): string => join(vault, 'visited');
@@ -65,9 +65,17 @@ export class InPlaceCheckout implements Checkout {
       const missing = await own.settle();
       if (missing) return `${path}/${missing}`;
     }
-    return this.#borrowed.populate(
-      this.git,
-      pinned.filter(({ path }) => !ownAt(path)),
+    const others = pinned.filter(({ path }) => !ownAt(path));
+    const isTaken = ({ path }: IndexEntry) =>
+      this.belongings.occupies(path) && !isVacant(join(this.git.directory, path));
+    // Files that the user put in a submodule's place stand for it. A repository of theirs there is at the wrong commit.
+    const blocked = others.find((entry) => isTaken(entry) && existsSync(join(this.git.directory, entry.path, '.git')));
+    return (
+      blocked?.path ??
+      this.#borrowed.populate(
+        this.git,
+        others.filter((entry) => !isTaken(entry)),
+      )
     );
   }
 

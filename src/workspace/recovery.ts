@@ -1,8 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Repository } from '../git/repository.ts';
-import { copyEntry, remove, statOf } from './files.ts';
+import { copyEntry, isVacant, remove, statOf } from './files.ts';
 import { InPlaceCheckout, visitedFile } from './in-place.ts';
 import { readSnapshot } from './snapshot.ts';
 import { readStatus } from './status.ts';
@@ -38,8 +38,6 @@ export async function recoverCheckout({ git, gitDir }: Repository, vault: string
   const also = existsSync(rescue) ? ` Files that were changed in the meantime are in ${rescue}.` : '';
   return `An earlier hunt was killed. Your branch, edits and untracked files are back as they were.${also}`;
 }
-
-const isVacant = (folder: string): boolean => !existsSync(folder) || readdirSync(folder).length === 0;
 
 /** Copies what restoring would overwrite or remove, and gives the new untracked files, which can simply stay. */
 async function rescueLaterWork(checkout: InPlaceCheckout, died: number | undefined, rescue: string): Promise<string[]> {

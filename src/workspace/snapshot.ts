@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { quoted, UserError } from '../errors.ts';
 import type { Git } from '../git/git.ts';
 import { LIMITS } from '../limits.ts';
-import { copyEntry, PathSet, statOf, writeAtomically } from './files.ts';
+import { copyEntry, isVacant, PathSet, statOf, writeAtomically } from './files.ts';
 import { beingWritten } from './open-files.ts';
 import { listUntracked, readIndex, readStatus } from './status.ts';
 
@@ -24,6 +24,8 @@ const snapshotSchema = z.object({
   /** The user's own files, which every run sees as they were. */
   kept: paths,
   emptyFolders: paths,
+  /** Permissions that git would not bring back by itself. */
+  modes: z.array(z.tuple([z.string(), z.number()])),
   /** Never removed, whatever another commit's .gitignore says. */
   ignored: paths,
   uninitialisedSubmodules: paths,
@@ -92,7 +94,19 @@ async function save(
   const within = leaveAlone
     .map((path) => relative(root, path).replaceAll(sep, '/'))
     .filter((path) => path && !path.startsWith('../'));
-  const ignored = [...status.ignored, ...within, ...beingWritten(root, status.untracked)];
+  const uninitialised = submodulePaths.filter((path) => !populated.includes(path));
+  // Git shows neither what lies in a submodule that is not checked out, nor pipes and sockets.
+  const filledByHand = uninitialised.filter((path) => !isVacant(join(root, path)));
+  const notOurs = new PathSet([...status.ignored, ...within]);
+  const unseen = untrackedTops.flatMap((path) => unseenByGit(root, path, notOurs));
+  const emptyFolders = unseen.filter((path) => !isFile(path));
+  const ignored = [
+    ...status.ignored,
+    ...within,
+    ...filledByHand,
+    ...unseen.filter(isFile),
+    ...beingWritten(root, status.untracked),
+  ];
   const untouchable = new PathSet(ignored);
   const own = [...status.untracked, ...status.added].filter((path) => !tracked.has(path) && !untouchable.covers(path));
   const unreadable = [...own, ...tracked].find((path) => path.includes('\ufffd') && !isFile(path));
@@ -122,9 +136,13 @@ async function save(
     deleted: [...tracked].filter((path) => !isFile(path)),
     unwatched,
     kept,
-    emptyFolders: untrackedTops.flatMap((path) => emptyFolders(root, path, untouchable)),
+    emptyFolders,
+    modes: unusualModes(root, [
+      ...index.filter(({ isSubmodule }) => !isSubmodule),
+      ...emptyFolders.map((path) => ({ path, isExecutable: true })),
+    ]),
     ignored,
-    uninitialisedSubmodules: submodulePaths.filter((path) => !populated.includes(path)),
+    uninitialisedSubmodules: uninitialised,
     moduleDirs: listModuleDirs(place.gitDir),
     submodules,
   };
@@ -142,10 +160,22 @@ function copyToVault(root: string, vault: string, files: readonly string[]): voi
   for (const path of files) copyEntry(root, join(vault, 'files'), path);
 }
 
-function emptyFolders(root: string, path: string, untouchable: PathSet): string[] {
-  if (untouchable.covers(path) || !statOf(join(root, path))?.isDirectory()) return [];
-  const names = readdirSync(join(root, path));
-  return names.length === 0 ? [path] : names.flatMap((name) => emptyFolders(root, `${path}/${name}`, untouchable));
+/** Empty folders, and whatever is neither a file, a link nor a folder. */
+function unseenByGit(root: string, path: string, ignored: PathSet): string[] {
+  const stat = statOf(join(root, path));
+  if (ignored.covers(path) || !stat || stat.isFile() || stat.isSymbolicLink()) return [];
+  const names = stat.isDirectory() ? readdirSync(join(root, path)) : [];
+  return names.length === 0 ? [path] : names.flatMap((name) => unseenByGit(root, `${path}/${name}`, ignored));
+}
+
+function unusualModes(root: string, entries: readonly { path: string; isExecutable: boolean }[]): [string, number][] {
+  if (process.platform === 'win32') return [];
+  const allowed = ~process.umask();
+  return entries.flatMap(({ path, isExecutable }): [string, number][] => {
+    const stat = statOf(join(root, path));
+    const usual = (isExecutable ? 0o777 : 0o666) & allowed;
+    return stat && !stat.isSymbolicLink() && (stat.mode & 0o777) !== usual ? [[path, stat.mode & 0o777]] : [];
+  });
 }
 
 /** The git directories of submodules, which are named after them and so may lie several folders deep. */

@@ -46,6 +46,7 @@ export interface IndexEntry {
   path: string;
   id: string;
   isSubmodule: boolean;
+  isExecutable: boolean;
   /** Marked assume-unchanged or skip-worktree, so that `git status` does not show its edits. */
   unwatched: boolean;
 }
@@ -54,7 +55,7 @@ export async function readIndex(git: Git): Promise<IndexEntry[]> {
   return (await git.fields(['ls-files', '-v', '--stage', '-z'])).map((entry) => {
     const [tag = '', mode, id = ''] = entry.split(' ', 3);
     const path = entry.slice(entry.indexOf('\t') + 1);
-    return { path, id, isSubmodule: mode === '160000', unwatched: /[a-zS]/.test(tag) };
+    return { path, id, isSubmodule: mode === '160000', isExecutable: mode === '100755', unwatched: /[a-zS]/.test(tag) };
   });
 }
 

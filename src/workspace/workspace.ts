@@ -61,6 +61,12 @@ export class Workspace {
     return this.#inPlace;
   }
 
+  /** How many tracked files had local changes, which no run saw. Unknown under `isolate`. */
+  get editsSetAside(): number {
+    const { edited = [], deleted = [] } = this.#inPlace?.snapshot ?? {};
+    return edited.length + deleted.length;
+  }
+
   isolated(commit: string): Promise<Checkout> {
     return IsolatedCheckout.create(this.#repository, join(this.scratch, `job-${++this.#worktrees}`), commit);
   }

@@ -18,7 +18,7 @@ const SUITE =
 describe('the next night', () => {
   it.each(Object.keys(TOKENS))(
     'checks the known culprit and updates its issue quietly, with the %s token',
-    async (kind) => {
+    async () => {
       const github = await redNightly();
       const smtp = await startSmtp();
       const inputs = { 'smtp-url': smtp.url };

@@ -114,6 +114,14 @@ describe('the revert check', () => {
     expect((await hunt(line(32, { 3: BUG, 14: { bug: null }, 25: BUG }), { jobs: 5 })).culprit).toBe('25');
   });
 
+  it('does so where the revert conflicts in a file that every commit edits', async () => {
+    const state = (n) => (n >= 29 ? 'never' : n >= 20 ? 'ok again' : n >= 5 ? 'no' : 'ok');
+    const history = Object.fromEntries(
+      Array.from({ length: 33 }, (_, n) => [n, value(`version ${n}\n\n\n${state(n)}`)]),
+    );
+    expect((await hunt(line(32, history), { run })).culprit).toBe('29');
+  });
+
   it('keeps the first culprit where the test never passed again', async () => {
     const result = await hunt(line(10, { 3: BUG, 7: { bug2: '' } }), { run: '[ ! -e bug ] && [ ! -e bug2 ]' });
     expect(result.culprit).toBe('3');

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { variation } from '../support/depth.js';
-import { hunt } from '../support/cli.js';
+import { hunt, QUICK } from '../support/cli.js';
 import { newFolder } from '../support/folders.js';
 import { linesOf } from '../support/process.js';
 import { BUG, line, TEST } from '../support/repository.js';
@@ -49,11 +49,12 @@ describe('state', () => {
     expect(readdirSync(join(repository.path, 'hunt-state'))).toHaveLength(calls.length);
   });
 
-  it('serves the same script again, and no other', async () => {
-    const [repository, state] = [line(8, { 3: BUG, 6: { bug2: '' } }), newFolder()];
-    await hunt(repository, { state });
-    expect(await hunt(repository, { state })).toMatchObject({ culprit: '3', calls: [] });
-    const result = await hunt(repository, { state, run: '[ ! -e bug2 ]' });
+  it('serves the same script again, and not once an untracked helper has changed', async () => {
+    const repository = line(8, { 3: BUG, 6: { bug2: '' } }).write({ 'check.sh': TEST });
+    const options = { state: newFolder(), run: '. ./check.sh', ...QUICK };
+    await hunt(repository, options);
+    expect(await hunt(repository, options)).toMatchObject({ culprit: '3', calls: [] });
+    const result = await hunt(repository.write({ 'check.sh': '[ ! -e bug2 ]' }), options);
     expect(result).toMatchObject({ culprit: '6', stderr: expect.stringContaining('from a hunt with another script') });
   });
 

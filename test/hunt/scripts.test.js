@@ -36,13 +36,20 @@ describe('exit codes', () => {
   variation('a command that is missing everywhere blames nobody', async () => {
     const result = await quickHunt(line(5), { run: 'no-such-command' });
     expect(result.status).toBe('good-fails');
-    expect(result.report.failure.excerpt).toContain('not found');
+    expect(readable(result.report)).toMatch(/Check its spelling[^]*not found/);
   });
 
   variation('125 at the bad commit reproduces nothing', async () => {
     const result = await quickHunt(line(5), { run: 'exit 125' });
     expect(readable(result.report)).toContain('gave no verdict: the script asked to skip it');
   });
+});
+
+variation('a failure that only uncommitted changes show is not reproduced, and the report says why', async () => {
+  const result = await quickHunt(line(2, { 0: { 'check.sh': 'true' } }).write({ 'check.sh': 'false' }), {
+    run: '. ./check.sh',
+  });
+  expect(readable(result.report)).toContain('the uncommitted changes in 1 file were set aside');
 });
 
 describe('a timeout', () => {

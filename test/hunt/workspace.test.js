@@ -38,6 +38,7 @@ function busyCheckout() {
   repository.write({ '.env': 'mine', 'node_modules/dep/index.js': 'installed', 'logs/old.log': 'mine' });
   rmSync(join(repository.path, 'deleted'));
   chmodSync(join(repository.path, 'run.sh'), 0o755);
+  chmodSync(join(repository.path, 'work/9/8.txt'), 0o600);
   symlinkSync('edited', join(repository.path, 'link'));
   mkdirSync(join(repository.path, 'empty'));
   return repository;
@@ -265,6 +266,27 @@ describe('submodules', () => {
     const result = await quickHunt(repository, { run, env });
     expect(result.culprit).toBe('7');
     expect(readable(result.report)).toContain('a submodule could not be checked out (lib)');
+  });
+
+  it("leave the user's files in their place alone", async () => {
+    const source = library();
+    const repository = line(4, { 0: { ...modules('lib', source), ...pin(source, 0) }, 3: BUG }).write({
+      'lib/unpacked': 'mine',
+    });
+    const before = repository.state();
+    expect((await quickHunt(repository, { run: `[ -e lib/unpacked ] || exit 200; ${TEST}`, env })).culprit).toBe('3');
+    expect(repository.state()).toEqual(before);
+  });
+
+  variation('that were dropped but are still on disk are not moved', async () => {
+    const source = library();
+    const repository = line(2, { 0: { ...modules('lib', source), ...pin(source, 0) } });
+    repository.git('submodule', 'update', '--init');
+    repository.git('-C', 'lib', 'switch', 'main');
+    repository.extend(3, { 3: { '.gitmodules': null, lib: null }, 5: BUG });
+    const before = repository.state();
+    expect((await quickHunt(repository, { env })).culprit).toBe('5');
+    expect([repository.state(), repository.git('-C', 'lib', 'branch', '--show-current')]).toEqual([before, 'main']);
   });
 
   it('that were dropped are there for the old commits alone', async () => {

@@ -98,6 +98,17 @@ describe('other output', () => {
     ['checking commit abc', 'looking at something else', false],
     ['checking\n', 'checking\nError: the sum is wrong', false],
     ['FAIL', 'FAILED', false],
+    [
+      "gcc m.c\nm.c:3:5: error: expected ';'\nmake: *** [Makefile:4: t] Error 1",
+      'gcc m.c\n./t\nadd: wrong result\nmake: *** [Makefile:2: test] Error 1',
+      true,
+    ],
+    [
+      '# SyntaxError: Unexpected token\nnot ok 1 - /a/t.test.js',
+      '# AssertionError: 5 == 4\nnot ok 1 - /a/t.test.js',
+      true,
+    ],
+    ['# AssertionError: 6 == 4\nnot ok 1 - /b/t.test.js', '# AssertionError: 5 == 4\nnot ok 1 - /a/t.test.js', false],
     ['Error: cannot reach the database\nnpm error code 1', 'Error: the sum is wrong\nnpm error code 1', true],
     ['sh: 1: ./check.sh: not found', 'the sum is 4, not 3', true],
     ['--- FAIL: TestSum (0.01s)\nFAIL', '--- FAIL: TestSort (0.01s)\nFAIL', true],

@@ -1,0 +1,45 @@
+import { UserError } from '../errors.ts';
+import { completeRange } from '../git/history.ts';
+import { obtainCommit } from '../git/remote.ts';
+import type { Repository } from '../git/repository.ts';
+import { isAncestor } from '../git/revisions.ts';
+import type { Start } from './investigate.ts';
+import type { Replay } from './replay.ts';
+import type { HuntRequest } from './request.ts';
+
+/** Where the range begins: as given, as a log or the issue has it, at the last green run, or else by walking back. */
+export async function chooseStart(
+  repository: Repository,
+  request: HuntRequest,
+  given: { bad: string; goods: string[]; replay?: Replay },
+): Promise<Start> {
+  const { bad, goods, replay } = given;
+  const { earlier, options } = request;
+  if (goods.length > 0) return { goods, origin: 'given' };
+  if (replay?.goods.length) return { goods: replay.goods, origin: 'log' };
+
+  const precedesBad = async (commit: string) => {
+    if (!(await obtainCommit(repository.git, commit))) return false;
+    await completeRange(repository, bad, [commit]);
+    return isAncestor(repository.git, commit, bad);
+  };
+  const savedGoods = async () => {
+    const saved = earlier?.saved.goods ?? [];
+    for (const good of saved) {
+      if (!(earlier?.occasion === 'again' ? await obtainCommit(repository.git, good) : await precedesBad(good)))
+        return [];
+    }
+    return saved;
+  };
+
+  const green = earlier?.occasion === 'again' ? undefined : await request.findLastGreen?.(precedesBad);
+  if (green !== undefined) return { goods: [green], origin: 'last-green' };
+  const saved = await savedGoods();
+  if (saved.length > 0) return { goods: saved, origin: 'earlier-hunt' };
+  if (options['metric-pattern']) {
+    throw new UserError(
+      'good: is needed with metric-pattern when no green run is on record. Give a commit from before the shift.',
+    );
+  }
+  return { goods: [], origin: 'walk' };
+}
