@@ -42,6 +42,15 @@ export function measureGraph(shape, trials) {
   };
 }
 
+/** Every commit of a line as the culprit of a steady test. */
+export function measureEveryCulprit(size) {
+  const graph = graphOf(lineShape(size));
+  return graph.commits.map(({ id: culprit }) => {
+    const { outcome, runs } = simulateHunt(graph, { culprit, after: 1, before: 0 }, () => 0.5);
+    return { runs, right: outcome.culprit === culprit };
+  });
+}
+
 /** The most rounds of each kind that any of the sampled culprits takes on many runners. */
 export function measureRounds(size, runners, trials) {
   const graph = graphOf(lineShape(size));

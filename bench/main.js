@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { median } from '../src/engine/statistics.ts';
 import { FLAKY_ROWS, measureCalibration, measureFlakyRow, measureShift } from './accuracy.js';
-import { loadShapes, measureGraph, measureRounds } from './graphs.js';
+import { loadShapes, measureEveryCulprit, measureGraph, measureRounds } from './graphs.js';
 import { measureOwnHistory } from './own-history.js';
 import { measureSteady, measureStretch, measureStretchOnBranches, summarise } from './runs.js';
 import { mean } from './simulation.js';
@@ -22,7 +22,7 @@ const realTrials = Math.ceil(trials / 100);
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const runsOf = (hunts) => {
   const { mean, most, right, of } = summarise(hunts);
-  return `${mean.toFixed(1)} (most ${most}${right < of ? `, right in ${right} of ${of}` : ''})`;
+  return `${mean.toFixed(2)} (most ${most}${right < of ? `, right in ${right} of ${of}` : ''})`;
 };
 const table = (header, rows) =>
   console.log([header, header.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n'), '\n');
@@ -80,6 +80,7 @@ const SECTIONS = {
       ['1,024 commits', 'git bisect', 'firstbad'],
       [
         ['runs, no hint', runsOf(git), runsOf(plain)],
+        ['runs, no hint, simulated for every culprit', '', runsOf(measureEveryCulprit(1024))],
         ['runs, true hint', runsOf(git), runsOf(hinted)],
         ['runs, false hint', runsOf(git), runsOf(misled)],
         [

@@ -15,10 +15,12 @@ export interface Capacity {
   endsMayWait?: boolean;
 }
 
-// Lower than for naming a commit, since this answer pings nobody and the next night looks again.
+// Never more than this, since that answer pings nobody and the next night looks again.
 const CONFIDENCE_FOR_NO_CULPRIT = 0.99;
 // A revert that fails speaks against the culprit, so only this share of the usual doubt may remain.
 const DOUBT_AFTER_FAILED_REVERT = 0.05;
+// A culprit inside a stretch cannot be found by halving, so its suspects count for little when choosing a split.
+const INSIDE_STRETCH_WEIGHT = 0.02;
 // Below this, what is believed about the leader is too unsure to plan further runs on.
 const LEADER_WORTH_PURSUING = 0.5;
 
@@ -116,7 +118,8 @@ function decideOn(survey: Survey, { slots, endsMayWait }: Capacity): Decision | 
 function narrow(survey: Survey, chance: Float64Array, count: number): string[] {
   const { search, weights, nameable, belief } = survey;
   const mass = weights.map(
-    (weight, suspect) => weight * belief.steady[suspect]! * nameable[suspect]! * (chance[suspect]! + 0.02),
+    (weight, suspect) =>
+      weight * belief.steady[suspect]! * nameable[suspect]! * (chance[suspect]! + INSIDE_STRETCH_WEIGHT),
   );
   const cuts = count === 1 ? [halve(survey, mass, chance) ?? []].flat() : cutEvenly(survey, mass, chance, count);
   return cuts.filter((cut) => verdictCount(survey.evidence.ofSuspect(cut)) === 0).map((cut) => search.graph.idOf(cut));

@@ -133,7 +133,8 @@ export class Lab {
       log.end({ run, judgement: undefined });
       throw new Stopped({ kind: 'aborted', run });
     }
-    if (ending.kind === 'not-run' && run.stage === 'setup') this.started--;
+    // No script ran, so it is free. A second try is not, or one that is asked for again and again would never end.
+    if (ending.kind === 'not-run' && run.stage === 'setup' && this.runsOf(recipe).length === 0) this.started--;
     this.runs.push(run);
     this.#ownRuns.add(run);
     onRun(run);

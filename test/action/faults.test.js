@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { variation } from '../support/depth.js';
+import { first, variation } from '../support/depth.js';
 import { redNightly, runQuickly } from '../support/runner.js';
 import { startSmtp } from '../support/smtp.js';
 
@@ -52,24 +52,26 @@ describe('a passing fault of the API', () => {
 });
 
 describe('a lasting fault of the API fails the step with its remedy, and the mail still goes', () => {
-  it.each([
-    ['issues disabled', (github) => (github.hasIssues = false), 'issues are disabled'],
-    [
-      'a read-only token',
-      (github) => github.permissions.splice(github.permissions.indexOf('issues: write'), 1),
-      'Add "issues: write"',
-    ],
-    [
-      'a server that stays down',
-      (github) => github.fail('issues/create', { status: 500, times: 99 }),
-      'GitHub kept failing',
-    ],
-    [
-      'a long rate limit',
-      (github) => github.fail('issues/create', { status: 429, times: 99, headers: { 'retry-after': '3600' } }),
-      'rate limit',
-    ],
-  ])('%s', async (_, prepare, message) => {
+  it.each(
+    first(2, [
+      ['issues disabled', (github) => (github.hasIssues = false), 'issues are disabled'],
+      [
+        'a read-only token',
+        (github) => github.permissions.splice(github.permissions.indexOf('issues: write'), 1),
+        'Add "issues: write"',
+      ],
+      [
+        'a server that stays down',
+        (github) => github.fail('issues/create', { status: 500, times: 99 }),
+        'GitHub kept failing',
+      ],
+      [
+        'a long rate limit',
+        (github) => github.fail('issues/create', { status: 429, times: 99, headers: { 'retry-after': '3600' } }),
+        'rate limit',
+      ],
+    ]),
+  )('%s', async (_, prepare, message) => {
     const { code, errors, summary, github, smtp } = await deliver(prepare);
     expect([code, errors, smtp.mails.length]).toEqual([1, [expect.stringContaining(message)], 1]);
     expect(summary).toContain(message);
@@ -94,7 +96,7 @@ describe('mail', () => {
     expect([code, errors, github.pings.length]).toEqual([1, [expect.stringContaining('Check the host and port')], 1]);
   });
 
-  it('reaches the others when one recipient is refused', async () => {
+  variation('reaches the others when one recipient is refused', async () => {
     const { errors, smtp } = await deliver(
       () => {},
       { refuse: ['author@example.com'] },

@@ -63,7 +63,7 @@ describe('a red nightly', () => {
   });
 
   it.each(
-    first(3, [
+    first(1, [
       ['not-reproduced', 'true', 0, 0],
       ['flaky', '[ $((CALL % 2)) = 0 ]', 0, 0],
       ['aborted', 'exit 137', 0, 1],
@@ -119,7 +119,7 @@ describe('the checkout', () => {
   });
 
   it.each(
-    first(2, [
+    first(1, [
       ['keeps no credential', { persist: false }],
       ['is a partial clone', { flags: ['--depth=1', '--filter=blob:none'], persist: false }],
       ['has no trees', { flags: ['--filter=tree:0'] }],

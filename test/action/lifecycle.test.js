@@ -16,12 +16,12 @@ const SUITE =
   'status=0; for bug in bug bug2; do if [ -e $bug ]; then echo "not ok 1 - no $bug"; status=1; fi; done; exit $status';
 
 describe('the next night', () => {
-  it.each(Object.keys(TOKENS))(
+  it.each(first(1, Object.keys(TOKENS)))(
     'checks the known culprit and updates its issue quietly, with the %s token',
-    async () => {
+    async (kind) => {
       const github = await redNightly();
       const smtp = await startSmtp();
-      const inputs = { 'smtp-url': smtp.url };
+      const inputs = { token: TOKENS[kind], 'smtp-url': smtp.url };
       await runAction(github, inputs);
       const [issue] = github.issues;
       Object.assign(issue, {
@@ -121,10 +121,12 @@ describe('several jobs at once', () => {
     github.fail('issues/create', { times: 2, wait: () => until(() => arrived() === 2) });
   }
 
-  it.each([
-    ['matrix legs each get an issue', [{ os: 'linux' }, { os: 'mac' }], ['open', 'open']],
-    ['of one test leave one issue open', [null, null], ['open', 'closed']],
-  ])('%s, and the author hears once', async (_, matrices, expected) => {
+  it.each(
+    first(1, [
+      ['matrix legs each get an issue', [{ os: 'linux' }, { os: 'mac' }], ['open', 'open']],
+      ['of one test leave one issue open', [null, null], ['open', 'closed']],
+    ]),
+  )('%s, and the author hears once', async (_, matrices, expected) => {
     const github = await redNightly();
     const smtp = await startSmtp();
     collide(github);
@@ -248,7 +250,7 @@ describe('a re-bisect', () => {
     expect(github.pings.map(({ login }) => login)).toEqual(['author-login', 'second-login']);
   });
 
-  it('warns of a damaged state and hunts afresh, and refuses an issue that is not ours', async () => {
+  variation('warns of a damaged state and hunts afresh, and refuses an issue that is not ours', async () => {
     const github = await redNightly();
     await runQuickly(github, { 'max-runs': 4 });
     const [issue] = github.issues;

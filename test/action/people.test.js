@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { first } from '../support/depth.js';
+import { first, variation } from '../support/depth.js';
 import { liveText } from '../support/pages.js';
 import { BUG } from '../support/repository.js';
 import { redNightly, runQuickly } from '../support/runner.js';
@@ -71,7 +71,7 @@ describe('who is notified', () => {
     expect(await notify({}, fork, { notify: 'mention' })).toMatchObject({ pinged: ['author-login'], mailed: [] });
   });
 
-  it('assign makes the author the assignee, and only warns if GitHub will not', async () => {
+  variation('assign makes the author the assignee, and only warns if GitHub will not', async () => {
     expect(await notify({}, undefined, { notify: 'assign' })).toMatchObject({
       pinged: [],
       issue: { assignees: [{ login: 'author-login' }] },

@@ -36,7 +36,7 @@ describe('the last green commit', () => {
     expect((await rangeOf(github, setting, { 'job-check-run-id': '' })).good).toBe('3');
   });
 
-  it("is the failed job's when the hunt has a job of its own", async () => {
+  variation("is the failed job's when the hunt has a job of its own", async () => {
     const github = await bare();
     github.addRun(4, { test: 'success', docs: 'failure', hunt: 'skipped' });
     github.addRun(
@@ -93,7 +93,7 @@ describe('the last green commit', () => {
     });
   });
 
-  it('gives way to a walk back when it fails a carried test', async () => {
+  variation('gives way to a walk back when it fails a carried test', async () => {
     const github = await GitHub.start(line(12, { 7: BUG, 12: { 'check.sh': TEST } }));
     github.addRun(11, { test: 'success' });
     expect(await rangeOf(github, {}, { 'max-runs': 50, run: 'sh check.sh', carry: 'check.sh' })).toMatchObject({

@@ -16,7 +16,7 @@ describe('nobody is blamed', () => {
     expect(readable(result.report)).toMatch(/\d+ of \d+ runs|passed 8 times/);
   });
 
-  it.each(first(1, [3, 5, 7]))('when the environment breaks at run %i of the hunt', async (call) => {
+  variation.each(first(1, [3, 5, 7]))('when the environment breaks at run %i of the hunt', async (call) => {
     const result = await hunt(line(16, { 12: BUG }), { run: `[ $CALL -lt ${call} ] && [ ! -e bug ]` });
     expect([undefined, '12']).toContain(result.culprit);
     expect(result.status).not.toBe('incomplete');
@@ -37,7 +37,7 @@ describe('a flaky failure is pinned on its commit', () => {
     );
   });
 
-  it('beside another test that is flaky everywhere', async () => {
+  variation('beside another test that is flaky everywhere', async () => {
     const run = `status=0; if [ -e bug ]; then echo "not ok 1 - sums"; status=1; fi; if ${sometimes(40, 3)}; then echo "not ok 2 - network"; status=1; fi; exit $status`;
     expect((await hunt(line(16, { 10: BUG }), { run })).culprit).toBe('10');
   });
@@ -54,7 +54,7 @@ describe('another failure in the way', () => {
     expect(readable(result.report)).toContain('because it fails in a different way');
   });
 
-  it('is told apart by failure-pattern where the words are too alike', async () => {
+  variation('is told apart by failure-pattern where the words are too alike', async () => {
     const alike =
       'if [ -e other ]; then echo "Error: code 1"; exit 1; fi; if [ -e bug ]; then echo "Error: code 2"; exit 1; fi';
     const result = await hunt(line(16, history), { run: alike, 'failure-pattern': 'code 2$' });
@@ -81,7 +81,7 @@ describe('the revert check', () => {
   });
 
   it.each(
-    first(2, [
+    first(1, [
       ['in the same way', { 0: value('ok'), 3: value('no'), 11: value('ok'), 13: value('no') }, run],
       ['in another way', { 0: value('ok'), 3: value('no'), 11: value('ok'), 13: value('never') }, run],
       [
@@ -114,7 +114,7 @@ describe('the revert check', () => {
     expect((await hunt(line(32, { 3: BUG, 14: { bug: null }, 25: BUG }), { jobs: 5 })).culprit).toBe('25');
   });
 
-  it('does so where the revert conflicts in a file that every commit edits', async () => {
+  variation('does so where the revert conflicts in a file that every commit edits', async () => {
     const state = (n) => (n >= 29 ? 'never' : n >= 20 ? 'ok again' : n >= 5 ? 'no' : 'ok');
     const history = Object.fromEntries(
       Array.from({ length: 33 }, (_, n) => [n, value(`version ${n}\n\n\n${state(n)}`)]),
@@ -122,7 +122,7 @@ describe('the revert check', () => {
     expect((await hunt(line(32, history), { run })).culprit).toBe('29');
   });
 
-  it('keeps the first culprit where the test never passed again', async () => {
+  variation('keeps the first culprit where the test never passed again', async () => {
     const result = await hunt(line(10, { 3: BUG, 7: { bug2: '' } }), { run: '[ ! -e bug ] && [ ! -e bug2 ]' });
     expect(result.culprit).toBe('3');
     expect(readable(result.report)).toContain('is not enough');

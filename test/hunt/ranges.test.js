@@ -56,7 +56,7 @@ describe('history', () => {
   });
 
   it.each(
-    first(2, [
+    first(1, [
       ['mainline', { m2: BUG }, 'm2'],
       ['first-parent', { m2: BUG }, 'm2'],
       ['all', { m2: BUG }, 'm2'],
@@ -131,7 +131,7 @@ describe('good commits', () => {
       { name: 1, parents: ['base'], files: files[1] },
     ]).extend(4, files);
 
-  it('may be several', async () => {
+  variation('may be several', async () => {
     const result = await quickHunt(repositoryOf(withTopic({ t3: BUG })), { good: ['m2', 't1'] });
     expect(result).toMatchObject({ culprit: 't3', report: { range: { suspects: 5 } } });
     expect(result.calls.slice(0, 3)).toEqual(['m4', 'm2', 't1']);
@@ -249,7 +249,7 @@ describe('paths and skip', () => {
     expect(['0', '5', '12', '19', '20', '28', '32']).toEqual(expect.arrayContaining(result.calls));
   });
 
-  it('paths does not blame a neighbour for a commit outside them', async () => {
+  variation('paths does not blame a neighbour for a commit outside them', async () => {
     const result = await quickHunt(line(32, { ...touching, 16: BUG }), { paths: 'lib' });
     expect(result).toMatchObject({ status: 'ambiguous', candidates: expect.arrayContaining(['16']) });
     expect(result.candidates).not.toContain('20');

@@ -18,7 +18,7 @@ async function huntCleanly(repository, options) {
 }
 
 describe('an untestable stretch', () => {
-  it('is tested with fixes applied where they are missing', async () => {
+  variation('is tested with fixes applied where they are missing', async () => {
     const repository = line(16, { ...STRETCH, 8: BUG });
     const { culprit, report } = await huntCleanly(repository, { run: SKIPPING, fixes: 12 });
     expect(culprit).toBe('8');
@@ -37,7 +37,7 @@ describe('an untestable stretch', () => {
     );
   });
 
-  it('is mended unasked with the commit that ends it', async () => {
+  variation('is mended unasked with the commit that ends it', async () => {
     const result = await huntCleanly(line(16, { ...STRETCH, 8: BUG }), { run: SKIPPING });
     expect(result.culprit).toBe('8');
     expect(readable(result.report)).toMatch(/git cherry-pick --no-commit[^]*Commit 12 applied:/);
@@ -84,7 +84,7 @@ describe('refs/replace', () => {
     return repository;
   }
 
-  it.each(first(1, ['refs/replace', 'refs/replace/bisect']))(
+  variation.each(first(1, ['refs/replace', 'refs/replace/bisect']))(
     'under %s is honoured, and the real commit is named',
     async (ref) => {
       const repository = repaired(ref);
@@ -117,7 +117,7 @@ describe('carry', () => {
   const history = { 0: { 'tests/old.sh': 'exit 1' }, 5: BUG, 14: { 'tests/sum.sh': TEST, 'tests/old.sh': null } };
   const run = 'for test in tests/*.sh; do sh "$test"; done';
 
-  it('takes a folder from the bad commit into every commit, exactly', async () => {
+  variation('takes a folder from the bad commit into every commit, exactly', async () => {
     expect((await huntCleanly(line(16, history), { run, carry: 'tests' })).culprit).toBe('5');
   });
 
@@ -141,7 +141,7 @@ describe('metric-pattern', () => {
     expect(renderMarkdown(report, {}, Infinity).body).toMatch(/```mermaid\n.*\nxychart-beta\n/);
   });
 
-  it('finds a drop too, in any spelling', async () => {
+  variation('finds a drop too, in any spelling', async () => {
     const result = await quickHunt(line(8, { 0: { cost: '1,234.5' }, 3: { cost: '1.2e3' } }), {
       ...options,
       run: 'echo "took $(cat cost) ms"',
@@ -178,7 +178,7 @@ describe('metric-pattern', () => {
     expect(readable(result.report)).toContain(reason);
   });
 
-  it('never measures two commits at once', async () => {
+  variation('never measures two commits at once', async () => {
     const run = 'mkdir "$SCRATCH/busy" || exit 200; sleep 0.05; echo "took $(cat cost) ms"; rmdir "$SCRATCH/busy"';
     expect(
       (await quickHunt(line(8, { 0: { cost: '10' }, 5: { cost: '20' } }), { ...options, run, jobs: 4 })).culprit,
@@ -201,7 +201,7 @@ describe('a merge whose parents both pass', () => {
       { name: 'after' },
     ]);
 
-  it.each(first(1, ['mainline', 'all']))(
+  variation.each(first(1, ['mainline', 'all']))(
     'is a clash of meaning with a commit on each side, under history: %s',
     async (history) => {
       const repository = merged({ m2: { renamed: '' }, t2: { caller: '' } });

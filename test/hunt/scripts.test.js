@@ -85,7 +85,7 @@ describe('the budget', () => {
     });
   });
 
-  it('of time cuts a run short', async () => {
+  variation('of time cuts a run short', async () => {
     const result = await quickHunt(line(4, { 2: BUG }), { 'time-limit': '3s', run: 'sleep 600' });
     expect(result.report.result).toMatchObject({ status: 'incomplete', budget: 'time-limit' });
   });
@@ -103,7 +103,7 @@ describe('shell', () => {
     expect((await quickHunt(line(3, { 2: BUG }), { run: 'test ! -e bug\r\ntrue' })).culprit).toBe('2');
   });
 
-  it('may be any command with {0}', async () => {
+  variation('may be any command with {0}', async () => {
     const run = 'import os, sys\nsys.exit(os.path.exists("bug"))';
     expect((await quickHunt(line(3, { 2: BUG }), { run, shell: 'python3 {0}' })).culprit).toBe('2');
   });
@@ -157,7 +157,7 @@ describe('setup', () => {
     expect(result.calls).not.toContain('4');
   });
 
-  it('that fails at the bad commit is the regression', async () => {
+  variation('that fails at the bad commit is the regression', async () => {
     const result = await quickHunt(line(8, { 2: BUG, 5: { broken: '' } }), { setup: '[ ! -e broken ]' });
     expect(result).toMatchObject({ culprit: '5', calls: [] });
     expect(readable(result.report)).toContain('broke the build (setup)');
@@ -168,10 +168,12 @@ describe('setup', () => {
     expect((await quickHunt(line(8, { 5: BUG }), { setup, confidence: 0.99 })).culprit).toBe('5');
   });
 
-  it.each([
-    [false, 1],
-    [true, 8],
-  ])('with isolate %s runs %i times for eight repeats, each of which starts clean', async (isolate, setups) => {
+  it.each(
+    first(1, [
+      [false, 1],
+      [true, 8],
+    ]),
+  )('with isolate %s runs %i times for eight repeats, each of which starts clean', async (isolate, setups) => {
     const run =
       '[ -e out/built ]; [ ! -e left ]; [ "$(cat lock)" = installed ]; [ "$(cat source)" = old ]; touch left; echo new > source';
     const started = quickHunt(line(2, { 0: { lock: 'old', source: 'old' } }), {
@@ -203,11 +205,13 @@ describe('setup', () => {
 });
 
 describe('output', () => {
-  it.each([
-    ['a flood', 'yes "an ordinary line of output" | head -c 30000000'],
-    ['one endless line', 'head -c 30000000 /dev/zero | tr "\\0" x; echo'],
-    ['bytes that are not UTF-8', 'printf "\\377\\376\\0\\300\\n"'],
-  ])('that is %s keeps its failing line and stays small', async (_, noise) => {
+  it.each(
+    first(1, [
+      ['a flood', 'yes "an ordinary line of output" | head -c 30000000'],
+      ['one endless line', 'head -c 30000000 /dev/zero | tr "\\0" x; echo'],
+      ['bytes that are not UTF-8', 'printf "\\377\\376\\0\\300\\n"'],
+    ]),
+  )('that is %s keeps its failing line and stays small', async (_, noise) => {
     const run = `if [ $CALL = 1 ]; then ${noise}; echo "Error: the sum is wrong"; ${noise}; exit 1; fi; ${TEST}`;
     const { culprit, report } = await quickHunt(line(3, { 2: BUG }), { run });
     expect(culprit).toBe('2');

@@ -101,7 +101,7 @@ describe('the checkout', () => {
     expect([readdirSync(outside), repository.state()]).toEqual([[], before]);
   });
 
-  it('keeps a log that the hunt itself is being written to', async () => {
+  variation('keeps a log that the hunt itself is being written to', async () => {
     const repository = line(6, { 4: BUG });
     await start(
       'sh',
@@ -117,7 +117,7 @@ describe('the checkout', () => {
     expect(repository.read('result.log')).toContain(repository.ids[4]);
   });
 
-  it('is refused in the middle of a merge, unless isolate is on', async () => {
+  variation('is refused in the middle of a merge, unless isolate is on', async () => {
     const repository = line(4, { 3: BUG }).add([{ name: 'side', parents: [1], branch: 'side' }]);
     repository.git('merge', '--no-commit', 'side');
     const before = repository.state();
@@ -207,7 +207,7 @@ describe('an interrupted hunt', () => {
     expect(kills).toBeGreaterThan(4);
   });
 
-  it('keeps what the user wrote after the kill', async () => {
+  variation('keeps what the user wrote after the kill', async () => {
     const repository = busyCheckout();
     await killDuringScript(repository);
     repository.write({ 'later.txt': 'new work', lock: 'new edit' });

@@ -1,6 +1,6 @@
 import { it } from 'vitest';
 
-// Each hunt costs a second or two, so `npm test` has every behaviour once and `npm run test:all` adds the variations.
+// Each hunt costs a second or two, so `npm test` has the main behaviours and `npm run test:all` adds the rest.
 export const THOROUGH = import.meta.env.MODE === 'thorough';
 
 /** The first `count` rows of a table, or all of them in the thorough run. */
