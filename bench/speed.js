@@ -76,6 +76,6 @@ const FLOODS = {
 export function measureFloods() {
   return Object.entries(FLOODS).map(([kind, source]) => {
     const run = `if [ -e bug ]; then ${source} | head -c 1000000000; exit 1; fi`;
-    return { kind, ...ours(line(2, { 2: BUG }), run, ['--max-runs=1', '--failure-pattern=^$|.']) };
+    return { kind, ...ours(line(2, { 2: BUG }), run, ['--max-runs=1']) };
   });
 }

@@ -11,8 +11,8 @@ const entropy = (p: number): number => (p <= 0 || p >= 1 ? 0 : -p * Math.log2(p)
 export function halvingScores(graph: Graph, weights: ArrayLike<number>): Float64Array {
   const sum = summer(weights);
   const total = sum([0, graph.size]);
-  return Float64Array.from(graph.ancestors, (ancestors) => {
-    const behind = sum(ancestors);
+  return new Float64Array(graph.size).map((_, suspect) => {
+    const behind = sum(graph.ancestors[suspect]!);
     return Math.min(behind, total - behind);
   });
 }

@@ -32,6 +32,8 @@ export class Graph {
   readonly repeatsTree: Uint8Array;
   /** Suspects between such a pair. What they did is gone, so it is not what breaks the test now. */
   readonly undone: Uint8Array;
+  /** The suspects on bad's first-parent line. */
+  readonly mainline: readonly number[];
   readonly #numbers = new Map<string, number>();
 
   constructor(range: Range) {
@@ -51,6 +53,7 @@ export class Graph {
       this.foreign[number] = vouchedFor ? 0 : 1;
     });
     this.ancestors = ancestors;
+    this.mainline = this.firstParentLine(range.bad).map((id) => this.#numbers.get(id)!);
 
     this.repeatsTree = new Uint8Array(this.size);
     this.undone = new Uint8Array(this.size);

@@ -35,7 +35,7 @@ export function takeSurvey(search: Search, evidence: Evidence, view: View): Surv
     const tally = evidence.ofSuspect(suspect);
     const tested = verdictCount(tally) > 0;
     if (tested) sites.push({ ancestors: graph.ancestors[suspect]!, passes: tally.passes, failures: tally.failures });
-    const open = nameable[suspect] === 1 && !isUntestable(search, evidence, graph.idOf(suspect));
+    const open = nameable[suspect] === 1 && tally.skips === 0 && !search.untestable?.has(graph.idOf(suspect));
     testable[suspect] = tested || open || suspect === graph.size - 1 ? 1 : 0;
   }
 
@@ -57,6 +57,15 @@ function baseSites(graph: Graph, evidence: Evidence): Site[] {
 
 /** Two suspects cannot be told apart when the same testable commits are the first to include them. */
 function findLeaders(graph: Graph, { probability }: Belief, testable: Uint8Array) {
+  if (probability.every((p, suspect) => p === 0 || testable[suspect])) {
+    // Nothing hides behind a skip, which is the usual case and spares the grouping.
+    let leader: number | undefined;
+    for (let suspect = graph.size - 1; suspect >= 0; suspect--) {
+      if (probability[suspect]! > (leader === undefined ? 0 : probability[leader]!)) leader = suspect;
+    }
+    return { leader, leaders: leader === undefined ? [] : [leader] };
+  }
+
   const groups = new Map<number | string, { members: number[]; probability: number }>();
   const witnesses = new Map<number, number[]>();
   for (let suspect = graph.size - 1; suspect >= 0; suspect--) {

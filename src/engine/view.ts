@@ -18,7 +18,7 @@ export class View {
     this.#search = search;
     this.#onOpenLine = new Uint8Array(graph.size).fill(history === 'all' ? 1 : 0);
     this.#distrusted = new Uint8Array(graph.size);
-    if (history !== 'all') this.open(graph.firstParentLine(graph.range.bad));
+    if (history !== 'all') for (const suspect of graph.mainline) this.#onOpenLine[suspect] = 1;
   }
 
   isVisible(suspect: number): boolean {
