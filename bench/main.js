@@ -121,11 +121,21 @@ const SECTIONS = {
   },
   choice() {
     const { name, shape } = loadShapes(values.graphs).at(-1);
-    const { git, all, slowestStep } = measureChoice(shape);
-    const ourTime = `${all.seconds.toFixed(2)} s (${(git / all.seconds).toFixed(0)} times faster), ${all.megabytes.toFixed(0)} MB`;
+    const { git, whole, steps } = measureChoice(shape);
+    const seconds = (time) => `${time.toFixed(2)} s`;
     table(
-      ['Graph', 'git rev-list --bisect', 'firstbad, history all', 'Slowest step, mainline'],
-      [[name, `${git.toFixed(1)} s`, ourTime, `${slowestStep.toFixed(2)} s`]],
+      [`On ${name}`, 'Time'],
+      [
+        ['git rev-list --count, which only reads the history', seconds(git.list)],
+        ['git rev-list --bisect', seconds(git.choose)],
+        ['git rev-list --bisect-all', seconds(git.scoreAll)],
+        [
+          'firstbad, from its start to its first choice, history all',
+          `${seconds(whole.seconds)}, ${whole.megabytes.toFixed(0)} MB`,
+        ],
+        ['firstbad, slowest step, history all', seconds(steps.all)],
+        ['firstbad, slowest step, history mainline', seconds(steps.mainline)],
+      ],
     );
   },
   parallel() {

@@ -21,28 +21,30 @@ function repositoryShaped(shape) {
   return repository;
 }
 
-/** Ours is the whole command in mode plan: starting, reading the history and choosing. */
+/** `whole` is the command in mode plan: starting, reading the history and choosing. Later choices cost only a step. */
 export function measureChoice(shape) {
   const repository = repositoryShaped(shape);
   const state = ['--state', newFolder()];
   const run = `[ "$(cat number)" = 0 ]`;
   for (const commit of ['HEAD', repository.ids[0]])
     ours(repository, run, [...state, '--mode=probe', `--commit=${commit}`]);
-  const git = timed(() => ({ choice: repository.git('rev-list', '--bisect', 'HEAD', `^${repository.ids[0]}`) }));
+  const git = (flag) =>
+    timed(() => ({ choice: repository.git('rev-list', flag, 'HEAD', `^${repository.ids[0]}`) })).seconds;
+  const graph = graphOf(shape);
   return {
-    git: git.seconds,
-    all: ours(repository, run, [...state, '--mode=plan', '--history=all']),
-    slowestStep: slowestMainlineStep(graphOf(shape)),
+    git: { list: git('--count'), choose: git('--bisect'), scoreAll: git('--bisect-all') },
+    whole: ours(repository, run, [...state, '--mode=plan', '--history=all']),
+    steps: { all: slowestStep(graph, 'all'), mainline: slowestStep(graph, 'mainline') },
   };
 }
 
-function slowestMainlineStep(graph) {
+function slowestStep(graph, history) {
   const random = seeded(8);
   let slowest = 0;
   for (let trial = 0; trial < 5; trial++) {
     const culprit = graph.idOf(random.below(graph.size));
     for (const observations = []; ;) {
-      const { commits, seconds } = timed(() => decide({ graph, history: 'mainline', confidence: 0.99 }, observations));
+      const { commits, seconds } = timed(() => decide({ graph, history, confidence: 0.99 }, observations));
       slowest = Math.max(slowest, seconds);
       if (!commits) break;
       observations.push({ commit: commits[0], verdict: graph.includes(commits[0], culprit) ? 'bad' : 'good' });
