@@ -39,9 +39,9 @@ export function ours(repository, run, flags = []) {
 export function gits(repository, run) {
   const [script, calls] = ['script', 'calls'].map((name) => join(newFolder(), name));
   writeFileSync(script, `echo run >> ${calls}\n${run}\n`);
-  const session = `git bisect start HEAD ${repository.ids[0]}; git bisect run bash -e ${script}; git rev-parse refs/bisect/bad >&3; git bisect reset`;
+  const commands = `git bisect start HEAD ${repository.ids[0]}; git bisect run bash -e ${script}; git rev-parse refs/bisect/bad >&3; git bisect reset`;
   const { commit, seconds } = timed(() => {
-    const { output } = spawnSync('sh', ['-c', session], {
+    const { output } = spawnSync('sh', ['-c', commands], {
       cwd: repository.path,
       env: cleanEnv(),
       stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
