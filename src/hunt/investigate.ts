@@ -17,6 +17,8 @@ export interface Start {
   /** Empty when the hunt has to walk back for one. */
   goods: readonly string[];
   origin: GoodOrigin;
+  /** The goods come from a record, which cannot vouch for a test that is carried into them. */
+  fromRecord?: boolean;
 }
 
 // A pass at a commit that fails this often may have been luck, so the real start may lie further back.
@@ -50,7 +52,7 @@ export class Investigation {
     }
 
     let outcome = await this.#hunt();
-    if (outcome.status === 'good-fails' && this.start.origin === 'last-green' && facts.options.carry.length > 0) {
+    if (outcome.status === 'good-fails' && this.start.fromRecord && facts.options.carry.length > 0) {
       await this.#walkFrom(outcome.good);
       outcome = await this.#hunt();
     }

@@ -18,11 +18,7 @@ export async function chooseStart(
   if (goods.length > 0) return { goods, origin: 'given' };
   if (replay?.goods.length) return { goods: replay.goods, origin: 'log' };
 
-  const precedesBad = async (commit: string) => {
-    if (!(await obtainCommit(repository.git, commit))) return false;
-    await completeRange(repository, bad, [commit]);
-    return isAncestor(repository.git, commit, bad);
-  };
+  const precedesBad = (commit: string) => precedes(repository, commit, bad);
   const savedGoods = async () => {
     const saved = earlier?.saved.goods ?? [];
     for (const good of saved) {
@@ -33,13 +29,29 @@ export async function chooseStart(
   };
 
   const green = earlier?.occasion === 'again' ? undefined : await request.findLastGreen?.(precedesBad);
-  if (green !== undefined) return { goods: [green], origin: 'last-green' };
-  const saved = await savedGoods();
-  if (saved.length > 0) return { goods: saved, origin: 'earlier-hunt' };
+  if (green === undefined || (await hadToGoFurtherBack(repository, request, green))) {
+    const saved = await savedGoods();
+    if (saved.length > 0) return { goods: saved, origin: 'earlier-hunt', fromRecord: true };
+  }
+  if (green !== undefined) return { goods: [green], origin: 'last-green', fromRecord: true };
   if (options['metric-pattern']) {
     throw new UserError(
       'good: is needed with metric-pattern when no green run is on record. Give a commit from before the shift.',
     );
   }
   return { goods: [], origin: 'walk' };
+}
+
+async function precedes(repository: Repository, commit: string, later: string): Promise<boolean> {
+  if (!(await obtainCommit(repository.git, commit))) return false;
+  await completeRange(repository, later, [commit]);
+  return isAncestor(repository.git, commit, later);
+}
+
+/** Whether a carried test led the earlier hunt to a culprit before the last green run, with no green night since. */
+async function hadToGoFurtherBack(repository: Repository, { earlier, options }: HuntRequest, green: string) {
+  if (options.carry.length === 0 || earlier?.saved.culprit === undefined) return false;
+  const { bad, culprit } = earlier.saved;
+  if (green === bad || !(await obtainCommit(repository.git, bad))) return false;
+  return (await precedes(repository, green, bad)) && precedes(repository, culprit, green);
 }

@@ -4,9 +4,9 @@ import { split } from 'shlex';
 import { describe, expect, it } from 'vitest';
 import { first, variation } from '../support/depth.js';
 import { PROJECT } from '../support/folders.js';
-import { TOKENS } from '../support/github.js';
+import { GitHub, TOKENS } from '../support/github.js';
 import { until } from '../support/process.js';
-import { BUG, TEST } from '../support/repository.js';
+import { BUG, line, TEST } from '../support/repository.js';
 import { redNightly, runAction, runQuickly } from '../support/runner.js';
 import { startSmtp } from '../support/smtp.js';
 
@@ -264,6 +264,32 @@ describe('a re-bisect', () => {
       calls: [],
       errors: [expect.stringContaining('was not filed by firstbad')],
     });
+  });
+});
+
+describe('with a carried test that the last green commit fails', () => {
+  const inputs = { run: 'sh check.sh', carry: 'check.sh' };
+  async function greenUntilTheTestCame() {
+    const github = await GitHub.start(line(12, { 7: BUG, 12: { 'check.sh': TEST } }));
+    github.addRun(11, { test: 'success' });
+    return github;
+  }
+
+  variation("a re-bisect goes further back than the issue's range", async () => {
+    const github = await greenUntilTheTestCame();
+    expect((await runQuickly(github, { run: inputs.run })).outputs.status).toBe('ambiguous');
+    const again = await runQuickly(github, { ...inputs, issue: 1 }, { event: 'workflow_dispatch' });
+    expect(again).toMatchObject({ culprit: '7', outputs: { 'issue-number': '1' } });
+  });
+
+  variation('the next night checks the known culprit, until a green night has passed', async () => {
+    const github = await greenUntilTheTestCame();
+    await runAction(github, inputs);
+    github.origin.extend(2);
+    expect(await runAction(github, inputs)).toMatchObject({ culprit: '7', calls: ['14', '7', '6', '14'] });
+    github.addRun(14, { test: 'success' });
+    github.origin.extend(1);
+    expect((await runAction(github, inputs)).calls.slice(0, 2)).toEqual(['15', '14']);
   });
 });
 
