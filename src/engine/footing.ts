@@ -30,7 +30,7 @@ export function judgeFooting(survey: Survey, commit: string, doubt: number): Foo
 }
 
 /** How much better the counts fit a commit that has the bug than one that has not. */
-export function oddsOfFailing({ failures, passes }: Counts, { after, before }: Rates): number {
+function oddsOfFailing({ failures, passes }: Counts, { after, before }: Rates): number {
   return Math.exp(
     logBernoulli(Math.min(after, 1 - RATE_MARGIN), failures, passes) -
       logBernoulli(Math.max(before, RATE_MARGIN), failures, passes),

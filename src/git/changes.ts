@@ -39,7 +39,7 @@ export async function readChanges(git: Git, logArguments: readonly string[]): Pr
   return commits;
 }
 
-export const AGAINST_FIRST_PARENT = '--diff-merges=first-parent';
+const AGAINST_FIRST_PARENT = '--diff-merges=first-parent';
 
 export async function changesOf(git: Git, commit: string): Promise<FileChange[]> {
   return (await readChanges(git, ['--max-count=1', AGAINST_FIRST_PARENT, commit, '--']))[0]?.files ?? [];

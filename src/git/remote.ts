@@ -26,7 +26,7 @@ export function fetchArguments(
   return [...QUIET_FETCH, ...(shallow ? ['--depth=1'] : []), '--', remote, ...refspecs];
 }
 
-export const hasCommit = (git: Git, id: string): Promise<boolean> => git.succeeds(['cat-file', '-e', `${id}^{commit}`]);
+const hasCommit = (git: Git, id: string): Promise<boolean> => git.succeeds(['cat-file', '-e', `${id}^{commit}`]);
 
 /** Whether the commit is here, after asking the remote for it if need be. */
 export async function obtainCommit(git: Git, id: string): Promise<boolean> {

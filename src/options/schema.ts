@@ -26,7 +26,7 @@ export interface OptionInfo {
   list?: boolean;
 }
 
-export const optionInfo = z.registry<OptionInfo>();
+const optionInfo = z.registry<OptionInfo>();
 
 function optional<T>(read: (text: string) => T, info: OptionInfo) {
   const schema = textAs(read).optional();
