@@ -31,6 +31,21 @@ inputs:
     description: 'Exit codes from 128 to 255 that mean bad instead of abort: 134,139 hunts a crash.'
   failure-pattern:
     description: A failure whose output lacks this regular expression is another problem, and is skipped.
+  junit:
+    description: The JUnit XML files that run writes, for a runner whose output is not known. One glob a line.
+  narrow:
+    description: Run only the failing tests, where the runner allows it.
+    default: 'true'
+  rerun:
+    description: Your own script for that. It gets FIRSTBAD_TESTS and FIRSTBAD_TEST_FILES, one a line.
+  setup-paths:
+    description: Run setup again only when one of these differs from the commit last set up. One a line, from the repository's root.
+  pinpoint:
+    description: Look for the lines inside the culprit.
+    default: 'true'
+  find:
+    description: fix finds the commit that made the test pass. bad still fails and good still passes, so bad is the older.
+    default: break
   timeout:
     description: For one run. A timeout is bad if the bad commit timed out too, and a skip otherwise.
     default: 1h
@@ -73,7 +88,7 @@ inputs:
     description: Labels for a new issue.
     default: regression
   notify:
-    description: 'Any of mention, assign and email, or none. In a fork the default is none. Default: mention, and email if smtp-url is given.'
+    description: "Any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none. Default: mention, and email if smtp-url is given."
   never-notify:
     description: Logins or addresses of people never to notify.
   smtp-url:
@@ -82,6 +97,9 @@ inputs:
     description: "The mail's sender. Default: the SMTP user, or firstbad@ the SMTP host."
   email-cc:
     description: Addresses that get a copy of the mail.
+  revert-pr:
+    description: Open a draft pull request with the revert, where that was tested and passed.
+    default: 'false'
   dry-run:
     description: Hunt and write the summary, but post and send nothing.
     default: 'false'

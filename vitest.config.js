@@ -1,15 +1,28 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+const project = (name, files) => ({
   test: {
-    include: ['test/**/*.test.js'],
-    globalSetup: 'test/support/global-setup.js',
+    name,
+    ...files,
     // Most tests wait for a child process, and those of the action also for the API client's pauses.
     sequence: { concurrent: true },
     maxConcurrency: 4,
-    maxWorkers: Math.min(8, availableParallelism()),
     isolate: false,
-    testTimeout: 120_000,
+    // Only a hang should reach this, however busy the machine is.
+    testTimeout: 600_000,
+    hookTimeout: 600_000,
+  },
+});
+
+export default defineConfig({
+  test: {
+    globalSetup: 'test/support/global-setup.js',
+    maxWorkers: Math.min(8, availableParallelism()),
+    projects: [
+      project('main', { include: ['test/**/*.test.js'], exclude: ['test/toolchains/**'] }),
+      // These need more than Node and git. .ci/run installs it.
+      project('toolchains', { include: ['test/toolchains/**/*.test.js'] }),
+    ],
   },
 });

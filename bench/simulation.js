@@ -1,6 +1,6 @@
 import { decide } from '../src/engine/decide.ts';
 import { countVerdicts } from '../src/engine/evidence.ts';
-import { doubtFromRevert, judgeRevert, trustsOnePass } from '../src/engine/footing.ts';
+import { doubtFromRevert, judgeRevert, trustsOnePass } from '../src/engine/behaviour.ts';
 import { Graph } from '../src/engine/graph.ts';
 import { huntSchema } from '../src/options/schema.ts';
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';

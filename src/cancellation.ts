@@ -7,3 +7,12 @@ export function cancelOnSignals(): AbortSignal {
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   return controller.signal;
 }
+
+/** The API client waits out its retries whatever happens, and a cancelled step has only seconds. */
+export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  signal.throwIfAborted();
+  return Promise.race([
+    work,
+    new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason as Error))),
+  ]);
+}

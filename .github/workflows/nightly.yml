@@ -17,12 +17,12 @@ jobs:
           node-version: 24
           cache: npm
       - run: npm ci
-      - run: npm run test:all
+      - run: npm test
       - if: failure()
         uses: ./
         with:
           setup: npm ci
-          run: npm run test:all
+          run: npm test
       - uses: ./
         with:
           mode: resolve

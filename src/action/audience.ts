@@ -1,5 +1,5 @@
 import type { Authorship } from '../github/authors.ts';
-import type { Marker } from '../github/marker.ts';
+import type { Marker } from '../formats/issue-body.ts';
 import { fingerprint } from '../hunt/fingerprint.ts';
 import { canReceiveMail } from '../mail/send.ts';
 import type { Step } from './step.ts';

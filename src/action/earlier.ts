@@ -1,8 +1,8 @@
 import { UserError } from '../errors.ts';
 import { explainFault, statusOf } from '../github/faults.ts';
-import { unpackState } from '../github/marker.ts';
+import { unpackState } from '../formats/issue-body.ts';
 import type { OurIssue } from '../github/tracker.ts';
-import type { EarlierHunt } from '../hunt/saved-hunt.ts';
+import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { Step } from './step.ts';
 
 export async function requestedIssue({ tracker }: Step, number: number): Promise<OurIssue> {

@@ -1,9 +1,7 @@
+import { untilAborted } from '../cancellation.ts';
 import { UserError } from '../errors.ts';
-import { explainFault } from '../github/faults.ts';
-import { findLastGreen, type GreenRun } from '../github/last-green.ts';
 import { hunt } from '../hunt/hunt.ts';
-import type { Report } from '../hunt/report.ts';
-import type { HuntRequest } from '../hunt/request.ts';
+import type { Report } from '../formats/report.ts';
 import type { PageContext } from '../report/context.ts';
 import { renderMarkdown, writeMarkdown } from '../report/markdown.ts';
 import { code, list, text } from '../report/nodes.ts';
@@ -12,13 +10,12 @@ import { writeText } from '../report/text.ts';
 import { cloneIfEmpty, gitSettings } from './checkout.ts';
 import { deliver, type Delivery } from './deliver.ts';
 import { earlierHuntIn, lastNightsIssue, requestedIssue } from './earlier.ts';
+import { nightOf } from './night.ts';
 import { setOutputs, setReportOutputs, writeSummary } from './outputs.ts';
 import type { Step } from './step.ts';
 
 // A summary may hold 1 MiB, and a character up to three bytes.
 const SUMMARY_CHARACTERS = 300_000;
-// An open issue knows a good commit already, so fewer requests are worth spending on a newer one.
-const FAILED_RUNS_TO_OPEN = { withIssue: 4, without: 10 };
 
 /** The modes hunt, plan and probe. */
 export async function huntStep(given: Step, signal: AbortSignal): Promise<void> {
@@ -31,29 +28,15 @@ export async function huntStep(given: Step, signal: AbortSignal): Promise<void> 
   const git = await gitSettings(runner, options);
   await cloneIfEmpty(runner, options, { ...git, signal });
 
-  let green: GreenRun | undefined;
-  const lastGreen: HuntRequest['findLastGreen'] = async (isUsable) => {
-    const failedRunsToOpen = FAILED_RUNS_TO_OPEN[issue?.isOpen ? 'withIssue' : 'without'];
-    try {
-      green = await untilAborted(findLastGreen(step.github, runner, { isUsable, failedRunsToOpen }), signal);
-      if (!green) observer.info('No earlier green run of this job is in the history of the bad commit.');
-    } catch (error) {
-      if (signal.aborted || error instanceof UserError) throw error;
-      observer.warn(`Walking back instead of asking for the last green run: ${explainFault(error, 'actions: read')}`);
-    }
-    return green?.commit;
-  };
-  const defaultBad = runner.tested.isThisRun ? undefined : runner.tested.commit;
+  const night = await nightOf(step, { hasOpenIssue: issue?.isOpen === true, signal });
   const result = await hunt({
-    options,
+    ...night.request,
     name: step.name,
     signal,
     observer,
     redact,
     git,
-    defaultBad,
-    earlier,
-    findLastGreen: lastGreen,
+    earlier: earlier && [earlier],
   });
 
   if (result.kind === 'plan') {
@@ -63,13 +46,14 @@ export async function huntStep(given: Step, signal: AbortSignal): Promise<void> 
   if (result.kind === 'probed') return setOutputs({ runs: result.runs });
   if (result.kind === 'cancelled') throw signal.reason;
 
-  const { report, saved } = result;
+  const { report } = result;
+  const saved = result.savedFor(report.findings);
   const { serverUrl, repositoryUrl, runUrl } = runner;
   const links: PageContext = {
     serverUrl,
     repositoryUrl,
     runUrl,
-    lastGreenUrl: report.range.origin === 'last-green' ? green?.url : undefined,
+    ...(await night.contextFor(report)),
   };
   setReportOutputs(report);
   await summarise(report, { context: links, done: [], failures: [] });
@@ -89,13 +73,4 @@ function summarise(report: Report, { context, done, failures }: Delivery): Promi
   return writeSummary(
     `## firstbad: ${report.status}\n\n${body}\n${writeMarkdown(list([...done.map(text), ...failures.map((failure) => code(failure, 600))]))}`,
   );
-}
-
-/** The API client waits out its retries whatever happens, and a cancelled step has only seconds. */
-function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  signal.throwIfAborted();
-  return Promise.race([
-    work,
-    new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason as Error))),
-  ]);
 }

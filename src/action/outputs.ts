@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as core from '@actions/core';
-import type { Report } from '../hunt/report.ts';
+import type { Report } from '../formats/report.ts';
 import { temporaryFolder } from '../workspace/workspace.ts';
 
 export const OUTPUTS = {

@@ -1,4 +1,4 @@
-import type { Status } from '../hunt/report.ts';
+import type { Status } from '../formats/report.ts';
 
 export const EXIT = { done: 0, noCulprit: 1, error: 2, aborted: 3, incomplete: 4, cancelled: 130 } as const;
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { hunt } from '../hunt/hunt.ts';
-import type { Report } from '../hunt/report.ts';
+import type { Report } from '../formats/report.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import { clip } from '../report/nodes.ts';
 import { composePage } from '../report/page.ts';

@@ -1,33 +1,33 @@
 import { verdictCount } from './evidence.ts';
-import { judgeFooting } from './footing.ts';
-import { isUntestable, type Survey } from './survey.ts';
+import { judgeBehaviour } from './behaviour.ts';
+import { isUntestable, type Assessment } from './assessment.ts';
 
-/** What must happen before the search can go on: a run, or a fresh survey because the view has changed. */
-export type Detour = { kind: 'test'; commits: string[] } | { kind: 'resurvey' };
+/** What must happen before the search can go on: a run, or a fresh assessment because the visibility has changed. */
+export type Detour = { kind: 'test'; commits: string[] } | { kind: 'reassess' };
 
 // Enough to go in. The fork point is judged again at every step, and more strictly if a result rests on it.
 const DOUBT_TO_ENTER = 0.2;
 
 /** Goes into the branches of the leading merges, where the fork point passes and the tip fails. */
-export function enterBranches(survey: Survey): Detour | undefined {
-  const { graph, history } = survey.search;
+export function enterBranches(assessment: Assessment): Detour | undefined {
+  const { graph, history } = assessment.search;
   if (history === 'all') return undefined;
-  for (const suspect of survey.leaders) {
+  for (const suspect of assessment.leaders) {
     const [firstParent, ...tips] = graph.commits[suspect]!.parents;
     if (firstParent === undefined) continue;
     // Where the first parent fails for old reasons, the real mainline came in through another one.
-    if (history === 'first-parent' && !survey.view.isDistrusted(firstParent)) continue;
+    if (history === 'first-parent' && !assessment.visibility.isDistrusted(firstParent)) continue;
     for (const tip of tips) {
-      const detour = enterBranch(survey, tip);
+      const detour = enterBranch(assessment, tip);
       if (detour) return detour;
     }
   }
   return undefined;
 }
 
-function enterBranch(survey: Survey, tip: string): Detour | undefined {
-  const { search, evidence, view } = survey;
-  const line = search.graph.firstParentLine(tip, (id) => view.isOpen(id));
+function enterBranch(assessment: Assessment, tip: string): Detour | undefined {
+  const { search, evidence, visibility } = assessment;
+  const line = search.graph.firstParentLine(tip, (id) => visibility.isOpen(id));
   const oldest = line[0];
   if (oldest === undefined || isUntestable(search, evidence, tip)) return undefined;
   if (verdictCount(evidence.of(tip)) === 0) return { kind: 'test', commits: [tip] };
@@ -35,13 +35,13 @@ function enterBranch(survey: Survey, tip: string): Detour | undefined {
   if (evidence.of(tip).failures > 0) {
     // Imported history has no fork point, so its root has to do.
     const fork = search.graph.parentsOf(oldest)[0] ?? oldest;
-    const footing = judgeFooting(survey, fork, DOUBT_TO_ENTER);
-    if (footing === 'unknown') return { kind: 'test', commits: [fork] };
-    if (footing !== 'passes') return undefined;
-    view.open(line);
+    const behaviour = judgeBehaviour(assessment, fork, DOUBT_TO_ENTER);
+    if (behaviour === 'unknown') return { kind: 'test', commits: [fork] };
+    if (behaviour !== 'passes') return undefined;
+    visibility.open(line);
   } else {
     // A passing tip speaks for its whole branch, whose unfinished commits need not pass.
-    view.open([tip]);
+    visibility.open([tip]);
   }
-  return { kind: 'resurvey' };
+  return { kind: 'reassess' };
 }

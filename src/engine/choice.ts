@@ -1,6 +1,6 @@
 import { summer } from './ancestry.ts';
 import type { Graph } from './graph.ts';
-import type { Survey } from './survey.ts';
+import type { Assessment } from './assessment.ts';
 
 // Scores that differ by rounding alone are a tie, which the older commit wins.
 const TIE = 1e-9;
@@ -18,15 +18,15 @@ export function halvingScores(graph: Graph, weights: ArrayLike<number>): Float64
 }
 
 /** The suspect that halves `mass` best, allowing for the chance that it gives no verdict. */
-export function halve(survey: Survey, mass: Float64Array, chance: Float64Array): number | undefined {
-  const scores = halvingScores(survey.search.graph, mass);
+export function halve(assessment: Assessment, mass: Float64Array, chance: Float64Array): number | undefined {
+  const scores = halvingScores(assessment.search.graph, mass);
   const total = mass.reduce((sum, value) => sum + value, 0);
-  return best(survey, (suspect) => entropy(scores[suspect]! / total) * chance[suspect]!, 0)?.suspect;
+  return best(assessment, (suspect) => entropy(scores[suspect]! / total) * chance[suspect]!, 0)?.suspect;
 }
 
 /** Up to `count` suspects that cut `mass` into parts as equal as can be. */
-export function cutEvenly(survey: Survey, mass: Float64Array, chance: Float64Array, count: number): number[] {
-  const { graph } = survey.search;
+export function cutEvenly(assessment: Assessment, mass: Float64Array, chance: Float64Array, count: number): number[] {
+  const { graph } = assessment.search;
   const sum = summer(mass);
   const total = sum([0, graph.size]);
   const share = Float64Array.from(graph.ancestors, (ancestors) => sum(ancestors) / total);
@@ -37,7 +37,7 @@ export function cutEvenly(survey: Survey, mass: Float64Array, chance: Float64Arr
       if (cuts.has(suspect) || mass[suspect] === 0 || share[suspect]! > 1 - TIE) return 0;
       return chance[suspect]! / (1 + Math.abs(share[suspect]! - target) * (count + 1));
     };
-    const chosen = best(survey, closeness, 0);
+    const chosen = best(assessment, closeness, 0);
     if (chosen) cuts.add(chosen.suspect);
   }
   return [...cuts];
@@ -47,9 +47,9 @@ export function cutEvenly(survey: Survey, mass: Float64Array, chance: Float64Arr
  * The commit whose next run tells most about who the culprit is: I = H(P(fail)) − Σ P(c) H(P(fail | c)).
  * Both P(fail) and the sum are a constant plus a sum over the commit's ancestors, as only there `after` applies.
  */
-export function mostInformative(survey: Survey, chance: Float64Array): string {
-  const { graph } = survey.search;
-  const { probability, ratesIf, none } = survey.belief;
+export function mostInformative(assessment: Assessment, chance: Float64Array): string {
+  const { graph } = assessment.search;
+  const { probability, ratesIf, none } = assessment.belief;
   const extraRate = new Float64Array(graph.size);
   const extraEntropy = new Float64Array(graph.size);
   let baseRate = none.probability * none.before;
@@ -70,17 +70,17 @@ export function mostInformative(survey: Survey, chance: Float64Array): string {
     return (entropy(baseRate + rateOver(ancestors)) - baseEntropy - entropyOver(ancestors)) * chance[suspect]!;
   };
 
-  const base = graph.range.bases.find((id) => survey.evidence.of(id).passes > 0);
-  const chosen = best(survey, information, base === undefined ? -Infinity : entropy(baseRate) - baseEntropy);
+  const base = graph.range.bases.find((id) => assessment.evidence.of(id).passes > 0);
+  const chosen = best(assessment, information, base === undefined ? -Infinity : entropy(baseRate) - baseEntropy);
   return chosen ? graph.idOf(chosen.suspect) : (base ?? graph.range.bad);
 }
 
-function best({ testable }: Survey, score: (suspect: number) => number, floor: number) {
+function best({ testable }: Assessment, score: (suspect: number) => number, threshold: number) {
   let chosen: { suspect: number; score: number } | undefined;
   for (let suspect = 0; suspect < testable.length; suspect++) {
     if (!testable[suspect]) continue;
     const value = score(suspect);
-    if (value > (chosen?.score ?? floor) + TIE) chosen = { suspect, score: value };
+    if (value > (chosen?.score ?? threshold) + TIE) chosen = { suspect, score: value };
   }
   return chosen;
 }

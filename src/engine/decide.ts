@@ -5,8 +5,8 @@ import { Evidence, verdictCount, type Observation } from './evidence.ts';
 import { nameLeader } from './naming.ts';
 import type { Decision, Search, Testing } from './search.ts';
 import { chanceOfVerdict } from './stretches.ts';
-import { takeSurvey, type Survey } from './survey.ts';
-import { View } from './view.ts';
+import { assess, type Assessment } from './assessment.ts';
+import { Visibility } from './visibility.ts';
 
 export interface Capacity {
   /** How many runs can go at once. */
@@ -30,12 +30,12 @@ export function decide(
   observations: readonly Observation[],
   capacity: Capacity = { slots: 1 },
 ): Decision {
-  const { decision, survey } = decideOnce(search, observations, capacity);
+  const { decision, assessment } = decideOnce(search, observations, capacity);
   if (decision.kind === 'done' || decision.phase !== 'confirming') return decision;
 
   // Fill the round with the runs that would follow if each went as the leader predicts.
   const commits = [...decision.commits];
-  const leader = survey.leader === undefined ? undefined : search.graph.idOf(survey.leader);
+  const leader = assessment.leader === undefined ? undefined : search.graph.idOf(assessment.leader);
   const expected = (commit: string): Observation => ({
     commit,
     verdict: commit === search.graph.range.bad || search.graph.includes(commit, leader ?? '') ? 'bad' : 'good',
@@ -46,7 +46,7 @@ export function decide(
     commits.push(...next.commits);
   }
   // A flaky test will not go as predicted, so its spare slots are worth using too.
-  if (!survey.belief.steady.includes(1)) {
+  if (!assessment.belief.steady.includes(1)) {
     for (let again = 0; commits.length < capacity.slots; again++) commits.push(commits[again]!);
   }
   return { ...decision, commits: commits.slice(0, capacity.slots) };
@@ -54,27 +54,27 @@ export function decide(
 
 function decideOnce(search: Search, observations: readonly Observation[], capacity: Capacity) {
   const evidence = new Evidence(search.graph, observations);
-  const view = new View(search);
+  const visibility = new Visibility(search);
   for (;;) {
-    const survey = takeSurvey(search, evidence, view);
-    const decision = decideOn(survey, capacity);
-    if (decision) return { decision, survey };
+    const assessment = assess(search, evidence, visibility);
+    const decision = decideOn(assessment, capacity);
+    if (decision) return { decision, assessment };
   }
 }
 
-/** Gives nothing when the view has changed, so that the survey is out of date. */
-function decideOn(survey: Survey, { slots, endsMayWait }: Capacity): Decision | undefined {
-  const { search, evidence, belief } = survey;
-  const { chance, enclosed } = chanceOfVerdict(survey);
+/** Gives nothing when the visibility has changed, so that the assessment is out of date. */
+function decideOn(assessment: Assessment, { slots, endsMayWait }: Capacity): Decision | undefined {
+  const { search, evidence, belief } = assessment;
+  const { chance, enclosed } = chanceOfVerdict(assessment);
   const test = (phase: Testing['phase'], commits: string[]): Testing => {
-    const likely = likelySuspects(survey);
+    const likely = likelySuspects(assessment);
     const isStretch = phase === 'narrowing' && likely.slice(0, -1).every((suspect) => enclosed[suspect]);
     const stretch = isStretch ? likely.map((suspect) => search.graph.idOf(suspect)) : undefined;
     return {
       kind: 'test',
       phase,
       commits: commits.slice(0, slots),
-      candidates: withTheirBranches(survey, likely),
+      candidates: withTheirBranches(assessment, likely),
       stretch,
     };
   };
@@ -86,43 +86,47 @@ function decideOn(survey: Survey, { slots, endsMayWait }: Capacity): Decision | 
   if (ends.untested.length > 0) {
     const spare = slots - ends.untested.length;
     if (spare <= 0) return test('ends', ends.untested);
-    const cuts = narrow(survey, chance, spare);
+    const cuts = narrow(assessment, chance, spare);
     if (cuts.length === 0) return test('confirming', ends.untested);
-    const left = likelySuspects(survey).length;
+    const left = likelySuspects(assessment).length;
     const endsCostARound = roundsToNarrow(left / (spare + 1), slots) + 1 > roundsToNarrow(left, slots);
     // A skip may be a hang or a broken build, which only the bad commit's own result can show to be the bug.
-    if (endsMayWait && endsCostARound && !evidence.hasSkips) return test('narrowing', narrow(survey, chance, slots));
+    if (endsMayWait && endsCostARound && !evidence.hasSkips)
+      return test('narrowing', narrow(assessment, chance, slots));
     return test('ends', [...ends.untested, ...cuts]);
   }
 
-  const cuts = narrow(survey, chance, slots);
+  const cuts = narrow(assessment, chance, slots);
   if (cuts.length > 0) return test('narrowing', cuts);
   if (belief.none.probability >= Math.min(search.confidence, CONFIDENCE_FOR_NO_CULPRIT)) {
     return { kind: 'done', outcome: { status: 'flaky', confidence: belief.none.probability } };
   }
 
-  const pursued = survey.leadersProbability >= LEADER_WORTH_PURSUING;
+  const pursued = assessment.leadersProbability >= LEADER_WORTH_PURSUING;
   const doubtAllowed = (1 - search.confidence) * (search.revert === 'still-fails' ? DOUBT_AFTER_FAILED_REVERT : 1);
-  const settled = 1 - survey.leadersProbability <= doubtAllowed;
-  const step = (pursued ? enterBranches(survey) : undefined) ?? (settled ? nameLeader(survey) : undefined);
-  if (step?.kind === 'resurvey') return undefined;
+  const settled = 1 - assessment.leadersProbability <= doubtAllowed;
+  const step = (pursued ? enterBranches(assessment) : undefined) ?? (settled ? nameLeader(assessment) : undefined);
+  if (step?.kind === 'reassess') return undefined;
   if (step) return step.kind === 'done' ? step : test('confirming', step.commits);
 
-  const next = mostInformative(survey, chance);
+  const next = mostInformative(assessment, chance);
   if (pursued || slots === 1 || belief.steady.includes(1)) return test('confirming', [next]);
-  const spread = cutEvenly(survey, belief.probability, chance, slots - 1);
+  const spread = cutEvenly(assessment, belief.probability, chance, slots - 1);
   return test('confirming', [next, ...spread.map((suspect) => search.graph.idOf(suspect))]);
 }
 
 /** While some suspects explain everything without flakiness, the base algorithm divides them. */
-function narrow(survey: Survey, chance: Float64Array, count: number): string[] {
-  const { search, weights, nameable, belief } = survey;
+function narrow(assessment: Assessment, chance: Float64Array, count: number): string[] {
+  const { search, weights, nameable, belief } = assessment;
   const mass = weights.map(
     (weight, suspect) =>
       weight * belief.steady[suspect]! * nameable[suspect]! * (chance[suspect]! + INSIDE_STRETCH_WEIGHT),
   );
-  const cuts = count === 1 ? [halve(survey, mass, chance) ?? []].flat() : cutEvenly(survey, mass, chance, count);
-  return cuts.filter((cut) => verdictCount(survey.evidence.ofSuspect(cut)) === 0).map((cut) => search.graph.idOf(cut));
+  const cuts =
+    count === 1 ? [halve(assessment, mass, chance) ?? []].flat() : cutEvenly(assessment, mass, chance, count);
+  return cuts
+    .filter((cut) => verdictCount(assessment.evidence.ofSuspect(cut)) === 0)
+    .map((cut) => search.graph.idOf(cut));
 }
 
 function roundsToNarrow(suspects: number, slots: number): number {
@@ -132,18 +136,18 @@ function roundsToNarrow(suspects: number, slots: number): number {
 }
 
 /** Those that fit a steady test or, failing that, all that are not a thousand times less likely than the leader. */
-function likelySuspects({ belief, leader, nameable }: Survey): number[] {
+function likelySuspects({ belief, leader, nameable }: Assessment): number[] {
   const steady = belief.steady.includes(1);
-  const floor = (belief.probability[leader ?? 0] ?? 0) / 1000;
+  const threshold = (belief.probability[leader ?? 0] ?? 0) / 1000;
   const likely: number[] = [];
   for (let suspect = 0; suspect < nameable.length; suspect++) {
-    if (nameable[suspect] && (steady ? belief.steady[suspect] : belief.probability[suspect]! > floor))
+    if (nameable[suspect] && (steady ? belief.steady[suspect] : belief.probability[suspect]! > threshold))
       likely.push(suspect);
   }
   return likely;
 }
 
-function withTheirBranches({ search, standIn }: Survey, suspects: number[]): string[] {
+function withTheirBranches({ search, standIn }: Assessment, suspects: number[]): string[] {
   const { graph, history, nameable } = search;
   if (history === 'first-parent') return suspects.map((suspect) => graph.idOf(suspect));
   const owners = new Set(suspects);

@@ -6,7 +6,7 @@ export interface Observation {
   commit: string;
   verdict: Verdict;
   /** Taken from somebody's log. It moves the belief, but nobody is named on it alone. */
-  hearsay?: boolean;
+  secondHand?: boolean;
 }
 
 export interface Counts {
@@ -16,7 +16,7 @@ export interface Counts {
 }
 
 export interface Tally extends Counts {
-  /** Without hearsay. */
+  /** Without what is second-hand. */
   own: Counts;
 }
 
@@ -42,12 +42,12 @@ export class Evidence {
   constructor(graph: Graph, observations: readonly Observation[]) {
     this.#graph = graph;
     this.hasSkips = observations.some(({ verdict }) => verdict === 'skip');
-    for (const { commit, verdict, hearsay } of observations) {
+    for (const { commit, verdict, secondHand } of observations) {
       const tree = graph.treeOf(commit);
       const tally = this.#byTree.get(tree) ?? emptyTally();
       this.#byTree.set(tree, tally);
       tally[COUNTER[verdict]]++;
-      if (!hearsay) tally.own[COUNTER[verdict]]++;
+      if (!secondHand) tally.own[COUNTER[verdict]]++;
     }
   }
 

@@ -1,8 +1,8 @@
 import { contains } from './ancestry.ts';
 import type { Detour } from './branches.ts';
-import { judgeFooting, repeatsWaived, type Footing } from './footing.ts';
+import { judgeBehaviour, repeatsWaived, type Behaviour } from './behaviour.ts';
 import type { Outcome } from './search.ts';
-import { isUntestable, type Survey } from './survey.ts';
+import { isUntestable, type Assessment } from './assessment.ts';
 
 const DOUBT_TO_NAME = 0.02;
 // Fewer repeats will do when the belief has little of the permitted doubt left, and many failures show a steady test.
@@ -19,32 +19,33 @@ const SIGHTINGS = {
 export type Naming = Detour | { kind: 'done'; outcome: Outcome };
 
 /** The belief has settled on the leaders. Nobody is named unless our own runs show it failing and its parent passing. */
-export function nameLeader(survey: Survey): Naming {
-  const { search, evidence, belief, leaders } = survey;
-  const leader = survey.leader!;
+export function nameLeader(assessment: Assessment): Naming {
+  const { search, evidence, belief, leaders } = assessment;
+  const leader = assessment.leader!;
   const culprit = search.graph.idOf(leader);
   const ambiguous = (cause: 'untestable' | 'outside-paths', candidates: string[]): Naming => ({
     kind: 'done',
-    outcome: { status: 'ambiguous', cause, candidates, confidence: survey.leadersProbability },
+    outcome: { status: 'ambiguous', cause, candidates, confidence: assessment.leadersProbability },
   });
   const ids = (suspects: number[]) => suspects.map((suspect) => search.graph.idOf(suspect));
 
-  const oldFault = ruleOutOldFault(survey);
+  const oldFault = ruleOutOldFault(assessment);
   if (oldFault) return oldFault;
-  if (!survey.nameable[leader]) return ambiguous('outside-paths', ids(leaders));
-  const rivals = leaders.filter((suspect) => survey.nameable[suspect]);
+  if (!assessment.nameable[leader]) return ambiguous('outside-paths', ids(leaders));
+  const rivals = leaders.filter((suspect) => assessment.nameable[suspect]);
   if (rivals.length > 1 || isUntestable(search, evidence, culprit)) return ambiguous('untestable', ids(rivals));
   if (evidence.of(culprit).own.failures === 0) return { kind: 'test', commits: [culprit] };
 
-  const parents = parentsThatMatter(survey, leader).map((id) => ({ id, footing: judgeParent(survey, id) }));
-  const having = (footing: Footing) => parents.filter((parent) => parent.footing === footing).map(({ id }) => id);
+  const parents = parentsThatMatter(assessment, leader).map((id) => ({ id, behaviour: judgeParent(assessment, id) }));
+  const having = (behaviour: Behaviour) =>
+    parents.filter((parent) => parent.behaviour === behaviour).map(({ id }) => id);
   if (having('unknown').length > 0) return { kind: 'test', commits: having('unknown') };
   const isRoot = search.graph.parentsOf(culprit).length === 0;
   if (having('untestable').length > 0 || (having('passes').length === 0 && !isRoot)) {
     const hidingPlaces = having('untestable').filter((id) => !search.graph.range.goods.includes(id));
     return ambiguous('untestable', [...hidingPlaces, culprit]);
   }
-  const repeat = leastConfirmed(survey, culprit, having('passes'));
+  const repeat = leastConfirmed(assessment, culprit, having('passes'));
   if (repeat) return { kind: 'test', commits: [repeat] };
   const confidence = belief.probability[leader]!;
   return { kind: 'done', outcome: { status: 'found', culprit, confidence, passingParents: having('passes') } };
@@ -55,12 +56,12 @@ export function nameLeader(survey: Survey): Naming {
  * chance that a test which fails every other run gets an innocent commit named. So both sides of the step are seen a
  * least number of times, whatever the belief says.
  */
-function leastConfirmed(survey: Survey, culprit: string, parents: string[]): string | undefined {
-  const { search, evidence, leadersProbability } = survey;
+function leastConfirmed(assessment: Assessment, culprit: string, parents: string[]): string | undefined {
+  const { search, evidence, leadersProbability } = assessment;
   const hinted = (search.weights?.get(culprit) ?? 1) > HINTED_WEIGHT;
   const beyondDoubt =
     !hinted &&
-    survey.belief.failures >= BEYOND_DOUBT.failures &&
+    assessment.belief.failures >= BEYOND_DOUBT.failures &&
     1 - leadersProbability <= (1 - search.confidence) * BEYOND_DOUBT.shareOfDoubt;
   const needed = SIGHTINGS[search.revert ?? (beyondDoubt ? 'beyondDoubt' : 'usual')];
   const waived = repeatsWaived(search.confidence);
@@ -72,19 +73,20 @@ function leastConfirmed(survey: Survey, culprit: string, parents: string[]): str
   return sides.filter(({ runs }) => runs > 0).sort((a, b) => b.runs - a.runs)[0]?.id;
 }
 
-function parentsThatMatter({ search, view }: Survey, suspect: number): string[] {
+function parentsThatMatter({ search, visibility }: Assessment, suspect: number): string[] {
   return search.graph.commits[suspect]!.parents.filter(
     (id, position) =>
-      !view.isDistrusted(id) &&
-      (position === 0 || search.history === 'all' || view.isOpen(id) || search.graph.range.bases.includes(id)),
+      !visibility.isDistrusted(id) &&
+      (position === 0 || search.history === 'all' || visibility.isOpen(id) || search.graph.range.bases.includes(id)),
   );
 }
 
-function judgeParent(survey: Survey, parent: string): Footing {
-  const { search, evidence, view } = survey;
+function judgeParent(assessment: Assessment, parent: string): Behaviour {
+  const { search, evidence, visibility } = assessment;
   const number = search.graph.numberOf(parent);
-  const coveredByBelief = number === undefined ? search.graph.range.bases.includes(parent) : view.isVisible(number);
-  if (!coveredByBelief) return judgeFooting(survey, parent, DOUBT_TO_NAME);
+  const coveredByBelief =
+    number === undefined ? search.graph.range.bases.includes(parent) : visibility.isVisible(number);
+  if (!coveredByBelief) return judgeBehaviour(assessment, parent, DOUBT_TO_NAME);
   if (evidence.of(parent).own.passes > 0) return 'passes';
   if (evidence.of(parent).own.skips > 0 && evidence.of(parent).own.failures === 0) return 'untestable';
   return isUntestable(search, evidence, parent) ? 'untestable' : 'unknown';
@@ -94,26 +96,28 @@ function judgeParent(survey: Survey, parent: string): Footing {
  * A suspect that descends from no good commit may fail only because it is older than what the test needs. It is then
  * found out in one of two ways: the commit it starts from fails too, or the merge that joins it to good history passes.
  */
-function ruleOutOldFault(survey: Survey): Detour | undefined {
-  const { search, view } = survey;
+function ruleOutOldFault(assessment: Assessment): Detour | undefined {
+  const { search, visibility } = assessment;
   const { graph } = search;
-  const oldest = survey.leaders[0]!;
+  const oldest = assessment.leaders[0]!;
   if (!graph.foreign[oldest]) return undefined;
   const distrust = (): Detour => {
-    view.distrust(oldest);
-    return { kind: 'resurvey' };
+    visibility.distrust(oldest);
+    return { kind: 'reassess' };
   };
 
   for (const start of graph.commits[oldest]!.parents.filter((id) => graph.numberOf(id) === undefined)) {
-    const footing = judgeFooting(survey, start, DOUBT_TO_NAME);
-    if (footing === 'unknown') return { kind: 'test', commits: [start] };
-    if (footing === 'fails') return distrust();
+    const behaviour = judgeBehaviour(assessment, start, DOUBT_TO_NAME);
+    if (behaviour === 'unknown') return { kind: 'test', commits: [start] };
+    if (behaviour === 'fails') return distrust();
   }
   for (let later = oldest + 1; later < graph.size; later++) {
-    if (graph.foreign[later] || !survey.testable[later] || !contains(graph.ancestors[later]!, oldest)) continue;
-    if (survey.evidence.ofSuspect(later).failures > 0) return undefined;
+    if (graph.foreign[later] || !assessment.testable[later] || !contains(graph.ancestors[later]!, oldest)) continue;
+    if (assessment.evidence.ofSuspect(later).failures > 0) return undefined;
     const join = graph.idOf(later);
-    return judgeFooting(survey, join, DOUBT_TO_NAME) === 'unknown' ? { kind: 'test', commits: [join] } : distrust();
+    return judgeBehaviour(assessment, join, DOUBT_TO_NAME) === 'unknown'
+      ? { kind: 'test', commits: [join] }
+      : distrust();
   }
   return undefined;
 }

@@ -1,5 +1,5 @@
 import { onlySkipped, verdictCount } from './evidence.ts';
-import type { Survey } from './survey.ts';
+import type { Assessment } from './assessment.ts';
 
 /** The closest commit with a result in one direction. */
 interface Neighbour {
@@ -11,10 +11,10 @@ interface Neighbour {
 const GAP_IN_STRETCH = 0.04;
 
 /**
- * The chance that each suspect can be tested. What breaks a build stays until somebody mends it, so a skip casts doubt
+ * The chance that each suspect can be tested. What breaks a build stays until somebody fixes it, so a skip casts doubt
  * on its ancestors and descendants, fading towards the nearest commit that did work. Other branches are not affected.
  */
-export function chanceOfVerdict({ search: { graph }, evidence }: Survey): {
+export function chanceOfVerdict({ search: { graph }, evidence }: Assessment): {
   chance: Float64Array;
   enclosed: Uint8Array;
 } {

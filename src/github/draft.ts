@@ -1,7 +1,7 @@
 import type { PageContext } from '../report/context.ts';
 import { renderMarkdown } from '../report/markdown.ts';
 import type { Filing } from './filing.ts';
-import { BODY_LIMIT, packState, writeBody, type Body, type Marker } from './marker.ts';
+import { BODY_LIMIT, packState, writeBody, type Body, type Marker } from '../formats/issue-body.ts';
 import { newNonce, type OurIssue } from './tracker.ts';
 
 // What is left for our page however much people have added, and what a late field in the marker may need.

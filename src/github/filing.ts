@@ -1,9 +1,9 @@
-import type { Report } from '../hunt/report.ts';
-import type { SavedHunt } from '../hunt/saved-hunt.ts';
+import type { Report } from '../formats/report.ts';
+import type { SavedHunt } from '../formats/saved-hunt.ts';
 import { cameBackComment, duplicateComment, rebisectComment } from '../report/comments.ts';
 import type { PageContext } from '../report/context.ts';
 import { Draft } from './draft.ts';
-import { packState, type Marker } from './marker.ts';
+import { packState, type Marker } from '../formats/issue-body.ts';
 import { place, type Placement } from './placement.ts';
 import type { IssueChange, OurIssue, Tracker } from './tracker.ts';
 

@@ -1,4 +1,4 @@
-import type { Report } from '../hunt/report.ts';
+import type { Report } from '../formats/report.ts';
 import type { OurIssue, Tracker } from './tracker.ts';
 
 /** Where a result belongs among the issues that a test already has. */

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { GitHub } from './client.ts';
 import { isUncertain, statusOf } from './faults.ts';
 import { ACTIONS_BOT } from './identity.ts';
-import { parseBody, writeBody, type Body } from './marker.ts';
+import { parseBody, writeBody, type Body } from '../formats/issue-body.ts';
 
 /** An issue that our identity wrote, with a marker that we can read. */
 export interface OurIssue extends Body {

@@ -1,5 +1,5 @@
 import { countVerdicts, type Counts, type Observation } from '../engine/evidence.ts';
-import { judgeBriefly, type Footing } from '../engine/footing.ts';
+import { judgeBriefly, type Behaviour } from '../engine/behaviour.ts';
 import type { Graph } from '../engine/graph.ts';
 import type { Rates } from '../engine/rates.ts';
 import { estimateShift, type Measurement } from '../engine/shift.ts';
@@ -19,7 +19,7 @@ export interface CaseFacts {
   bad: string;
   skipped: ReadonlySet<string>;
   /** The verdicts of the `replay` log. */
-  hearsay: readonly Observation[];
+  secondHand: readonly Observation[];
 }
 
 /** Everything known about one failure, which the steps of the hunt share. */
@@ -60,10 +60,10 @@ export class Case {
   }
 
   /** Tests a recipe as often as it takes to say how it behaves. Runs from before count. */
-  async settle(recipe: Recipe, rates: Rates, judge = judgeBriefly): Promise<Exclude<Footing, 'unknown'>> {
+  async settle(recipe: Recipe, rates: Rates, judge = judgeBriefly): Promise<Exclude<Behaviour, 'unknown'>> {
     for (;;) {
-      const footing = judge(this.count(this.lab.runsOf(recipe)), rates);
-      if (footing !== 'unknown') return footing;
+      const behaviour = judge(this.count(this.lab.runsOf(recipe)), rates);
+      if (behaviour !== 'unknown') return behaviour;
       await this.lab.test([recipe]);
     }
   }

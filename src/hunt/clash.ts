@@ -3,7 +3,7 @@ import { Graph } from '../engine/graph.ts';
 import type { Rates } from '../engine/rates.ts';
 import type { Recipe } from '../probe/run.ts';
 import type { Case } from './case.ts';
-import type { Clash } from './report.ts';
+import type { Clash } from '../formats/report.ts';
 import type { Scope } from './scope.ts';
 import { ifBudgetAllows } from './stops.ts';
 

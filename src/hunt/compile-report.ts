@@ -7,12 +7,13 @@ import { describeCommits } from '../git/commits.ts';
 import { isFullId } from '../git/revisions.ts';
 import { isPlain, type Run } from '../probe/run.ts';
 import type { Redact } from '../secrets.ts';
-import { writeBisectLog } from './bisect-log.ts';
+import { writeBisectLog } from '../formats/bisect-log.ts';
 import { measurementsOf, type Case } from './case.ts';
 import { addsFailingTest, detailCulprit } from './culprit-details.ts';
 import type { Investigation } from './investigate.ts';
 import { countSides } from './rates.ts';
-import type { Landmark, Level, Report, Result, RunLine } from './report.ts';
+import { assembleReport } from '../formats/report.ts';
+import type { Finding, Landmark, Level, Report, Result, RunLine } from '../formats/report.ts';
 import type { Scope } from './scope.ts';
 
 export interface Setting {
@@ -49,16 +50,13 @@ export async function compileReport(
   const detailed = found && (await detailCulprit(theCase, scope!, found, checks));
   const testMissingAt = missingTests(theCase, lines);
 
-  const report: Report = {
-    version: 1,
-    name: setting.name,
+  const finding: Finding = {
+    tests: [],
+    testIds: [],
     status: result.status,
     commit: found?.culprit ?? null,
     candidates,
     confidence: 'confidence' in result ? Math.min(0.999999, Math.floor(result.confidence * 1e6) / 1e6) : null,
-    runs: lab.started,
-    rounds: lab.rounds,
-    milliseconds: setting.milliseconds,
     result,
     range: {
       bad,
@@ -67,38 +65,55 @@ export async function compileReport(
       suspects: scope ? (theCase.graph?.size ?? 0) : 0,
       history: options.history,
     },
-    script: {
-      run: options.run ?? '',
-      setup: options.setup,
-      directory: repository.subdirectory,
-      carry: options.carry,
-      fixes: setting.fixes,
-    },
     failure: failureToShow(theCase, result, setting.lastRun),
     culprit: detailed?.details,
     sides: scope && countSides(scope, found?.culprit ?? bad),
     metric: scope && options['metric-pattern'] && compareLevels(scope, found?.culprit),
     testAddedBy: detailed?.addsTest ? found?.culprit : await addedAfterGap(theCase, result, testMissingAt),
     testMissingAt,
-    editsSetAside: setting.editsSetAside,
     skippedMergeBases: graph.range.bases.filter(
       (base) => !graph.range.goods.includes(base) && onlySkipped(new Evidence(graph, observations).of(base)),
     ),
-    excused: [...theCase.excused],
     refuted: refutedHearsay(theCase, graph, observations, found?.culprit),
     replaced: replacements.entries.map(([real]) => real).filter((id) => graph.numberOf(id) !== undefined),
     landmarks: landmarks(theCase, graph, runs, found ? [found.culprit, ...found.passingParents] : []),
     observations: lines,
-    commits: {},
     log: writeBisectLog(graph, observations, found),
   };
+  const script = {
+    run: options.run ?? '',
+    setup: options.setup,
+    directory: repository.subdirectory,
+    carry: options.carry,
+    fixes: setting.fixes,
+    isolated: options.isolate || options.jobs > 1,
+  };
+  const { name, milliseconds, editsSetAside } = setting;
+  const report = assembleReport(
+    {
+      version: 1,
+      name,
+      find: options.find,
+      runs: lab.started,
+      rounds: lab.rounds,
+      milliseconds,
+      script,
+      editsSetAside,
+      editedFiles: [],
+      commits: {},
+    },
+    [finding],
+  );
+  report.excused = [...theCase.excused];
   const mentioned = JSON.stringify({
     ...report,
+    findings: [],
     candidates: candidates.slice(-MOST_DESCRIBED_CANDIDATES),
     result: found,
   }).match(/[0-9a-f]{40,64}/g);
   const commits = await describeCommits(repository.git.uncancellable(), [...new Set(mentioned)].filter(isFullId));
-  return redactText({ ...report, commits: Object.fromEntries(commits) }, setting.redact);
+  const safe = redactText({ ...report, commits: Object.fromEntries(commits) }, setting.redact);
+  return safe;
 }
 
 /** A repaired commit that has no counterpart stands for all the real ones that the repair hides. */
@@ -174,7 +189,7 @@ function refutedHearsay(
     if (culprit === undefined || graph.numberOf(claim.commit) === undefined) return !standing.includes(claim);
     return graph.includes(claim.commit, culprit) !== (claim.verdict === 'bad');
   };
-  return facts.hearsay.filter(isWrong).map(({ commit, verdict }) => ({ commit, claimed: verdict }));
+  return facts.secondHand.filter(isWrong).map(({ commit, verdict }) => ({ commit, claimed: verdict }));
 }
 
 function landmarks(theCase: Case, graph: Graph, runs: readonly Run[], always: readonly string[]): Landmark[] {

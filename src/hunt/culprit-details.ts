@@ -1,7 +1,7 @@
 import { changedLines, type FileChange } from '../git/changes.ts';
 import type { Case } from './case.ts';
-import { mentionsIn } from './hints.ts';
-import type { Checks, CulpritDetails, Result } from './report.ts';
+import { mentionsIn } from '../steps/hints.ts';
+import type { Checks, CulpritDetails, Result } from '../formats/report.ts';
 import type { Scope } from './scope.ts';
 
 const MOST_FILES = 300;

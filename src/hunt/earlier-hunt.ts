@@ -1,7 +1,7 @@
 import type { Run } from '../probe/run.ts';
 import type { Case } from './case.ts';
 import { Investigation } from './investigate.ts';
-import type { EarlierHunt, SavedHunt } from './saved-hunt.ts';
+import type { EarlierHunt, SavedHunt } from '../formats/saved-hunt.ts';
 import { Scope } from './scope.ts';
 import { ifBudgetAllows } from './stops.ts';
 

@@ -8,9 +8,9 @@ import { chooseStart } from './start.ts';
 import { Investigation } from './investigate.ts';
 import { takeUp } from './earlier-hunt.ts';
 import { openCase, type Equipment } from './open-case.ts';
-import type { Result } from './report.ts';
+import type { Result } from '../formats/report.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
-import type { SavedHunt } from './saved-hunt.ts';
+import type { SavedHunt } from '../formats/saved-hunt.ts';
 import { Stopped, type Stop } from './stops.ts';
 
 /** Options in, one result out. However it ends, the checkout is as it was by the time this settles. */
@@ -50,7 +50,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment): Promise<Hun
       return { kind: 'probed', runs: theCase.lab.started };
     }
     await investigation.prepare();
-    if (request.earlier) investigation = await takeUp(theCase, investigation, request.earlier, script);
+    if (request.earlier?.[0]) investigation = await takeUp(theCase, investigation, request.earlier[0], script);
     result = await investigation.conclude();
     if (options.mode === 'plan') return { kind: 'plan', commits: [] };
   } catch (error) {
@@ -87,7 +87,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment): Promise<Hun
     excused: report.excused,
     runs: theCase.lab.runs,
   };
-  return { kind: 'report', report, saved };
+  return { kind: 'report', report, savedFor: () => saved, passesNow: () => false };
 }
 
 function resultOf(stop: Exclude<Stop, { kind: 'planned' }>, { lab }: Case): Result {

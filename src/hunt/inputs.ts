@@ -5,7 +5,7 @@ import { commitsTouching } from '../git/changes.ts';
 import { completeRange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
 import { resolveRevision, resolveSkips } from '../git/revisions.ts';
-import { readReplay } from './replay.ts';
+import { readReplay } from '../formats/replay.ts';
 import type { HuntRequest } from './request.ts';
 
 /** Checks every option that names something in the repository, and turns revisions into commits. */
@@ -16,7 +16,7 @@ export async function resolveInputs(repository: Repository, { options, earlier, 
     return [...ids];
   };
   const replay = options.replay === undefined ? undefined : await readReplay(repository, options.replay);
-  const savedBad = earlier?.occasion === 'again' ? earlier.saved.bad : undefined;
+  const savedBad = earlier?.find(({ occasion }) => occasion === 'again')?.saved.bad;
   const bad = await resolveRevision(repository, 'bad', options.bad ?? replay?.bad ?? savedBad ?? defaultBad ?? 'HEAD');
   const goods = await resolveAll('good', options.good);
   const fixes = await resolveAll('fixes', options.fixes);

@@ -1,5 +1,5 @@
 import { verdictCount } from '../engine/evidence.ts';
-import { doubtFromRevert, judgeRevert, trustsOnePass } from '../engine/footing.ts';
+import { doubtFromRevert, judgeRevert, trustsOnePass } from '../engine/behaviour.ts';
 import type { Rates } from '../engine/rates.ts';
 import type { Outcome } from '../engine/search.ts';
 import { shortId } from '../git/history.ts';
@@ -8,7 +8,7 @@ import { explainClash } from './clash.ts';
 import { narrow } from './narrow.ts';
 import { findLaterPass } from './passed-again.ts';
 import { countSides, ratesOf } from './rates.ts';
-import type { Checks, GoodOrigin, RevertResult } from './report.ts';
+import type { Checks, GoodOrigin, RevertResult } from '../formats/report.ts';
 import { Scope } from './scope.ts';
 import { ifBudgetAllows } from './stops.ts';
 import { reproduce, walkBack } from './walk.ts';

@@ -120,6 +120,8 @@ export class Lab {
       concurrent,
       recipe,
       commitsLeft,
+      purpose: 'search',
+      confirmationsLeft: undefined,
       millisecondsLeft: this.#millisecondsLeft(),
     });
     const setupOnly = judge().huntsSetup && !(recipe.commit === bad && isPlain(recipe));

@@ -6,7 +6,7 @@ import { shortId } from '../git/history.ts';
 import type { Recipe } from '../probe/run.ts';
 import { measurementsOf, type Case } from './case.ts';
 import type { Scope } from './scope.ts';
-import type { SkipReason } from './verdicts.ts';
+import type { SkipReason } from '../formats/report.ts';
 
 // These may be bad luck, such as another flaky test or a network fault, so they get more tries before they stand.
 const TRIES: Partial<Record<SkipReason, number>> = {

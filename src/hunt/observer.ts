@@ -1,20 +1,25 @@
-import type { Recipe, Run } from '../probe/run.ts';
-import type { Judgement } from './verdicts.ts';
+import type { Judgement, Variant } from '../formats/report.ts';
+import type { Run } from '../probe/run.ts';
+import type { Purpose } from '../steps/need.ts';
 
 export interface RunStart {
   number: number;
   /** Runs of one round go at once. */
   round: number;
   concurrent: boolean;
-  recipe: Recipe;
+  recipe: Variant;
+  /** What the run is for. */
+  purpose: Purpose;
   /** Unknown while the range is still being looked for. */
   commitsLeft: number | undefined;
+  /** While confirming: the runs that are left if all goes as expected, with this one. */
+  confirmationsLeft: number | undefined;
   millisecondsLeft: number | undefined;
 }
 
 export interface RunLog {
   write: (text: string) => void;
-  /** Without a result if the run was ended early. */
+  /** Without a result if the run was ended early. The judgement is on the failure that asked for the run. */
   end: (result?: { run: Run; judgement: Judgement | undefined }) => void;
 }
 

@@ -9,7 +9,7 @@ import { Case } from './case.ts';
 import { fingerprint, scriptFingerprint } from './fingerprint.ts';
 import { resolveInputs } from './inputs.ts';
 import type { HuntRequest } from './request.ts';
-import { StateFolder } from './state-folder.ts';
+import { StateFolder } from '../formats/state-folder.ts';
 
 export interface Equipment {
   repository: Repository;
@@ -37,6 +37,9 @@ export async function openCase(request: HuntRequest, { repository, workspace, gr
     timeoutMs: options.timeout,
     failurePattern: options['failure-pattern'],
     metricPattern: options['metric-pattern'],
+    junit: options.junit,
+    badExitCodes: options['bad-exit-codes'],
+    warn: observer.warn,
     fixes,
     carry: { from: bad, paths: options.carry },
     contentOf: (commit) => replacements.contentOf(commit),
@@ -52,7 +55,7 @@ export async function openCase(request: HuntRequest, { repository, workspace, gr
   };
 
   const theCase = new Case(
-    { options, repository, replacements, observer, bad, skipped, hearsay: inputs.replay?.hearsay ?? [] },
+    { options, repository, replacements, observer, bad, skipped, secondHand: inputs.replay?.secondHand ?? [] },
     { options, bad, began, signal, observer, createProbe, onRun: (run) => state?.write(run) },
     state?.read(observer.warn) ?? [],
   );

@@ -3,7 +3,7 @@ import { lastToKeepLines } from '../git/blame.ts';
 import { changesWithin } from '../git/changes.ts';
 import { literal } from '../git/git.ts';
 import type { Case } from './case.ts';
-import type { RevertResult } from './report.ts';
+import type { RevertResult } from '../formats/report.ts';
 import type { Scope } from './scope.ts';
 
 const MOST_FILES = 200;

@@ -1,16 +1,12 @@
-import { countVerdicts, verdictCount, type Counts } from '../engine/evidence.ts';
+import { countVerdicts, verdictCount } from '../engine/evidence.ts';
 import type { Rates } from '../engine/rates.ts';
+import type { Sides } from '../formats/report.ts';
 import type { Scope } from './scope.ts';
-
-export interface Sides {
-  after: Counts;
-  before: Counts;
-}
 
 /** Our verdicts at the commits that contain `culprit`, and at the others of the range. */
 export function countSides(scope: Scope, culprit: string): Sides {
   const { graph } = scope;
-  const ours = scope.observations().filter(({ hearsay }) => !hearsay);
+  const ours = scope.observations().filter(({ secondHand }) => !secondHand);
   const side = (belongs: (commit: string) => boolean) =>
     countVerdicts(ours.filter(({ commit }) => belongs(commit)).map(({ verdict }) => verdict));
   const isAfter = (commit: string) => commit === culprit || graph.includes(commit, culprit);

@@ -1,9 +1,10 @@
+import type { Finding, Report } from '../formats/report.ts';
+import type { EarlierHunt, SavedHunt } from '../formats/saved-hunt.ts';
 import type { GitSettings } from '../git/git.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';
+import type { NightRecord } from '../steps/record.ts';
 import type { Observer } from './observer.ts';
-import type { Report } from './report.ts';
-import type { EarlierHunt, SavedHunt } from './saved-hunt.ts';
 
 export interface HuntRequest {
   options: HuntOptions;
@@ -14,13 +15,23 @@ export interface HuntRequest {
   git?: GitSettings;
   /** Stands in for `bad` where that is not given. Otherwise HEAD does. */
   defaultBad?: string;
-  /** Gives the newest commit on which the test passed and which `isUsable` accepts. */
-  findLastGreen?: (isUsable: (commit: string) => Promise<boolean>) => Promise<string | undefined>;
-  earlier?: EarlierHunt;
+  /** Gives the record up to the newest green run whose commit `isUsable` accepts. */
+  findRecord?: (isUsable: (commit: string) => Promise<boolean>) => Promise<NightRecord | undefined>;
+  /** The command is known to have failed at the bad commit just now, as a nightly's has. */
+  failedTonight?: boolean;
+  /** What this job's issues have stored, the most recently seen first. */
+  earlier?: EarlierHunt[];
 }
 
 export type HuntResult =
-  | { kind: 'report'; report: Report; saved: SavedHunt }
+  | {
+      kind: 'report';
+      report: Report;
+      /** What an issue about some of the report's findings is to store. */
+      savedFor: (findings: readonly Finding[]) => SavedHunt;
+      /** Whether the test of this id was seen to pass at the bad commit, and never to fail there. */
+      passesNow: (testId: string) => boolean;
+    }
   | { kind: 'plan'; commits: string[] }
   | { kind: 'probed'; runs: number }
   /** Cancelled before there was a range or anything else to report on. */

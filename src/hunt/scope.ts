@@ -8,7 +8,7 @@ import { completeRange, rangeArguments } from '../git/history.ts';
 import { LIMITS } from '../limits.ts';
 import { isPlain, type Recipe, type Run } from '../probe/run.ts';
 import type { Case } from './case.ts';
-import { weighHints, type Hints } from './hints.ts';
+import { weighHints, type Hints } from '../steps/hints.ts';
 
 /** An untestable stretch, tested with the commit that ends it applied on top. */
 export interface Mend {
@@ -68,7 +68,7 @@ export class Scope {
       if (verdict === 'skip') return ours.length === 0 && !this.mend?.stretch.has(commit);
       return ours.length === 0 || ours.some((observation) => observation.verdict === verdict);
     };
-    return [...this.#case.facts.hearsay.filter(stands), ...own];
+    return [...this.#case.facts.secondHand.filter(stands), ...own];
   }
 
   async hints(): Promise<Hints> {

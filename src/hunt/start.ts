@@ -4,7 +4,7 @@ import { obtainCommit } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
 import { isAncestor } from '../git/revisions.ts';
 import type { Start } from './investigate.ts';
-import type { Replay } from './replay.ts';
+import type { Replay } from '../formats/replay.ts';
 import type { HuntRequest } from './request.ts';
 
 /** Where the range begins: as given, as a log or the issue has it, at the last green run, or else by walking back. */
@@ -14,7 +14,7 @@ export async function chooseStart(
   given: { bad: string; goods: string[]; replay?: Replay },
 ): Promise<Start> {
   const { bad, goods, replay } = given;
-  const { earlier, options } = request;
+  const { options, earlier: [earlier] = [] } = request;
   if (goods.length > 0) return { goods, origin: 'given' };
   if (replay?.goods.length) return { goods: replay.goods, origin: 'log' };
 
@@ -28,7 +28,7 @@ export async function chooseStart(
     return saved;
   };
 
-  const green = earlier?.occasion === 'again' ? undefined : await request.findLastGreen?.(precedesBad);
+  const green = earlier?.occasion === 'again' ? undefined : (await request.findRecord?.(precedesBad))?.green.commit;
   if (green === undefined || (await hadToGoFurtherBack(repository, request, green))) {
     const saved = await savedGoods();
     if (saved.length > 0) return { goods: saved, origin: 'earlier-hunt', fromRecord: true };
@@ -49,7 +49,11 @@ async function precedes(repository: Repository, commit: string, later: string): 
 }
 
 /** Whether a carried test led the earlier hunt to a culprit before the last green run, with no green night since. */
-async function hadToGoFurtherBack(repository: Repository, { earlier, options }: HuntRequest, green: string) {
+async function hadToGoFurtherBack(
+  repository: Repository,
+  { earlier: [earlier] = [], options }: HuntRequest,
+  green: string,
+) {
   if (options.carry.length === 0 || earlier?.saved.culprit === undefined) return false;
   const { bad, culprit } = earlier.saved;
   if (green === bad || !(await obtainCommit(repository.git, bad))) return false;

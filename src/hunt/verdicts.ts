@@ -1,25 +1,7 @@
 import type { Verdict } from '../engine/evidence.ts';
+import type { Judgement, SkipReason } from '../formats/report.ts';
 import { isPlain, type Run, type Signature } from '../probe/run.ts';
 import { clearlyDiffer, commonSignature } from '../probe/similarity.ts';
-
-export type SkipReason =
-  | 'exit-125'
-  | 'setup-failed'
-  | 'timeout'
-  | 'different-failure'
-  | 'pattern-missing'
-  | 'test-missing'
-  | 'no-number'
-  | 'unreadable-number'
-  | 'conflict'
-  | 'no-change'
-  | 'submodule'
-  | 'no-directory';
-
-export interface Judgement {
-  verdict: Verdict;
-  reason?: SkipReason;
-}
 
 export interface Rules {
   bad: string;

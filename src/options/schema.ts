@@ -103,6 +103,32 @@ export const huntSchema = z.object({
     value: 'regex',
     description: 'A failure whose output lacks this regular expression is another problem, and is skipped.',
   }),
+  junit: preset(readLines(asIs), {
+    value: 'glob',
+    list: true,
+    description: 'The JUnit XML files that run writes, for a runner whose output is not known. One glob a line.',
+  }),
+  narrow: preset(readBoolean, {
+    default: 'true',
+    description: 'Run only the failing tests, where the runner allows it.',
+  }),
+  rerun: optional(asIs, {
+    value: 'script',
+    description: 'Your own script for that. It gets FIRSTBAD_TESTS and FIRSTBAD_TEST_FILES, one a line.',
+  }),
+  'setup-paths': preset(readLines(asIs), {
+    value: 'pathspec',
+    list: true,
+    description:
+      "Run setup again only when one of these differs from the commit last set up. One a line, from the repository's root.",
+  }),
+  pinpoint: preset(readBoolean, { default: 'true', description: 'Look for the lines inside the culprit.' }),
+  find: preset(readKeyword('break', 'fix'), {
+    value: 'kind',
+    default: 'break',
+    description:
+      'fix finds the commit that made the test pass. bad still fails and good still passes, so bad is the older.',
+  }),
   timeout: preset(readDuration, {
     value: 'duration',
     default: '1h',
@@ -161,7 +187,7 @@ export const huntSchema = z.object({
 });
 
 const readNotify = (text: string) => {
-  const channels = readList(readKeyword('mention', 'assign', 'email', 'none'))(text);
+  const channels = readList(readKeyword('mention', 'assign', 'email', 'pr', 'none'))(text);
   if (channels.includes('none') && channels.length > 1) throw new Error('none cannot stand beside another value.');
   return channels.filter((channel) => channel !== 'none');
 };
@@ -175,7 +201,8 @@ export const deliverySchema = z.object({
   labels: preset(readList(asIs), { default: 'regression', description: 'Labels for a new issue.' }),
   notify: optional(readNotify, {
     default: 'mention, and email if smtp-url is given',
-    description: 'Any of mention, assign and email, or none. In a fork the default is none.',
+    description:
+      "Any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none.",
   }),
   'never-notify': preset(readList(asIs), { description: 'Logins or addresses of people never to notify.' }),
   'smtp-url': optional(readSmtpUrl, {
@@ -186,6 +213,10 @@ export const deliverySchema = z.object({
     description: "The mail's sender.",
   }),
   'email-cc': preset(readList(readAddress), { description: 'Addresses that get a copy of the mail.' }),
+  'revert-pr': preset(readBoolean, {
+    default: 'false',
+    description: 'Open a draft pull request with the revert, where that was tested and passed.',
+  }),
   'dry-run': preset(readBoolean, {
     default: 'false',
     description: 'Hunt and write the summary, but post and send nothing.',

@@ -7,6 +7,7 @@ const ACTION_ONLY = /^(INPUT_|ACTIONS_(RUNTIME_|RESULTS_|CACHE_|ID_TOKEN_))/;
 const COMMAND_FILES = ['GITHUB_OUTPUT', 'GITHUB_ENV', 'GITHUB_PATH', 'GITHUB_STATE', 'GITHUB_STEP_SUMMARY'];
 
 interface Surroundings {
+  stage: 'setup' | 'run';
   commit: string;
   directory: string;
   scratch: string;

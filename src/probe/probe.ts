@@ -1,24 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdtempSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkout } from '../workspace/checkout.ts';
-import { scriptEnvironment } from './environment.ts';
-import { OutputDigest, type OutputSettings } from './output.ts';
 import { prepare, type Adjustments, type Preparation } from './prepare.ts';
-import type { ProcessGroups } from './process-groups.ts';
-import { contentKey, type Ending, type Recipe, type Run } from './run.ts';
-import { runScript } from './script.ts';
-import { writeScript, type Shell } from './shell.ts';
+import { contentKey, type Recipe, type Run } from './run.ts';
+import { runStage, succeeded, type StageFacts, type StageSettings } from './stage.ts';
 
-export interface ProbeSettings extends OutputSettings, Adjustments {
+export interface ProbeSettings extends StageSettings, Adjustments {
   run: string;
   setup: string | undefined;
-  shell: Shell;
-  subdirectory: string;
-  timeoutMs: number;
-  userRoot: string;
   scratch: string;
-  groups: ProcessGroups;
 }
 
 export interface Attempt {
@@ -27,10 +18,6 @@ export interface Attempt {
   /** For hunting a broken build, where a `setup` that works is all there is to know. */
   setupOnly: boolean;
 }
-
-type StageResult = Pick<Run, 'stage' | 'ending'> & Partial<Run>;
-
-const succeeded = (ending: Ending) => ending.kind === 'exit' && ending.code === 0;
 
 /** Runs the scripts in one checkout, one recipe at a time. */
 export class Probe {
@@ -64,7 +51,7 @@ export class Probe {
     this.#endSetupLeftovers();
   }
 
-  async #stages(recipe: Recipe, attempt: Attempt): Promise<StageResult> {
+  async #stages(recipe: Recipe, attempt: Attempt): Promise<StageFacts> {
     const { setup, run } = this.#settings;
     const key = contentKey(recipe);
     const ready = this.#ready;
@@ -83,30 +70,11 @@ export class Probe {
     return { ...preparation, ...(await this.#stage('run', run, recipe, attempt)) };
   }
 
-  async #stage(
-    stage: Run['stage'],
-    script: string,
-    { commit }: Recipe,
-    { signal, log }: Attempt,
-  ): Promise<StageResult> {
-    const { shell, subdirectory, timeoutMs, userRoot, groups } = this.#settings;
-    const testRoot = this.#checkout.git.directory;
-    const directory = join(testRoot, subdirectory);
-    if (!existsSync(`${directory}/.`))
-      return { stage, ending: { kind: 'not-run', cause: 'no-directory', path: subdirectory } };
-
-    const digest = new OutputDigest(this.#settings, log);
-    const { ending, endLeftovers } = await runScript({
-      command: writeScript(shell, script, join(this.#scratch, stage)),
-      env: scriptEnvironment({ commit, directory, scratch: this.#scratch, userRoot, testRoot }),
-      onLines: digest.read,
-      directory,
-      timeoutMs,
-      signal,
-      groups,
-    });
-    if (stage === 'setup' && succeeded(ending)) this.#endSetupLeftovers = endLeftovers;
+  async #stage(stage: Run['stage'], script: string, { commit }: Recipe, { signal, log }: Attempt): Promise<StageFacts> {
+    const call = { stage, script, commit, testRoot: this.#checkout.git.directory, scratch: this.#scratch, signal, log };
+    const { facts, endLeftovers } = await runStage(call, this.#settings);
+    if (stage === 'setup' && succeeded(facts.ending)) this.#endSetupLeftovers = endLeftovers;
     else endLeftovers();
-    return { stage, ending, ...digest.finish({ failed: !succeeded(ending) }) };
+    return facts;
   }
 }

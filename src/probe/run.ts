@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { installedSchema, installSchema } from '../dependencies/install.ts';
+import { resultsSchema } from '../runners/results.ts';
 
 export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const lines = z.array(z.string().max(1000)).max(500);
@@ -13,6 +15,15 @@ const recipeSchema = z.object({
   merge: commitId.optional(),
   /** Marks a run of the search that began when this commit was seen to pass after a first culprit. */
   floor: commitId.optional(),
+  /** A test's files, taken from a later commit. `drop` are the names that they had before. */
+  carry: z.object({ from: commitId, paths: lines, drop: lines }).optional(),
+  /** Hunks of a commit, by their place in it, that are taken out. */
+  undo: z.object({ of: commitId, hunks: z.array(z.int().min(0)) }).optional(),
+  install: installSchema.optional(),
+  /** Only some tests are run. `key` tells one selection from another. */
+  select: z.object({ level: z.enum(['tests', 'files']), key: z.string().max(64) }).optional(),
+  /** In a fresh worktree, whatever `isolate` says. */
+  clean: z.boolean().optional(),
 });
 
 const signatureSchema = z.object({
@@ -25,12 +36,20 @@ const signatureSchema = z.object({
   missing: z.boolean(),
 });
 
+const notRunCause = z.enum(['conflict', 'no-change', 'checkout', 'submodule', 'no-directory', 'no-selection']);
+
+const faultSchema = z.object({
+  kind: z.enum(['disk', 'network', 'memory', 'in-use']),
+  /** The line of output that says so. */
+  line: z.string().max(1000),
+});
+
 const endingSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('exit'), code: z.int().min(0), signal: z.string().max(20).optional() }),
   z.object({ kind: z.literal('timeout') }),
   z.object({
     kind: z.literal('not-run'),
-    cause: z.enum(['conflict', 'no-change', 'submodule', 'no-directory']),
+    cause: notRunCause,
     path: z.string().max(5000).optional(),
   }),
 ]);
@@ -51,11 +70,22 @@ export const runSchema = recipeSchema.extend({
   unreadable: z.string().max(100).optional(),
   signature: signatureSchema.optional(),
   excerpt: z.string().max(40_000).optional(),
+  /** What became of each test, where the output or a JUnit report says. */
+  results: resultsSchema.optional(),
+  /** Set where a failing run's output reads like trouble with the machine. */
+  fault: faultSchema.optional(),
+  /** The narrow command, as a person would type it. */
+  command: z.string().max(10_000).optional(),
+  /** The part of `milliseconds` that `run` took. */
+  testMilliseconds: z.number().min(0).optional(),
+  installed: installedSchema.optional(),
 });
 
 /** What to put in the checkout. */
 export type Recipe = z.infer<typeof recipeSchema>;
 export type Signature = z.infer<typeof signatureSchema>;
+export type NotRunCause = z.infer<typeof notRunCause>;
+export type MachineFault = z.infer<typeof faultSchema>;
 export type Ending = z.infer<typeof endingSchema>;
 /** The facts of one test run. Its verdict is not among them, as that depends on how the bad commit fails. */
 export type Run = z.infer<typeof runSchema>;

@@ -14,7 +14,7 @@ export interface ScriptCall {
   timeoutMs: number;
   signal: AbortSignal;
   groups: ProcessGroups;
-  onLines: (text: string, continued: boolean) => void;
+  onLines: (text: string, continued: boolean, stream: 'stdout' | 'stderr') => void;
 }
 
 export interface ScriptResult {
@@ -53,8 +53,9 @@ export async function runScript({
     throw new UserError(`shell: ${command.program} could not be started (${messageOf(await child)}).`);
   groups.add(leader);
 
-  const streams = [child.stdout, child.stderr].map((stream) => {
-    const reader = new LineReader(onLines);
+  const streams = (['stdout', 'stderr'] as const).map((name) => {
+    const stream = child[name];
+    const reader = new LineReader((text, continued) => onLines(text, continued, name));
     stream.on('data', reader.write);
     return { stream, reader, closed: new Promise((resolve) => stream.once('close', resolve)) };
   });

@@ -1,5 +1,5 @@
 import { shortId } from '../git/history.ts';
-import type { Report } from '../hunt/report.ts';
+import type { Report } from '../formats/report.ts';
 import type { PageContext } from './context.ts';
 import { writeMarkdown } from './markdown.ts';
 import { explainNoCulprit } from './no-culprit.ts';

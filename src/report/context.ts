@@ -12,6 +12,19 @@ export interface PageContext {
   repositoryUrl?: string;
   runUrl?: string;
   lastGreenUrl?: string;
+  /** When that run began, in ISO 8601. */
+  lastGreenAt?: string;
+  /** What differs between that run's machine and tonight's, such as the image's version. */
+  runnerChanges?: { what: string; from: string; to: string }[];
+  /** As "owner/name". */
+  repository?: string;
+  branch?: string;
+  /** Other branches on which this failure was seen. */
+  otherBranches?: string[];
+  /** The step that failed tonight, where it is not the one that `run` repeats. */
+  otherStepFailed?: string;
+  /** The draft pull request with the revert. */
+  revertUrl?: string;
   issueUrl?: string;
   people?: Person[];
   pullRequest?: number;

@@ -1,6 +1,6 @@
 import type { BlockContent } from 'mdast';
 import { shortId } from '../git/history.ts';
-import type { GoodOrigin, Landmark, Report, RunLine } from '../hunt/report.ts';
+import type { GoodOrigin, Landmark, Report, RunLine } from '../formats/report.ts';
 import type { Room } from './context.ts';
 import { clip, code, codeBlock, oneLine, paragraph, say, table, text, type Page } from './nodes.ts';
 import { counted, duration, endingText, number, recipeText, SKIP_REASONS, type Phrases } from './phrases.ts';

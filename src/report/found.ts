@@ -1,6 +1,6 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
 import { shortId } from '../git/history.ts';
-import type { Clash, Result } from '../hunt/report.ts';
+import type { Clash, Result } from '../formats/report.ts';
 import type { Person } from './context.ts';
 import { code, joined, link, list, paragraph, say, strong, text, type Inline } from './nodes.ts';
 import { counted, failedShare, number, percent, type Phrases } from './phrases.ts';

@@ -1,7 +1,7 @@
 import type { BlockContent, RootContent } from 'mdast';
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { toMarkdown } from 'mdast-util-to-markdown';
-import type { Report } from '../hunt/report.ts';
+import type { Report } from '../formats/report.ts';
 import type { PageContext, Room } from './context.ts';
 import type { Page } from './nodes.ts';
 import { composePage, FULL_ROOM } from './page.ts';

@@ -1,5 +1,5 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
-import type { Result } from '../hunt/report.ts';
+import type { Result } from '../formats/report.ts';
 import { link, paragraph, say, strong, text } from './nodes.ts';
 import { counted, endingText, failedShare, number, SKIP_REASONS, type Phrases } from './phrases.ts';
 
@@ -40,7 +40,7 @@ function explain(phrases: Phrases, result: Exclude<Result, { status: 'found' }>)
     case 'incomplete':
       return [
         say`The hunt for what broke ${name} is not finished.`,
-        say`It reached its ${result.budget} after ${text(counted(phrases.report.runs, 'run'))}${result.candidates.length > 0 ? say`, with ${result.candidates.length} of ${text(counted(range.suspects, 'suspect'))} left` : say`, before it had a range`}.`,
+        say`It reached its ${result.cause ?? result.budget} after ${text(counted(phrases.report.runs, 'run'))}${result.candidates.length > 0 ? say`, with ${result.candidates.length} of ${text(counted(range.suspects, 'suspect'))} left` : say`, before it had a range`}.`,
         phrases.context.repositoryUrl
           ? say`nothing, and the next failing run goes on from here without repeating any. To go on now, use the command below.`
           : say`run it again with a higher limit. With ${'state'}, a hunt goes on where the last one stopped.`,
@@ -55,6 +55,9 @@ function explainAmbiguous(phrases: Phrases, { cause, candidates }: Result & { st
       ? say`${name} fails from ${phrases.id(candidates.at(-1)!)} on, but may have broken any time before.`
       : say`One of ${candidates.length} commits broke ${name}.`;
   switch (cause) {
+    case 'never-passed':
+    case 'unconfirmed':
+    case 'passed-on-record':
     case 'untestable':
       return [
         oneOf,

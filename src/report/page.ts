@@ -1,7 +1,7 @@
 import type { BlockContent } from 'mdast';
 import { join, quote } from 'shlex';
 import { shortId } from '../git/history.ts';
-import type { Report, Status } from '../hunt/report.ts';
+import type { Report, Status } from '../formats/report.ts';
 import type { PageContext, Room } from './context.ts';
 import { chart, filesFold, leftOut, logFold, rangeFold, rebisectAdvice, runsFold } from './folds.ts';
 import { explainFound } from './found.ts';

@@ -2,9 +2,8 @@ import type { PhrasingContent } from 'mdast';
 import prettyMilliseconds from 'pretty-ms';
 import { verdictCount, type Counts } from '../engine/evidence.ts';
 import { shortId } from '../git/history.ts';
-import type { Report, RunLine } from '../hunt/report.ts';
-import type { SkipReason } from '../hunt/verdicts.ts';
-import type { Ending, Recipe } from '../probe/run.ts';
+import type { Report, SkipReason, Variant } from '../formats/report.ts';
+import type { Ending } from '../probe/run.ts';
 import type { PageContext } from './context.ts';
 import { code, joined, link, say, text } from './nodes.ts';
 
@@ -20,6 +19,11 @@ export const SKIP_REASONS: Record<SkipReason, string> = {
   conflict: 'the patch conflicts',
   'no-change': 'the patch changes nothing',
   submodule: 'a submodule could not be checked out',
+  'test-skipped': 'the test is skipped there',
+  'not-reached': 'the run ended before it came to the test',
+  'machine-fault': 'the machine was broken at the time',
+  checkout: 'it could not be checked out',
+  'no-selection': 'its command cannot run single tests',
   'no-directory': 'the working directory is missing',
 };
 
@@ -41,7 +45,7 @@ export function endingText(ending: Ending): string {
   return ending.kind === 'timeout' ? 'timeout' : 'not run';
 }
 
-export function recipeText({ commit, mend, revert, merge, applied = [] }: Recipe & Pick<RunLine, 'applied'>): string {
+export function recipeText({ commit, mend, revert, merge, applied = [] }: Variant): string {
   const patches = [...applied, ...(mend ? [mend] : [])].map(shortId);
   const changes = [
     revert && `${shortId(revert)} reverted`,

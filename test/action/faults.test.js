@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { redNightly, runQuickly } from '../support/runner.js';
 import { startSmtp } from '../support/smtp.js';
 
@@ -43,7 +42,7 @@ describe('a passing fault of the API', () => {
     expect([code, github.issues.length, github.pings.length, smtp.mails.length]).toEqual([0, 1, 1, 1]);
   });
 
-  variation('does not double a comment whose reply is lost', async () => {
+  it('does not double a comment whose reply is lost', async () => {
     const { github } = await deliver(() => {});
     github.fail('issues/create-comment', { status: 502, afterEffect: true });
     expect((await runQuickly(github, { mode: 'resolve' })).code).toBe(0);
@@ -52,33 +51,31 @@ describe('a passing fault of the API', () => {
 });
 
 describe('a lasting fault of the API fails the step with its remedy, and the mail still goes', () => {
-  it.each(
-    first(2, [
-      ['issues disabled', (github) => (github.hasIssues = false), 'issues are disabled'],
-      [
-        'a read-only token',
-        (github) => github.permissions.splice(github.permissions.indexOf('issues: write'), 1),
-        'Add "issues: write"',
-      ],
-      [
-        'a server that stays down',
-        (github) => github.fail('issues/create', { status: 500, times: 99 }),
-        'GitHub kept failing',
-      ],
-      [
-        'a long rate limit',
-        (github) => github.fail('issues/create', { status: 429, times: 99, headers: { 'retry-after': '3600' } }),
-        'rate limit',
-      ],
-    ]),
-  )('%s', async (_, prepare, message) => {
+  it.each([
+    ['issues disabled', (github) => (github.hasIssues = false), 'issues are disabled'],
+    [
+      'a read-only token',
+      (github) => github.permissions.splice(github.permissions.indexOf('issues: write'), 1),
+      'Add "issues: write"',
+    ],
+    [
+      'a server that stays down',
+      (github) => github.fail('issues/create', { status: 500, times: 99 }),
+      'GitHub kept failing',
+    ],
+    [
+      'a long rate limit',
+      (github) => github.fail('issues/create', { status: 429, times: 99, headers: { 'retry-after': '3600' } }),
+      'rate limit',
+    ],
+  ])('%s', async (_, prepare, message) => {
     const { code, errors, summary, github, smtp } = await deliver(prepare);
     expect([code, errors, smtp.mails.length]).toEqual([1, [expect.stringContaining(message)], 1]);
     expect(summary).toContain(message);
     expect(github.requests.filter((operation) => operation === 'issues/create').length).toBeLessThanOrEqual(3);
   });
 
-  variation.each([
+  it.each([
     ['issues/update', { status: 422 }],
     ['repos/get-commit', { status: 502, times: 3 }],
   ])('and a mention lost to %s is made up for the next night, without a second mail', async (...fault) => {
@@ -96,7 +93,7 @@ describe('mail', () => {
     expect([code, errors, github.pings.length]).toEqual([1, [expect.stringContaining('Check the host and port')], 1]);
   });
 
-  variation('reaches the others when one recipient is refused', async () => {
+  it('reaches the others when one recipient is refused', async () => {
     const { errors, smtp } = await deliver(
       () => {},
       { refuse: ['author@example.com'] },
@@ -111,7 +108,7 @@ describe('mail', () => {
     expect([errors, smtp.logins]).toEqual([[expect.stringContaining('only over TLS')], []]);
   });
 
-  variation('goes over smtps, from the given sender', async () => {
+  it('goes over smtps, from the given sender', async () => {
     const { smtp } = await deliver(() => {}, { secure: true }, { 'email-from': 'Nightly <nightly@example.com>' });
     expect(smtp.mails).toMatchObject([{ from: { value: [{ name: 'Nightly', address: 'nightly@example.com' }] } }]);
   });

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { newFolder } from '../support/folders.js';
 import { GitHub } from '../support/github.js';
 import { BUG, line, Repository, TEST } from '../support/repository.js';
@@ -62,15 +61,13 @@ describe('a red nightly', () => {
     expect(groups[3]).toMatch(/^Run 4: \w{7} \(35 commits left, about .+ remaining\)$/);
   });
 
-  it.each(
-    first(1, [
-      ['not-reproduced', 'true', 0, 0],
-      ['flaky', '[ $((CALL % 2)) = 0 ]', 0, 0],
-      ['aborted', 'exit 137', 0, 1],
-      ['good-fails', 'false', 1, 0],
-      ['ambiguous', `[ -e work/7/6.txt ] && [ ! -e work/10/9.txt ] && exit 125; ${TEST}`, 1, 0],
-    ]),
-  )('that is %s notifies nobody', async (status, run, issues, code) => {
+  it.each([
+    ['not-reproduced', 'true', 0, 0],
+    ['flaky', '[ $((CALL % 2)) = 0 ]', 0, 0],
+    ['aborted', 'exit 137', 0, 1],
+    ['good-fails', 'false', 1, 0],
+    ['ambiguous', `[ -e work/7/6.txt ] && [ ! -e work/10/9.txt ] && exit 125; ${TEST}`, 1, 0],
+  ])('that is %s notifies nobody', async (status, run, issues, code) => {
     const github = await redNightly();
     const smtp = await startSmtp();
     const good = status === 'flaky' ? 'HEAD' : '';
@@ -118,13 +115,11 @@ describe('the checkout', () => {
     expect(workspace.read('.git/config')).not.toMatch(/extraheader|token/i);
   });
 
-  it.each(
-    first(1, [
-      ['keeps no credential', { persist: false }],
-      ['is a partial clone', { flags: ['--depth=1', '--filter=blob:none'], persist: false }],
-      ['has no trees', { flags: ['--filter=tree:0'] }],
-    ]),
-  )('is deepened when it %s', async (_, how) => {
+  it.each([
+    ['keeps no credential', { persist: false }],
+    ['is a partial clone', { flags: ['--depth=1', '--filter=blob:none'], persist: false }],
+    ['has no trees', { flags: ['--filter=tree:0'] }],
+  ])('is deepened when it %s', async (_, how) => {
     const github = await redNightly({ 3: { changed: 'old' }, 7: BUG, 9: { changed: 'new' } });
     expect(await runQuickly(github, dry, { workspace: checkOut(github, how) })).toMatchObject({
       culprit: '7',
@@ -132,7 +127,7 @@ describe('the checkout', () => {
     });
   });
 
-  variation('may lie in a folder of the workspace', async () => {
+  it('may lie in a folder of the workspace', async () => {
     const github = await redNightly();
     const workspace = checkOut(github);
     const outer = Object.assign(new Repository(newFolder()).write({ 'other.txt': '' }), { ids: workspace.ids });
@@ -140,7 +135,7 @@ describe('the checkout', () => {
     expect(result.culprit).toBe('7');
   });
 
-  variation('is asked for when the workspace holds other files', async () => {
+  it('is asked for when the workspace holds other files', async () => {
     const github = await redNightly();
     const result = await runQuickly(github, dry, { workspace: new Repository().write({ 'other.txt': '' }) });
     expect(result).toMatchObject({ code: 1, errors: [expect.stringContaining('Check out the repository first')] });
@@ -148,16 +143,14 @@ describe('the checkout', () => {
 });
 
 describe('wrong input', () => {
-  it.each(
-    first(2, [
-      [{ run: null }, /^run: is empty/],
-      [{ good: 'v9' }, /^good: "v9" is not a commit/],
-      [{ timeout: '10' }, /^timeout: "10" has no unit/],
-      [{ notify: 'email' }, /^notify: email needs smtp-url/],
-      [{ 'smtp-url': 'http://user:hunter22@mail' }, /^smtp-url: is not an SMTP address/],
-      [{ issue: '9' }, /^issue: #9 cannot be read/],
-    ]),
-  )('%j fails the step with one message, before any test', async (inputs, message) => {
+  it.each([
+    [{ run: null }, /^run: is empty/],
+    [{ good: 'v9' }, /^good: "v9" is not a commit/],
+    [{ timeout: '10' }, /^timeout: "10" has no unit/],
+    [{ notify: 'email' }, /^notify: email needs smtp-url/],
+    [{ 'smtp-url': 'http://user:hunter22@mail' }, /^smtp-url: is not an SMTP address/],
+    [{ issue: '9' }, /^issue: #9 cannot be read/],
+  ])('%j fails the step with one message, before any test', async (inputs, message) => {
     const result = await runQuickly(await redNightly(), inputs);
     expect(result).toMatchObject({ code: 1, errors: [expect.stringMatching(message)], calls: [], stderr: '' });
     expect(result.stdout).not.toContain('hunter22');

@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { readFileSync } from 'node:fs';
 import { split } from 'shlex';
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { PROJECT } from '../support/folders.js';
 import { GitHub, TOKENS } from '../support/github.js';
 import { until } from '../support/process.js';
@@ -16,7 +15,7 @@ const SUITE =
   'status=0; for bug in bug bug2; do if [ -e $bug ]; then echo "not ok 1 - no $bug"; status=1; fi; done; exit $status';
 
 describe('the next night', () => {
-  it.each(first(1, Object.keys(TOKENS)))(
+  it.each(Object.keys(TOKENS))(
     'checks the known culprit and updates its issue quietly, with the %s token',
     async (kind) => {
       const github = await redNightly();
@@ -51,12 +50,10 @@ describe('the next night', () => {
     },
   );
 
-  it.each(
-    first(1, [
-      ['in place of the old one', { 14: { bug: null }, 16: BUG }, TEST],
-      ['beside the old one', { 16: { bug2: '' } }, SUITE],
-    ]),
-  )('files a new regression %s as a new, linked issue', async (_, changes, run) => {
+  it.each([
+    ['in place of the old one', { 14: { bug: null }, 16: BUG }, TEST],
+    ['beside the old one', { 16: { bug2: '' } }, SUITE],
+  ])('files a new regression %s as a new, linked issue', async (_, changes, run) => {
     const github = await redNightly();
     await runQuickly(github, { run });
     github.origin.extend(6, changes);
@@ -68,7 +65,7 @@ describe('the next night', () => {
     expect(github.pings.map(({ issue }) => issue)).toEqual([1, 2]);
   });
 
-  variation('does not hold on to the culprit when the good commit has begun to fail too', async () => {
+  it('does not hold on to the culprit when the good commit has begun to fail too', async () => {
     const github = await redNightly();
     const run = `[ -z "$OUTAGE" ] || exit 1; ${TEST}`;
     await runQuickly(github, { run });
@@ -96,7 +93,7 @@ describe('the next night', () => {
     expect(github.pings).toHaveLength(1);
   });
 
-  it.each(first(1, [true, false]))(
+  it.each([true, false])(
     'finds its issue on a later page, past pull requests and forged markers (own login known: %s)',
     async (hasGraphql) => {
       const github = Object.assign(await redNightly(), { hasGraphql });
@@ -121,12 +118,10 @@ describe('several jobs at once', () => {
     github.fail('issues/create', { times: 2, wait: () => until(() => arrived() === 2) });
   }
 
-  it.each(
-    first(1, [
-      ['matrix legs each get an issue', [{ os: 'linux' }, { os: 'mac' }], ['open', 'open']],
-      ['of one test leave one issue open', [null, null], ['open', 'closed']],
-    ]),
-  )('%s, and the author hears once', async (_, matrices, expected) => {
+  it.each([
+    ['matrix legs each get an issue', [{ os: 'linux' }, { os: 'mac' }], ['open', 'open']],
+    ['of one test leave one issue open', [null, null], ['open', 'closed']],
+  ])('%s, and the author hears once', async (_, matrices, expected) => {
     const github = await redNightly();
     const smtp = await startSmtp();
     collide(github);
@@ -179,7 +174,7 @@ describe('green again', () => {
     expect([JSON.stringify(github.issues), github.comments, smtp.mails.length]).toEqual([before, [], 1]);
   });
 
-  variation('files a dismissed failure without a culprit anew only after a green night', async () => {
+  it('files a dismissed failure without a culprit anew only after a green night', async () => {
     const github = await redNightly();
     await runQuickly(github, { run: 'false' });
     github.setState(github.issues[0], 'closed', 'maintainer');
@@ -250,7 +245,7 @@ describe('a re-bisect', () => {
     expect(github.pings.map(({ login }) => login)).toEqual(['author-login', 'second-login']);
   });
 
-  variation('warns of a damaged state and hunts afresh, and refuses an issue that is not ours', async () => {
+  it('warns of a damaged state and hunts afresh, and refuses an issue that is not ours', async () => {
     const github = await redNightly();
     await runQuickly(github, { 'max-runs': 4 });
     const [issue] = github.issues;
@@ -275,14 +270,14 @@ describe('with a carried test that the last green commit fails', () => {
     return github;
   }
 
-  variation("a re-bisect goes further back than the issue's range", async () => {
+  it("a re-bisect goes further back than the issue's range", async () => {
     const github = await greenUntilTheTestCame();
     expect((await runQuickly(github, { run: inputs.run })).outputs.status).toBe('ambiguous');
     const again = await runQuickly(github, { ...inputs, issue: 1 }, { event: 'workflow_dispatch' });
     expect(again).toMatchObject({ culprit: '7', outputs: { 'issue-number': '1' } });
   });
 
-  variation('the next night checks the known culprit, until a green night has passed', async () => {
+  it('the next night checks the known culprit, until a green night has passed', async () => {
     const github = await greenUntilTheTestCame();
     await runAction(github, inputs);
     github.origin.extend(2);
@@ -294,20 +289,17 @@ describe('with a carried test that the last green commit fails', () => {
 });
 
 describe('over several nights', () => {
-  variation(
-    'an unfinished re-bisect keeps the culprit, and one that differs honours whom the nightly leaves in peace',
-    async () => {
-      const github = await redNightly({ 7: BUG, 9: { bug2: '' } });
-      await runQuickly(github, { 'never-notify': 'author-login' });
-      await runQuickly(github, { issue: 1, 'max-runs': 2 });
-      expect(github.issues[0].title).toContain('Commit 7');
-      expect(github.comments[0].body).toMatch(/not finished/);
-      await runQuickly(github, { issue: 1, run: '[ ! -e bug2 ]' });
-      expect([github.issues[0].title, github.pings]).toEqual([expect.stringContaining('Commit 9'), []]);
-    },
-  );
+  it('an unfinished re-bisect keeps the culprit, and one that differs honours whom the nightly leaves in peace', async () => {
+    const github = await redNightly({ 7: BUG, 9: { bug2: '' } });
+    await runQuickly(github, { 'never-notify': 'author-login' });
+    await runQuickly(github, { issue: 1, 'max-runs': 2 });
+    expect(github.issues[0].title).toContain('Commit 7');
+    expect(github.comments[0].body).toMatch(/not finished/);
+    await runQuickly(github, { issue: 1, run: '[ ! -e bug2 ]' });
+    expect([github.issues[0].title, github.pings]).toEqual([expect.stringContaining('Commit 9'), []]);
+  });
 
-  variation('an issue that a re-bisect emptied gets its culprit back', async () => {
+  it('an issue that a re-bisect emptied gets its culprit back', async () => {
     const github = await redNightly();
     await runQuickly(github);
     await runQuickly(github, { issue: 1, run: 'false' });
@@ -318,7 +310,7 @@ describe('over several nights', () => {
     ]);
   });
 
-  variation('an unanswered issue is not taken over after a green night', async () => {
+  it('an unanswered issue is not taken over after a green night', async () => {
     const github = await redNightly();
     await runQuickly(github, { skip: 'HEAD~7..HEAD~5' });
     github.origin.extend(4, { 13: { bug: null }, 16: BUG });
@@ -326,7 +318,7 @@ describe('over several nights', () => {
     expect((await runQuickly(github)).outputs['issue-number']).toBe('2');
   });
 
-  variation('an unfinished hunt that ends at a known culprit has its issue closed', async () => {
+  it('an unfinished hunt that ends at a known culprit has its issue closed', async () => {
     const github = await redNightly();
     await runQuickly(github);
     await runQuickly(github, { 'max-runs': 1 });
@@ -334,7 +326,7 @@ describe('over several nights', () => {
     expect(states(github)).toEqual(['open', 'closed']);
   });
 
-  variation('a culprit whose revert is not enough still takes five runs at most', async () => {
+  it('a culprit whose revert is not enough still takes five runs at most', async () => {
     const github = await redNightly({ 7: BUG, 9: { bug2: '' } });
     const inputs = { run: '[ ! -e bug ] && [ ! -e bug2 ]' };
     await runAction(github, inputs);

@@ -1,7 +1,6 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { variation } from '../support/depth.js';
 import { parse } from 'yaml';
 import { QUICK } from '../support/cli.js';
 import { PROJECT } from '../support/folders.js';
@@ -40,7 +39,7 @@ describe('the workflow for many runners', () => {
     expect(github.pings).toHaveLength(1);
   });
 
-  variation('loses only time to lost runners and to doubled, half-written and foreign files', async () => {
+  it('loses only time to lost runners and to doubled, half-written and foreign files', async () => {
     const github = await redNightly();
     const afterJob = (name, artifacts) => {
       if (name !== 'probe-1') return;

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { liveText } from '../support/pages.js';
 import { BUG } from '../support/repository.js';
 import { redNightly, runQuickly } from '../support/runner.js';
@@ -59,11 +58,12 @@ describe('who is notified', () => {
     expect(liveText(result.issue.body)).toContain('merged by @maintainer');
   });
 
-  it.each(
-    first(1, [{ 'never-notify': '@Author-Login' }, { 'never-notify': 'x, AUTHOR@example.com' }, { notify: 'none' }]),
-  )('nobody with %j', async (inputs) => {
-    expect(await notify({}, undefined, inputs)).toMatchObject({ pinged: [], mailed: [] });
-  });
+  it.each([{ 'never-notify': '@Author-Login' }, { 'never-notify': 'x, AUTHOR@example.com' }, { notify: 'none' }])(
+    'nobody with %j',
+    async (inputs) => {
+      expect(await notify({}, undefined, inputs)).toMatchObject({ pinged: [], mailed: [] });
+    },
+  );
 
   it('in a fork, nobody unless notify is set', async () => {
     const fork = (github) => (github.isFork = true);
@@ -71,7 +71,7 @@ describe('who is notified', () => {
     expect(await notify({}, fork, { notify: 'mention' })).toMatchObject({ pinged: ['author-login'], mailed: [] });
   });
 
-  variation('assign makes the author the assignee, and only warns if GitHub will not', async () => {
+  it('assign makes the author the assignee, and only warns if GitHub will not', async () => {
     expect(await notify({}, undefined, { notify: 'assign' })).toMatchObject({
       pinged: [],
       issue: { assignees: [{ login: 'author-login' }] },

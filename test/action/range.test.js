@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { variation } from '../support/depth.js';
 import { GitHub } from '../support/github.js';
 import { BUG, line, TEST } from '../support/repository.js';
 import { checkOut, redNightly, runQuickly } from '../support/runner.js';
@@ -36,7 +35,7 @@ describe('the last green commit', () => {
     expect((await rangeOf(github, setting, { 'job-check-run-id': '' })).good).toBe('3');
   });
 
-  variation("is the failed job's when the hunt has a job of its own", async () => {
+  it("is the failed job's when the hunt has a job of its own", async () => {
     const github = await bare();
     github.addRun(4, { test: 'success', docs: 'failure', hunt: 'skipped' });
     github.addRun(
@@ -52,7 +51,7 @@ describe('the last green commit', () => {
     expect((await rangeOf(github, { runId, job: 'hunt', jobIndex: 2 })).good).toBe('4');
   });
 
-  variation('is not a night that was green only by continue-on-error', async () => {
+  it('is not a night that was green only by continue-on-error', async () => {
     const github = await bare();
     const steps = (hunt) => ({
       steps: {
@@ -77,7 +76,7 @@ describe('the last green commit', () => {
     expect((await rangeOf(github)).good).toBe('2');
   });
 
-  variation('is found on a later page', async () => {
+  it('is found on a later page', async () => {
     const github = await redNightly();
     for (let run = 0; run < 110; run++) github.addRun(5, { test: 'success' }, { head_branch: 'busy' });
     expect((await rangeOf(github)).good).toBe('2');
@@ -93,7 +92,7 @@ describe('the last green commit', () => {
     });
   });
 
-  variation('gives way to a walk back when it fails a carried test', async () => {
+  it('gives way to a walk back when it fails a carried test', async () => {
     const github = await GitHub.start(line(12, { 7: BUG, 12: { 'check.sh': TEST } }));
     github.addRun(11, { test: 'success' });
     expect(await rangeOf(github, {}, { 'max-runs': 50, run: 'sh check.sh', carry: 'check.sh' })).toMatchObject({

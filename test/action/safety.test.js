@@ -1,8 +1,7 @@
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { variation } from '../support/depth.js';
-import { parseBody, unpackState } from '../../src/github/marker.ts';
+import { parseBody, unpackState } from '../../src/formats/issue-body.ts';
 import { newFolder, writeFiles } from '../support/folders.js';
 import { TOKENS } from '../support/github.js';
 import { liveText, toHtml } from '../support/pages.js';
@@ -50,7 +49,7 @@ describe('a script', () => {
     ]);
   });
 
-  variation('has a log group to itself when several run at once', async () => {
+  it('has a log group to itself when several run at once', async () => {
     const run = `for i in 1 2 3; do echo "from $FIRSTBAD_COMMIT"; sleep 0.02; done; ${TEST}`;
     const { stdout, culprit } = await runQuickly(await redNightly(), { run, jobs: 4, 'dry-run': true });
     const groups = [...stdout.matchAll(/^::group::Run \d+: (\w{7})([^]*?)^::endgroup::/gm)];

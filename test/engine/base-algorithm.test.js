@@ -6,7 +6,6 @@ import { decide } from '../../src/engine/decide.ts';
 import { Graph } from '../../src/engine/graph.ts';
 import { Git } from '../../src/git/git.ts';
 import { readRange } from '../../src/git/history.ts';
-import { THOROUGH } from '../support/depth.js';
 import { repositoryOf } from '../support/repository.js';
 
 const scoresOf = (graph) => {
@@ -65,7 +64,7 @@ describe('the base algorithm', () => {
         expected,
       );
     });
-    await fc.assert(property, { seed: 1, numRuns: THOROUGH ? 100 : 20 });
+    await fc.assert(property, { seed: 1, numRuns: 40 });
   });
 
   it('chooses a commit with the highest score', () => {

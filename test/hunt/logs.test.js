@@ -1,7 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { quickHunt, sometimes } from '../support/cli.js';
 import { newFolder } from '../support/folders.js';
 import { readable } from '../support/pages.js';
@@ -25,41 +24,39 @@ describe('our log replays in git to the same commit', () => {
       { name: 2 },
     ]);
 
-  it.each(
-    first(3, [
-      ['on a line', () => line(16, { 11: BUG }), {}],
-      [
-        'with skips',
-        () => line(16, { 7: { broken: '' }, 10: { broken: null }, 13: BUG }),
-        { run: `[ ! -e broken ] || exit 125; ${TEST}` },
-      ],
-      [
-        'inside a mended stretch',
-        () => line(16, { 4: { broken: '' }, 8: BUG, 12: { broken: null } }),
-        { run: `[ ! -e broken ] || exit 125; ${TEST}` },
-      ],
-      [
-        'with a flaky test',
-        () => line(16, { 10: BUG }),
-        { run: `if [ -e bug ] && ${sometimes(70)}; then exit 1; fi`, confidence: 0.99 },
-      ],
-      ['broken twice', () => line(16, { 3: BUG, 11: { bug: null }, 13: BUG }), {}],
-      ['on a merged branch', () => merged({ t2: BUG }), {}],
-      ['on a branch that forked before good', () => merged({ t2: BUG }, 'old'), {}],
-      ['at a merge, by first parents', () => merged({ t2: BUG }), { history: 'first-parent' }],
-      [
-        'at a merge of a branch that fails throughout',
-        () => merged({ t2: BUG }, 'old'),
-        { run: '[ -e feature ] && [ ! -e bug ]' },
-      ],
-      ['at a clash', () => merged({ 1: { a: '' }, t2: { b: '' } }), { run: '[ ! -e a ] || [ ! -e b ]' }],
-      [
-        'with good on another branch',
-        () => line(8, { 6: BUG }).add([{ name: 'release', parents: [2], branch: 'release' }]),
-        { good: 'release' },
-      ],
-    ]),
-  )('%s', async (_, build, options) => {
+  it.each([
+    ['on a line', () => line(16, { 11: BUG }), {}],
+    [
+      'with skips',
+      () => line(16, { 7: { broken: '' }, 10: { broken: null }, 13: BUG }),
+      { run: `[ ! -e broken ] || exit 125; ${TEST}` },
+    ],
+    [
+      'inside a mended stretch',
+      () => line(16, { 4: { broken: '' }, 8: BUG, 12: { broken: null } }),
+      { run: `[ ! -e broken ] || exit 125; ${TEST}` },
+    ],
+    [
+      'with a flaky test',
+      () => line(16, { 10: BUG }),
+      { run: `if [ -e bug ] && ${sometimes(70)}; then exit 1; fi`, confidence: 0.99 },
+    ],
+    ['broken twice', () => line(16, { 3: BUG, 11: { bug: null }, 13: BUG }), {}],
+    ['on a merged branch', () => merged({ t2: BUG }), {}],
+    ['on a branch that forked before good', () => merged({ t2: BUG }, 'old'), {}],
+    ['at a merge, by first parents', () => merged({ t2: BUG }), { history: 'first-parent' }],
+    [
+      'at a merge of a branch that fails throughout',
+      () => merged({ t2: BUG }, 'old'),
+      { run: '[ -e feature ] && [ ! -e bug ]' },
+    ],
+    ['at a clash', () => merged({ 1: { a: '' }, t2: { b: '' } }), { run: '[ ! -e a ] || [ ! -e b ]' }],
+    [
+      'with good on another branch',
+      () => line(8, { 6: BUG }).add([{ name: 'release', parents: [2], branch: 'release' }]),
+      { good: 'release' },
+    ],
+  ])('%s', async (_, build, options) => {
     const repository = build();
     const log = join(newFolder(), 'out.log');
     const { report } = await quickHunt(repository, { ...options, log });
@@ -87,33 +84,29 @@ describe('replay', () => {
   }
   const replay = (repository, content) => quickHunt(repository, { good: null, replay: saved(content) });
 
-  it.each(
-    first(3, [
-      ['as git wrote it', (log) => log],
-      ['with CRLF and a byte-order mark', (log) => `\ufeff${log.replaceAll('\n', '\r\n')}`],
-      ['as PowerShell saves it', (log) => Buffer.from(`\ufeff${log.replaceAll('\n', '\r\n')}`, 'utf16le')],
-      ['in big-endian UTF-16 without a mark', (log) => Buffer.from(log, 'utf16le').swap16()],
-      ['with a subject in a legacy code page', (log) => Buffer.from(log.replaceAll('Commit', 'Café'), 'latin1')],
-    ]),
-  )('goes on from a log %s', async (_, save) => {
+  it.each([
+    ['as git wrote it', (log) => log],
+    ['with CRLF and a byte-order mark', (log) => `\ufeff${log.replaceAll('\n', '\r\n')}`],
+    ['as PowerShell saves it', (log) => Buffer.from(`\ufeff${log.replaceAll('\n', '\r\n')}`, 'utf16le')],
+    ['in big-endian UTF-16 without a mark', (log) => Buffer.from(log, 'utf16le').swap16()],
+    ['with a subject in a legacy code page', (log) => Buffer.from(log.replaceAll('Commit', 'Café'), 'latin1')],
+  ])('goes on from a log %s', async (_, save) => {
     const { repository, log } = halfway();
     const result = await replay(repository, save(log));
     expect(result).toMatchObject({ culprit: '21', report: { refuted: [] } });
     expect(new Set(result.calls)).toEqual(new Set(['32', '0', '22', '21', '20']));
   });
 
-  it.each(
-    first(1, [
-      [
-        ['--term-old=fast', '--term-new=slow'],
-        ['fast', 'slow'],
-      ],
-      [
-        ['--term-good', 'works', '--term-bad', 'broken'],
-        ['works', 'broken'],
-      ],
-    ]),
-  )('reads custom terms: %j', async (terms, words) => {
+  it.each([
+    [
+      ['--term-old=fast', '--term-new=slow'],
+      ['fast', 'slow'],
+    ],
+    [
+      ['--term-good', 'works', '--term-bad', 'broken'],
+      ['works', 'broken'],
+    ],
+  ])('reads custom terms: %j', async (terms, words) => {
     const { repository, log } = halfway({ terms, words });
     expect((await replay(repository, log)).culprit).toBe('21');
   });
@@ -128,7 +121,7 @@ describe('replay', () => {
     expect(readable(result.report)).toContain('The replayed log is wrong');
   });
 
-  variation('names nobody on the word of a finished log alone', async () => {
+  it('names nobody on the word of a finished log alone', async () => {
     const repository = line(8, { 6: BUG });
     const log = [
       'start',
@@ -141,16 +134,14 @@ describe('replay', () => {
     expect(result).toMatchObject({ culprit: '6', report: { refuted: [{ claimed: 'bad' }] } });
   });
 
-  it.each(
-    first(3, [
-      'touch ran',
-      'git bisect run touch ran',
-      'git bisect good $(touch ran)',
-      "git bisect good 'open",
-      'git bisect bad 0123abcd',
-      'git bisect good',
-    ]),
-  )('names the line of "%s", and runs nothing', async (command) => {
+  it.each([
+    'touch ran',
+    'git bisect run touch ran',
+    'git bisect good $(touch ran)',
+    "git bisect good 'open",
+    'git bisect bad 0123abcd',
+    'git bisect good',
+  ])('names the line of "%s", and runs nothing', async (command) => {
     const repository = line(3);
     const result = await replay(repository, `# a comment\ngit bisect start\n${command}\n`);
     expect(result).toMatchObject({

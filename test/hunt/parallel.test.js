@@ -1,7 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { variation } from '../support/depth.js';
 import { hunt, QUICK } from '../support/cli.js';
 import { newFolder } from '../support/folders.js';
 import { linesOf } from '../support/process.js';
@@ -35,7 +34,7 @@ describe('jobs', () => {
 });
 
 describe('state', () => {
-  variation('lets a hunt go on where it stopped, with no run repeated', async () => {
+  it('lets a hunt go on where it stopped, with no run repeated', async () => {
     const repository = line(32, { 3: BUG, 21: { bug: null }, 27: BUG });
     const whole = await hunt(repository);
     const calls = [];
@@ -58,7 +57,7 @@ describe('state', () => {
     expect(result).toMatchObject({ culprit: '6', stderr: expect.stringContaining('from a hunt with another script') });
   });
 
-  variation('carries a hunt between plan and probe on the command line', async () => {
+  it('carries a hunt between plan and probe on the command line', async () => {
     const [repository, state] = [line(9, { 5: BUG }), newFolder()];
     for (let rounds = 0; ; rounds++) {
       const { matrix } = (await hunt(repository, { state, mode: 'plan', jobs: 5, good: null })).report;

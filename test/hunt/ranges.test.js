@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { hunt, quickHunt, sometimes } from '../support/cli.js';
 import { readable } from '../support/pages.js';
 import { BUG, line, Repository, repositoryOf, TEST } from '../support/repository.js';
@@ -32,7 +31,7 @@ describe('history', () => {
     expect(result.report.culprit.mergedBy).toBe(culprit === 't2' ? repository.ids.merge : undefined);
   });
 
-  it.each(first(2, ['mainline', 'all', 'first-parent']))(
+  it.each(['mainline', 'all', 'first-parent'])(
     '%s names the merge of a branch that is older than the feature',
     async (history) => {
       const repository = repositoryOf(withTopic({ 0: { feature: '' }, t2: BUG }, 'old'));
@@ -42,32 +41,27 @@ describe('history', () => {
     },
   );
 
-  variation.each(['mainline', 'all'])(
-    '%s is not misled by such a branch when the bug is elsewhere',
-    async (history) => {
-      const repository = repositoryOf(withTopic({ 0: { feature: '' }, m3: BUG }, 'old'));
-      expect((await quickHunt(repository, { history, run: FEATURE_TEST })).culprit).toBe('m3');
-    },
-  );
+  it.each(['mainline', 'all'])('%s is not misled by such a branch when the bug is elsewhere', async (history) => {
+    const repository = repositoryOf(withTopic({ 0: { feature: '' }, m3: BUG }, 'old'));
+    expect((await quickHunt(repository, { history, run: FEATURE_TEST })).culprit).toBe('m3');
+  });
 
   it('mainline does not blame unfinished work that its branch mended', async () => {
     const repository = repositoryOf(withTopic({ t1: BUG, t3: { bug: null }, merge: { bug: 'again' } }));
     expect((await quickHunt(repository)).culprit).toBe('merge');
   });
 
-  it.each(
-    first(1, [
-      ['mainline', { m2: BUG }, 'm2'],
-      ['first-parent', { m2: BUG }, 'm2'],
-      ['all', { m2: BUG }, 'm2'],
-      ['mainline', { t3: BUG }, 't3'],
-      ['first-parent', { t3: BUG }, 'merge'],
-    ]),
-  )('%s works where good is off the first-parent line: %j', async (history, files, culprit) => {
+  it.each([
+    ['mainline', { m2: BUG }, 'm2'],
+    ['first-parent', { m2: BUG }, 'm2'],
+    ['all', { m2: BUG }, 'm2'],
+    ['mainline', { t3: BUG }, 't3'],
+    ['first-parent', { t3: BUG }, 'merge'],
+  ])('%s works where good is off the first-parent line: %j', async (history, files, culprit) => {
     expect((await quickHunt(repositoryOf(withTopic(files)), { history, good: 't1' })).culprit).toBe(culprit);
   });
 
-  it.each(first(1, ['mainline', 'first-parent', 'all']))(
+  it.each(['mainline', 'first-parent', 'all'])(
     '%s follows good where the first-parent line predates the feature',
     async (history) => {
       const repository = repositoryOf(withTopic({ t1: { feature: '' }, t3: BUG }));
@@ -75,7 +69,7 @@ describe('history', () => {
     },
   );
 
-  it.each(first(1, ['mainline', 'all']))('%s goes into an octopus merge', async (history) => {
+  it.each(['mainline', 'all'])('%s goes into an octopus merge', async (history) => {
     const side = (name, files) => ({ name, parents: [0], files, branch: name });
     const repository = repositoryOf([
       { name: 0 },
@@ -88,13 +82,11 @@ describe('history', () => {
     expect((await quickHunt(repository, { history })).culprit).toBe('c');
   });
 
-  it.each(
-    first(1, [
-      ['mainline', TEST, 'i2'],
-      ['all', TEST, 'i2'],
-      ['mainline', FEATURE_TEST, 'import'],
-    ]),
-  )('%s works with imported history that has its own root', async (history, run, culprit) => {
+  it.each([
+    ['mainline', TEST, 'i2'],
+    ['all', TEST, 'i2'],
+    ['mainline', FEATURE_TEST, 'import'],
+  ])('%s works with imported history that has its own root', async (history, run, culprit) => {
     const imported = ['i1', 'i2', 'i3'].map((name) => ({
       name,
       branch: 'other',
@@ -111,7 +103,7 @@ describe('history', () => {
     expect((await quickHunt(repository, { history, run })).culprit).toBe(culprit);
   });
 
-  variation('all does not blame an imported root at which the test merely cannot pass', async () => {
+  it('all does not blame an imported root at which the test merely cannot pass', async () => {
     const imported = [1, 2, 3, 4, 5].map((n) => ({ name: `i${n}`, branch: 'other', ...(n === 1 && { parents: [] }) }));
     const repository = repositoryOf([
       { name: 0, files: { feature: '' } },
@@ -131,7 +123,7 @@ describe('good commits', () => {
       { name: 1, parents: ['base'], files: files[1] },
     ]).extend(4, files);
 
-  variation('may be several', async () => {
+  it('may be several', async () => {
     const result = await quickHunt(repositoryOf(withTopic({ t3: BUG })), { good: ['m2', 't1'] });
     expect(result).toMatchObject({ culprit: 't3', report: { range: { suspects: 5 } } });
     expect(result.calls.slice(0, 3)).toEqual(['m4', 'm2', 't1']);
@@ -165,13 +157,11 @@ describe('good commits', () => {
     expect(repository.state()).toEqual(before);
   });
 
-  it.each(
-    first(1, [
-      ['false', 'good-fails'],
-      ['true', 'not-reproduced'],
-      ['[ $((CALL % 3)) = 0 ]', 'flaky'],
-    ]),
-  )('may equal bad: %s is %s', async (run, status) => {
+  it.each([
+    ['false', 'good-fails'],
+    ['true', 'not-reproduced'],
+    ['[ $((CALL % 3)) = 0 ]', 'flaky'],
+  ])('may equal bad: %s is %s', async (run, status) => {
     expect(await quickHunt(line(2), { good: 2, run })).toMatchObject({ status, code: 1 });
   });
 });
@@ -183,18 +173,18 @@ describe('the walk back', () => {
     expect(result.calls.slice(0, 5)).toEqual(['40', '39', '38', '36', '32']);
   });
 
-  variation('ends at the root with good-fails', async () => {
+  it('ends at the root with good-fails', async () => {
     const result = await quickHunt(line(5, { 0: BUG }), { good: null });
     expect(result.status).toBe('good-fails');
     expect(readable(result.report)).toContain('No commit that passes was found');
   });
 
-  variation('does not start if the bad commit passes', async () => {
+  it('does not start if the bad commit passes', async () => {
     const result = await quickHunt(line(5), { good: null });
     expect([result.status, new Set(result.calls)]).toEqual(['not-reproduced', new Set(['5'])]);
   });
 
-  variation('goes further when the commit that it stopped at only passed by luck', async () => {
+  it('goes further when the commit that it stopped at only passed by luck', async () => {
     const result = await hunt(line(20, { 12: BUG }), {
       good: null,
       run: `if [ -e bug ] && [ $CALL != 2 ] && ${sometimes(80)}; then exit 1; fi`,
@@ -204,16 +194,14 @@ describe('the walk back', () => {
 });
 
 describe('a shallow clone', () => {
-  it.each(
-    first(2, [
-      ['an id', (ids) => ids[10]],
-      ['a short id', (ids) => ids[10].slice(0, 9)],
-      ['a tag', () => 'v1'],
-      ['a branch', () => 'origin/stable'],
-      ['HEAD~40', () => 'HEAD~40'],
-      ['nothing', () => null],
-    ]),
-  )('is deepened no further than needed when good is %s', async (_, good) => {
+  it.each([
+    ['an id', (ids) => ids[10]],
+    ['a short id', (ids) => ids[10].slice(0, 9)],
+    ['a tag', () => 'v1'],
+    ['a branch', () => 'origin/stable'],
+    ['HEAD~40', () => 'HEAD~40'],
+    ['nothing', () => null],
+  ])('is deepened no further than needed when good is %s', async (_, good) => {
     const origin = repositoryOf(Array.from({ length: 200 }, (_, n) => ({ name: `old${n}`, bare: true }))).extend(51, {
       30: BUG,
     });
@@ -249,7 +237,7 @@ describe('paths and skip', () => {
     expect(['0', '5', '12', '19', '20', '28', '32']).toEqual(expect.arrayContaining(result.calls));
   });
 
-  variation('paths does not blame a neighbour for a commit outside them', async () => {
+  it('paths does not blame a neighbour for a commit outside them', async () => {
     const result = await quickHunt(line(32, { ...touching, 16: BUG }), { paths: 'lib' });
     expect(result).toMatchObject({ status: 'ambiguous', candidates: expect.arrayContaining(['16']) });
     expect(result.candidates).not.toContain('20');
@@ -263,27 +251,25 @@ describe('paths and skip', () => {
 });
 
 describe('wrong input', () => {
-  it.each(
-    first(6, [
-      [{ good: 'nonsense' }, /^good: "nonsense" is not a commit/],
-      [{ good: 'HEAD~99' }, /^good: "HEAD~99" is not a commit/],
-      [{ good: 'HEAD^{tree}' }, /^good: .* is not a commit/],
-      [{ bad: '--output=x' }, /^bad: "--output=x" is not a revision/],
-      [{ good: 3, bad: 1 }, /^good: .* Swap good and bad/],
-      [{ good: 'stranger' }, /^good: .* no history in common/],
-      [{ skip: 'a..b' }, /^skip: "a" is not a commit/],
-      [{ fixes: 'nonsense' }, /^fixes: "nonsense" is not a commit/],
-      [{ carry: 'absent.js' }, /^carry: "absent.js" is not in the bad commit/],
-      [{ paths: ':(junk)x' }, /^paths: /],
-      [{ 'working-directory': 'absent' }, /^working-directory: "absent" is no folder/],
-      [{ shell: 'fish' }, /^shell: "fish" is not known/],
-      [{ shell: 'absent-shell {0}' }, /^shell: "absent-shell" was not found/],
-      [{ replay: 'absent.log' }, /^replay: "absent.log" cannot be read/],
-      [{ state: 'notes.txt' }, /^state: .* cannot be used as a folder/],
-      [{ 'failure-pattern': '(' }, /^failure-pattern: "\(" is not a JavaScript regular expression/],
-      [{ 'metric-pattern': '(\\d+)', good: null }, /^good: is needed with metric-pattern/],
-    ]),
-  )('%j gets one message before any test, and changes nothing', async (options, message) => {
+  it.each([
+    [{ good: 'nonsense' }, /^good: "nonsense" is not a commit/],
+    [{ good: 'HEAD~99' }, /^good: "HEAD~99" is not a commit/],
+    [{ good: 'HEAD^{tree}' }, /^good: .* is not a commit/],
+    [{ bad: '--output=x' }, /^bad: "--output=x" is not a revision/],
+    [{ good: 3, bad: 1 }, /^good: .* Swap good and bad/],
+    [{ good: 'stranger' }, /^good: .* no history in common/],
+    [{ skip: 'a..b' }, /^skip: "a" is not a commit/],
+    [{ fixes: 'nonsense' }, /^fixes: "nonsense" is not a commit/],
+    [{ carry: 'absent.js' }, /^carry: "absent.js" is not in the bad commit/],
+    [{ paths: ':(junk)x' }, /^paths: /],
+    [{ 'working-directory': 'absent' }, /^working-directory: "absent" is no folder/],
+    [{ shell: 'fish' }, /^shell: "fish" is not known/],
+    [{ shell: 'absent-shell {0}' }, /^shell: "absent-shell" was not found/],
+    [{ replay: 'absent.log' }, /^replay: "absent.log" cannot be read/],
+    [{ state: 'notes.txt' }, /^state: .* cannot be used as a folder/],
+    [{ 'failure-pattern': '(' }, /^failure-pattern: "\(" is not a JavaScript regular expression/],
+    [{ 'metric-pattern': '(\\d+)', good: null }, /^good: is needed with metric-pattern/],
+  ])('%j gets one message before any test, and changes nothing', async (options, message) => {
     const repository = repositoryOf([
       { name: 'stranger', branch: 'other' },
       { name: 0, parents: [] },

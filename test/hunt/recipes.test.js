@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { renderMarkdown } from '../../src/report/markdown.ts';
 import { quickHunt, sometimes } from '../support/cli.js';
 import { readable } from '../support/pages.js';
@@ -18,7 +17,7 @@ async function huntCleanly(repository, options) {
 }
 
 describe('an untestable stretch', () => {
-  variation('is tested with fixes applied where they are missing', async () => {
+  it('is tested with fixes applied where they are missing', async () => {
     const repository = line(16, { ...STRETCH, 8: BUG });
     const { culprit, report } = await huntCleanly(repository, { run: SKIPPING, fixes: 12 });
     expect(culprit).toBe('8');
@@ -27,7 +26,7 @@ describe('an untestable stretch', () => {
     expect(readable(report)).toContain('Commit 12 applied:');
   });
 
-  variation('takes a fix from a branch that a shallow clone lacks, and passes over one that conflicts', async () => {
+  it('takes a fix from a branch that a shallow clone lacks, and passes over one that conflicts', async () => {
     const origin = line(8, { 0: { config: 'a' }, 3: { broken: '' }, 6: { config: 'b', ...BUG } }).add([
       { name: 'clashing', parents: [0], files: { config: 'c' }, branch: 'clashing' },
       { name: 'fix', parents: [3], files: { broken: null }, branch: 'fix' },
@@ -37,13 +36,13 @@ describe('an untestable stretch', () => {
     );
   });
 
-  variation('is mended unasked with the commit that ends it', async () => {
+  it('is mended unasked with the commit that ends it', async () => {
     const result = await huntCleanly(line(16, { ...STRETCH, 8: BUG }), { run: SKIPPING });
     expect(result.culprit).toBe('8');
     expect(readable(result.report)).toMatch(/git cherry-pick --no-commit[^]*Commit 12 applied:/);
   });
 
-  variation('is mended without trying each of its commits first', async () => {
+  it('is mended without trying each of its commits first', async () => {
     const result = await quickHunt(line(128, { 10: { broken: '' }, 70: BUG, 110: { broken: null } }), {
       run: SKIPPING,
     });
@@ -51,12 +50,10 @@ describe('an untestable stretch', () => {
     expect(result.calls.length).toBeLessThan(35);
   });
 
-  it.each(
-    first(1, [
-      ['the mend is the culprit', { ...STRETCH, 12: { broken: null, ...BUG } }],
-      ['its first commit is the culprit, which looks the same', { ...STRETCH, 4: { broken: '', ...BUG } }],
-    ]),
-  )('stays ambiguous when %s', async (_, history) => {
+  it.each([
+    ['the mend is the culprit', { ...STRETCH, 12: { broken: null, ...BUG } }],
+    ['its first commit is the culprit, which looks the same', { ...STRETCH, 4: { broken: '', ...BUG } }],
+  ])('stays ambiguous when %s', async (_, history) => {
     const result = await huntCleanly(line(16, history), { run: SKIPPING });
     expect(result).toMatchObject({
       status: 'ambiguous',
@@ -84,7 +81,7 @@ describe('refs/replace', () => {
     return repository;
   }
 
-  variation.each(first(1, ['refs/replace', 'refs/replace/bisect']))(
+  it.each(['refs/replace', 'refs/replace/bisect'])(
     'under %s is honoured, and the real commit is named',
     async (ref) => {
       const repository = repaired(ref);
@@ -104,7 +101,7 @@ describe('refs/replace', () => {
     expect(clone.state()).toEqual(before);
   });
 
-  variation('gives the real commits as candidates where a repaired one matches none', async () => {
+  it('gives the real commits as candidates where a repaired one matches none', async () => {
     const result = await quickHunt(
       repaired('refs/replace', (n) => `Other ${n}`),
       { run: SKIPPING },
@@ -117,11 +114,11 @@ describe('carry', () => {
   const history = { 0: { 'tests/old.sh': 'exit 1' }, 5: BUG, 14: { 'tests/sum.sh': TEST, 'tests/old.sh': null } };
   const run = 'for test in tests/*.sh; do sh "$test"; done';
 
-  variation('takes a folder from the bad commit into every commit, exactly', async () => {
+  it('takes a folder from the bad commit into every commit, exactly', async () => {
     expect((await huntCleanly(line(16, history), { run, carry: 'tests' })).culprit).toBe('5');
   });
 
-  variation('does not walk back from a good commit that the user gave', async () => {
+  it('does not walk back from a good commit that the user gave', async () => {
     expect((await quickHunt(line(16, history), { run, carry: 'tests', good: 10 })).status).toBe('good-fails');
   });
 });
@@ -141,7 +138,7 @@ describe('metric-pattern', () => {
     expect(renderMarkdown(report, {}, Infinity).body).toMatch(/```mermaid\n.*\nxychart-beta\n/);
   });
 
-  variation('finds a drop too, in any spelling', async () => {
+  it('finds a drop too, in any spelling', async () => {
     const result = await quickHunt(line(8, { 0: { cost: '1,234.5' }, 3: { cost: '1.2e3' } }), {
       ...options,
       run: 'echo "took $(cat cost) ms"',
@@ -158,7 +155,7 @@ describe('metric-pattern', () => {
     );
   });
 
-  variation('blames nobody for a drift', async () => {
+  it('blames nobody for a drift', async () => {
     const result = await quickHunt(line(16), {
       ...options,
       run: 'echo "took $(find work -type f | wc -l | tr -d " ") ms"',
@@ -166,7 +163,7 @@ describe('metric-pattern', () => {
     expect(result.report.result).toMatchObject({ status: 'ambiguous', cause: 'gradual' });
   });
 
-  variation.each([
+  it.each([
     ['', 'its output has no match for metric-pattern'],
     ['1,234', 'ambiguous or unreadable: 1,234'],
   ])('skips output with "%s" for a number, and says why', async (cost, reason) => {
@@ -178,7 +175,7 @@ describe('metric-pattern', () => {
     expect(readable(result.report)).toContain(reason);
   });
 
-  variation('never measures two commits at once', async () => {
+  it('never measures two commits at once', async () => {
     const run = 'mkdir "$SCRATCH/busy" || exit 200; sleep 0.05; echo "took $(cat cost) ms"; rmdir "$SCRATCH/busy"';
     expect(
       (await quickHunt(line(8, { 0: { cost: '10' }, 5: { cost: '20' } }), { ...options, run, jobs: 4 })).culprit,
@@ -201,7 +198,7 @@ describe('a merge whose parents both pass', () => {
       { name: 'after' },
     ]);
 
-  variation.each(first(1, ['mainline', 'all']))(
+  it.each(['mainline', 'all'])(
     'is a clash of meaning with a commit on each side, under history: %s',
     async (history) => {
       const repository = merged({ m2: { renamed: '' }, t2: { caller: '' } });

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { first, variation } from '../support/depth.js';
 import { quickHunt } from '../support/cli.js';
 import { readable } from '../support/pages.js';
 import { isRunning, linesOf } from '../support/process.js';
@@ -15,13 +14,11 @@ describe('exit codes', () => {
     expect([result.culprit, result.calls.slice(0, 5)]).toEqual(['1', ['8', '0', '4', '2', '1']]);
   });
 
-  it.each(
-    first(1, [
-      ['exit 128', 128],
-      ['exit 255', 255],
-      ['kill -s TERM $$', 143],
-    ]),
-  )('"%s" aborts at once', async (action, code) => {
+  it.each([
+    ['exit 128', 128],
+    ['exit 255', 255],
+    ['kill -s TERM $$', 143],
+  ])('"%s" aborts at once', async (action, code) => {
     const result = await quickHunt(line(8, { 3: BUG }), { run: `if [ $CALL = 3 ]; then ${action}; fi; ${TEST}` });
     expect(result).toMatchObject({ code: 3, report: { result: { status: 'aborted', code } } });
     expect(result.calls).toHaveLength(3);
@@ -33,19 +30,19 @@ describe('exit codes', () => {
     expect((await quickHunt(line(5, { 3: BUG }), { run, 'bad-exit-codes': '134,139' })).culprit).toBe('3');
   });
 
-  variation('a command that is missing everywhere blames nobody', async () => {
+  it('a command that is missing everywhere blames nobody', async () => {
     const result = await quickHunt(line(5), { run: 'no-such-command' });
     expect(result.status).toBe('good-fails');
     expect(readable(result.report)).toMatch(/Check its spelling[^]*not found/);
   });
 
-  variation('125 at the bad commit reproduces nothing', async () => {
+  it('125 at the bad commit reproduces nothing', async () => {
     const result = await quickHunt(line(5), { run: 'exit 125' });
     expect(readable(result.report)).toContain('gave no verdict: the script asked to skip it');
   });
 });
 
-variation('a failure that only uncommitted changes show is not reproduced, and the report says why', async () => {
+it('a failure that only uncommitted changes show is not reproduced, and the report says why', async () => {
   const result = await quickHunt(line(2, { 0: { 'check.sh': 'true' } }).write({ 'check.sh': 'false' }), {
     run: '. ./check.sh',
   });
@@ -64,7 +61,7 @@ describe('a timeout', () => {
     expect(pids.filter(isRunning)).toEqual([]);
   });
 
-  variation('is a skip where the bad commit fails otherwise', async () => {
+  it('is a skip where the bad commit fails otherwise', async () => {
     const result = await quickHunt(line(8, { 4: { slow: '' }, 5: { slow: null }, 7: BUG }), {
       timeout: '2s',
       run: `[ ! -e slow ] || sleep 600; ${TEST}`,
@@ -85,7 +82,7 @@ describe('the budget', () => {
     });
   });
 
-  variation('of time cuts a run short', async () => {
+  it('of time cuts a run short', async () => {
     const result = await quickHunt(line(4, { 2: BUG }), { 'time-limit': '3s', run: 'sleep 600' });
     expect(result.report.result).toMatchObject({ status: 'incomplete', budget: 'time-limit' });
   });
@@ -99,11 +96,11 @@ describe('shell', () => {
     expect((await quickHunt(line(3, { 2: BUG }), { run: piped, shell: 'BASH' })).culprit).toBe('2');
   });
 
-  variation('stops a script at its first failing line', async () => {
+  it('stops a script at its first failing line', async () => {
     expect((await quickHunt(line(3, { 2: BUG }), { run: 'test ! -e bug\r\ntrue' })).culprit).toBe('2');
   });
 
-  variation('may be any command with {0}', async () => {
+  it('may be any command with {0}', async () => {
     const run = 'import os, sys\nsys.exit(os.path.exists("bug"))';
     expect((await quickHunt(line(3, { 2: BUG }), { run, shell: 'python3 {0}' })).culprit).toBe('2');
   });
@@ -130,7 +127,7 @@ describe('working-directory', () => {
     expect(repository.state()).toEqual(before);
   });
 
-  variation('may vanish under the command itself', async () => {
+  it('may vanish under the command itself', async () => {
     const repository = line(8, { 2: { 'app/keep': '' }, 7: { 'app/bug': '' } });
     const inside = Object.assign(Object.create(repository), {
       path: join(repository.path, 'app'),
@@ -145,7 +142,7 @@ describe('setup', () => {
     'echo "$FIRSTBAD_COMMIT" >> "$SCRATCH/setups"; mkdir -p out; if [ -e bug ]; then echo bad; fi > out/built';
   const history = { 0: { '.gitignore': 'out/\n' }, 3: BUG };
 
-  variation('runs at each commit, so that no build lingers', async () => {
+  it('runs at each commit, so that no build lingers', async () => {
     expect((await quickHunt(line(6, history), { setup: build, run: '[ ! -s out/built ]' })).culprit).toBe('3');
   });
 
@@ -157,23 +154,21 @@ describe('setup', () => {
     expect(result.calls).not.toContain('4');
   });
 
-  variation('that fails at the bad commit is the regression', async () => {
+  it('that fails at the bad commit is the regression', async () => {
     const result = await quickHunt(line(8, { 2: BUG, 5: { broken: '' } }), { setup: '[ ! -e broken ]' });
     expect(result).toMatchObject({ culprit: '5', calls: [] });
     expect(readable(result.report)).toContain('broke the build (setup)');
   });
 
-  variation('that fails at the bad commit only once is not', async () => {
+  it('that fails at the bad commit only once is not', async () => {
     const setup = '[ -e "$SCRATCH/once" ] || { touch "$SCRATCH/once"; exit 1; }';
     expect((await quickHunt(line(8, { 5: BUG }), { setup, confidence: 0.99 })).culprit).toBe('5');
   });
 
-  it.each(
-    first(1, [
-      [false, 1],
-      [true, 8],
-    ]),
-  )('with isolate %s runs %i times for eight repeats, each of which starts clean', async (isolate, setups) => {
+  it.each([
+    [false, 1],
+    [true, 8],
+  ])('with isolate %s runs %i times for eight repeats, each of which starts clean', async (isolate, setups) => {
     const run =
       '[ -e out/built ]; [ ! -e left ]; [ "$(cat lock)" = installed ]; [ "$(cat source)" = old ]; touch left; echo new > source';
     const started = quickHunt(line(2, { 0: { lock: 'old', source: 'old' } }), {
@@ -185,7 +180,7 @@ describe('setup', () => {
     expect(linesOf(join(started.scratch, 'setups'))).toHaveLength(setups);
   });
 
-  variation('may start a server that lives until the next commit', async () => {
+  it('may start a server that lives until the next commit', async () => {
     const started = quickHunt(line(2, { 2: BUG }), {
       setup: 'sleep 600 & echo $! >> "$SCRATCH/pids"',
       run: `kill -0 "$(tail -n 1 "$SCRATCH/pids")" || exit 200; ${TEST}`,
@@ -205,13 +200,11 @@ describe('setup', () => {
 });
 
 describe('output', () => {
-  it.each(
-    first(1, [
-      ['a flood', 'yes "an ordinary line of output" | head -c 30000000'],
-      ['one endless line', 'head -c 30000000 /dev/zero | tr "\\0" x; echo'],
-      ['bytes that are not UTF-8', 'printf "\\377\\376\\0\\300\\n"'],
-    ]),
-  )('that is %s keeps its failing line and stays small', async (_, noise) => {
+  it.each([
+    ['a flood', 'yes "an ordinary line of output" | head -c 30000000'],
+    ['one endless line', 'head -c 30000000 /dev/zero | tr "\\0" x; echo'],
+    ['bytes that are not UTF-8', 'printf "\\377\\376\\0\\300\\n"'],
+  ])('that is %s keeps its failing line and stays small', async (_, noise) => {
     const run = `if [ $CALL = 1 ]; then ${noise}; echo "Error: the sum is wrong"; ${noise}; exit 1; fi; ${TEST}`;
     const { culprit, report } = await quickHunt(line(3, { 2: BUG }), { run });
     expect(culprit).toBe('2');

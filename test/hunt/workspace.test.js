@@ -1,7 +1,6 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { first, THOROUGH, variation } from '../support/depth.js';
 import { CLI, quickHunt } from '../support/cli.js';
 import { cleanEnv, newFolder, writeFiles } from '../support/folders.js';
 import { readable } from '../support/pages.js';
@@ -54,7 +53,7 @@ const waiting = async (started) => {
 };
 
 describe('the checkout', () => {
-  it.each(first(2, [{}, { isolate: true }, { jobs: 3 }]))('is as it was after a hunt with %j', async (options) => {
+  it.each([{}, { isolate: true }, { jobs: 3 }])('is as it was after a hunt with %j', async (options) => {
     const repository = busyCheckout();
     const before = repository.state();
     expect((await quickHunt(repository, { run: VANDAL, ...options })).culprit).toBe('5');
@@ -91,7 +90,7 @@ describe('the checkout', () => {
     expect(linesOf(join(scratch, 'hooks'))).toContain('post-checkout');
   });
 
-  variation('is never written outside of, through a link in an old commit', async () => {
+  it('is never written outside of, through a link in an old commit', async () => {
     const outside = newFolder();
     const repository = line(4, { 0: { out: { symlink: outside } }, 3: { out: null, ...BUG } }).write({
       'out/report.xml': 'mine',
@@ -101,7 +100,7 @@ describe('the checkout', () => {
     expect([readdirSync(outside), repository.state()]).toEqual([[], before]);
   });
 
-  variation('keeps a log that the hunt itself is being written to', async () => {
+  it('keeps a log that the hunt itself is being written to', async () => {
     const repository = line(6, { 4: BUG });
     await start(
       'sh',
@@ -117,7 +116,7 @@ describe('the checkout', () => {
     expect(repository.read('result.log')).toContain(repository.ids[4]);
   });
 
-  variation('is refused in the middle of a merge, unless isolate is on', async () => {
+  it('is refused in the middle of a merge, unless isolate is on', async () => {
     const repository = line(4, { 3: BUG }).add([{ name: 'side', parents: [1], branch: 'side' }]);
     repository.git('merge', '--no-commit', 'side');
     const before = repository.state();
@@ -146,19 +145,16 @@ describe('the checkout', () => {
 });
 
 describe('an interrupted hunt', () => {
-  it.each(first(1, ['SIGTERM', 'SIGINT']))(
-    'ends even a stubborn script on %s and puts everything back',
-    async (signal) => {
-      const repository = busyCheckout();
-      const before = repository.state();
-      const started = quickHunt(repository, { run: `${WAIT_AT(3)}; ${VANDAL}` });
-      const pids = await waiting(started);
-      started.child.kill(signal);
-      expect(await started).toMatchObject({ code: 130, status: 'aborted' });
-      expect(pids.filter(isRunning)).toEqual([]);
-      expect(repository.state()).toEqual(before);
-    },
-  );
+  it.each(['SIGTERM', 'SIGINT'])('ends even a stubborn script on %s and puts everything back', async (signal) => {
+    const repository = busyCheckout();
+    const before = repository.state();
+    const started = quickHunt(repository, { run: `${WAIT_AT(3)}; ${VANDAL}` });
+    const pids = await waiting(started);
+    started.child.kill(signal);
+    expect(await started).toMatchObject({ code: 130, status: 'aborted' });
+    expect(pids.filter(isRunning)).toEqual([]);
+    expect(repository.state()).toEqual(before);
+  });
 
   async function killDuringScript(repository, options) {
     const started = quickHunt(repository, { run: `echo junk > litter.txt; ${WAIT_AT(2)}; ${VANDAL}`, ...options });
@@ -167,7 +163,7 @@ describe('an interrupted hunt', () => {
     await until(() => !pids.some(isRunning) && existsSync(join(repository.path, '.git/firstbad/saved/died')));
   }
 
-  it.each(first(1, [{}, { isolate: true }]))(
+  it.each([{}, { isolate: true }])(
     'with %j takes its script along on SIGKILL, and the next start recovers',
     async (options) => {
       const repository = busyCheckout();
@@ -196,7 +192,7 @@ describe('an interrupted hunt', () => {
     for (
       let nth = 8;
       (await quickHunt(repository, { run, 'max-runs': 1, env: killingGit(nth) })).code === null;
-      nth += THOROUGH ? 1 : 3
+      nth += 1
     ) {
       kills++;
       // Wrong input ends the next start right after it has recovered.
@@ -207,7 +203,7 @@ describe('an interrupted hunt', () => {
     expect(kills).toBeGreaterThan(4);
   });
 
-  variation('keeps what the user wrote after the kill', async () => {
+  it('keeps what the user wrote after the kill', async () => {
     const repository = busyCheckout();
     await killDuringScript(repository);
     repository.write({ 'later.txt': 'new work', lock: 'new edit' });
@@ -217,7 +213,7 @@ describe('an interrupted hunt', () => {
     expect(readFileSync(join(/meantime are in (\S+)\./.exec(stderr)[1], 'lock'), 'utf8')).toBe('new edit');
   });
 
-  variation('leaves a checkout alone that has moved on, and says where the saved files are', async () => {
+  it('leaves a checkout alone that has moved on, and says where the saved files are', async () => {
     const repository = busyCheckout();
     await killDuringScript(repository);
     repository.git('checkout', '-fb', 'other', repository.ids[7]);
@@ -236,23 +232,20 @@ describe('submodules', () => {
   const pin = (source, commit) => ({ lib: { submodule: source.ids[commit] ?? commit } });
   const run = '[ -d lib/work ] || exit 200; [ ! -e lib/bug ]';
 
-  it.each(first(1, [{}, { isolate: true }]))(
-    'follow each commit with %j, and get their edits back',
-    async (options) => {
-      const source = library();
-      const repository = line(8, {
-        0: { ...modules('lib', source), ...pin(source, 0) },
-        2: pin(source, 1),
-        5: pin(source, 2),
-        7: pin(source, 3),
-      });
-      repository.git('submodule', 'update', '--init', '--depth=1');
-      repository.write({ 'lib/mine.txt': 'mine', 'lib/work/1/0.txt': 'edited' });
-      const before = repository.state();
-      expect((await quickHunt(repository, { run, env, ...options })).culprit).toBe('5');
-      expect(repository.state()).toEqual(before);
-    },
-  );
+  it.each([{}, { isolate: true }])('follow each commit with %j, and get their edits back', async (options) => {
+    const source = library();
+    const repository = line(8, {
+      0: { ...modules('lib', source), ...pin(source, 0) },
+      2: pin(source, 1),
+      5: pin(source, 2),
+      7: pin(source, 3),
+    });
+    repository.git('submodule', 'update', '--init', '--depth=1');
+    repository.write({ 'lib/mine.txt': 'mine', 'lib/work/1/0.txt': 'edited' });
+    const before = repository.state();
+    expect((await quickHunt(repository, { run, env, ...options })).culprit).toBe('5');
+    expect(repository.state()).toEqual(before);
+  });
 
   it('skip a commit whose pinned commit is gone', async () => {
     const source = library();
@@ -278,7 +271,7 @@ describe('submodules', () => {
     expect(repository.state()).toEqual(before);
   });
 
-  variation('that were dropped but are still on disk are not moved', async () => {
+  it('that were dropped but are still on disk are not moved', async () => {
     const source = library();
     const repository = line(2, { 0: { ...modules('lib', source), ...pin(source, 0) } });
     repository.git('submodule', 'update', '--init');
@@ -300,7 +293,7 @@ describe('submodules', () => {
     expect(repository.state()).toEqual(before);
   });
 
-  variation('that replaced a plain folder are not there for the old commits', async () => {
+  it('that replaced a plain folder are not there for the old commits', async () => {
     const source = library();
     const repository = line(4, { 0: { 'lib/vendored': '' } })
       .extend(1, { 5: { 'lib/vendored': null } })

@@ -1,20 +1,11 @@
 import { mentionsIn } from './pages.js';
+import { pageOf } from './paging.js';
+import { RUN_OPERATIONS } from './workflow-runs.js';
 
 const NOT_FOUND = [404, { message: 'Not Found' }];
 const now = () => new Date().toISOString().replace(/\.\d+/, '');
 
 export const account = (login) => ({ login, type: login.endsWith('[bot]') ? 'Bot' : 'User' });
-
-function pageOf(items, { query, url }, wrap = (page) => page) {
-  const size = Math.min(100, Number(query.per_page ?? 30));
-  const page = Number(query.page ?? 1);
-  url.searchParams.set('page', page + 1);
-  return [
-    200,
-    wrap(items.slice((page - 1) * size, page * size)),
-    items.length > page * size ? { link: `<${url}>; rel="next"` } : {},
-  ];
-}
 
 /** As on GitHub, an edit notifies only those whom it adds. */
 function noteMentions(github, issue, text, before = '') {
@@ -101,27 +92,7 @@ export const OPERATIONS = {
       return [200, { number, merged_by: account(mergedBy) }];
     },
   ],
-  'actions/get-workflow-run': [
-    'actions: read',
-    (github, { params }) => [200, github.runs.find(({ id }) => id === Number(params.run_id))],
-  ],
-  'actions/list-workflow-runs': [
-    'actions: read',
-    (github, request) => {
-      // A filtered list comes from an index that lags, here for ever.
-      const runs = ['status', 'branch', 'event'].some((filter) => filter in request.query)
-        ? []
-        : github.runs.toReversed();
-      return pageOf(runs, request, (workflow_runs) => ({ total_count: runs.length, workflow_runs }));
-    },
-  ],
-  'actions/list-jobs-for-workflow-run': [
-    'actions: read',
-    (github, request) => {
-      const jobs = github.jobs[request.params.run_id];
-      return pageOf(jobs, request, (page) => ({ total_count: jobs.length, jobs: page }));
-    },
-  ],
+  ...RUN_OPERATIONS,
   'issues/list-for-repo': [
     'issues: read',
     (github, request) => {

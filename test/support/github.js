@@ -4,6 +4,7 @@ import { text } from 'node:stream/consumers';
 import { serveGit } from './git-http.js';
 import { account, OPERATIONS } from './github-routes.js';
 import { complete, loadDescription } from './openapi.js';
+import { addRun } from './workflow-runs.js';
 
 export const TOKENS = { workflow: 'workflow-token-0001', app: 'app-token-0002', personal: 'personal-token-0003' };
 const LOGINS = {
@@ -48,32 +49,8 @@ export class GitHub {
     return github;
   }
 
-  /** Records a workflow run. `jobs` gives each job's conclusion by name, or null while it runs. */
-  addRun(commit, jobs, { steps, ...fields } = {}) {
-    const id = this.runs.length + 100;
-    const conclusions = Object.values(jobs);
-    const conclusion = conclusions.includes(null) ? null : conclusions.includes('failure') ? 'failure' : 'success';
-    const created_at = new Date(Date.UTC(2026, 0, 1, id)).toISOString();
-    const html_url = `${this.url}/acme/shop/actions/runs/${id}`;
-    this.runs.push({
-      id,
-      workflow_id: 7,
-      head_sha: this.origin.ids[commit] ?? commit,
-      head_branch: 'main',
-      event: 'schedule',
-      conclusion,
-      created_at,
-      html_url,
-      ...fields,
-    });
-    this.jobs[id] = Object.entries(jobs).map(([name, result], index) => ({
-      name,
-      conclusion: result,
-      status: result === null ? 'in_progress' : 'completed',
-      check_run_url: `${this.url}/api/v3/repos/acme/shop/check-runs/${id * 1000 + index}`,
-      steps: steps?.[name] ?? [{ name: 'Test', status: 'completed', conclusion: result ?? 'failure' }],
-    }));
-    return id;
+  addRun(...run) {
+    return addRun(this, ...run);
   }
 
   addIssue({ login, labels = [], ...fields }) {

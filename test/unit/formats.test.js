@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { packState, parseBody, unpackState } from '../../src/github/marker.ts';
-import { StateFolder } from '../../src/hunt/state-folder.ts';
+import { packState, parseBody, unpackState } from '../../src/formats/issue-body.ts';
+import { StateFolder } from '../../src/formats/state-folder.ts';
 import { newFolder, PROJECT, writeFiles } from '../support/folders.js';
 
 const sample = (name) => readFileSync(join(PROJECT, 'test/formats', name), 'utf8');

@@ -4,13 +4,13 @@ import { onlySkipped, verdictCount, type Evidence } from './evidence.ts';
 import type { Graph } from './graph.ts';
 import { TEST_RATES } from './rates.ts';
 import type { Search } from './search.ts';
-import type { View } from './view.ts';
+import type { Visibility } from './visibility.ts';
 
 /** What the evidence says about the visible suspects. */
-export interface Survey {
+export interface Assessment {
   search: Search;
   evidence: Evidence;
-  view: View;
+  visibility: Visibility;
   weights: Float64Array;
   nameable: Uint8Array;
   standIn: Int32Array;
@@ -24,14 +24,14 @@ export interface Survey {
   leadersProbability: number;
 }
 
-export function takeSurvey(search: Search, evidence: Evidence, view: View): Survey {
+export function assess(search: Search, evidence: Evidence, visibility: Visibility): Assessment {
   const { graph } = search;
-  const { weights, nameable, standIn } = view.weigh();
+  const { weights, nameable, standIn } = visibility.weigh();
   const sites = baseSites(graph, evidence);
   const testable = new Uint8Array(graph.size);
   for (let suspect = 0; suspect < graph.size; suspect++) {
     // A visible suspect without weight repeats a tree whose verdicts are counted where it first appeared.
-    if (weights[suspect] === 0 || !view.isVisible(suspect)) continue;
+    if (weights[suspect] === 0 || !visibility.isVisible(suspect)) continue;
     const tally = evidence.ofSuspect(suspect);
     const tested = verdictCount(tally) > 0;
     if (tested) sites.push({ ancestors: graph.ancestors[suspect]!, passes: tally.passes, failures: tally.failures });
@@ -42,7 +42,19 @@ export function takeSurvey(search: Search, evidence: Evidence, view: View): Surv
   const belief = believe(weights, sites, search.rates ?? TEST_RATES);
   const { leader, leaders } = findLeaders(graph, belief, testable);
   const leadersProbability = leaders.reduce((sum, suspect) => sum + belief.probability[suspect]!, 0);
-  return { search, evidence, view, weights, nameable, standIn, belief, testable, leader, leaders, leadersProbability };
+  return {
+    search,
+    evidence,
+    visibility,
+    weights,
+    nameable,
+    standIn,
+    belief,
+    testable,
+    leader,
+    leaders,
+    leadersProbability,
+  };
 }
 
 export function isUntestable(search: Search, evidence: Evidence, commit: string): boolean {

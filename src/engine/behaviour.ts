@@ -2,9 +2,9 @@ import { logBernoulli } from './belief.ts';
 import { verdictCount, type Counts } from './evidence.ts';
 import type { Rates } from './rates.ts';
 import type { Search } from './search.ts';
-import { isUntestable, type Survey } from './survey.ts';
+import { isUntestable, type Assessment } from './assessment.ts';
 
-export type Footing = 'passes' | 'fails' | 'untestable' | 'unknown';
+export type Behaviour = 'passes' | 'fails' | 'untestable' | 'unknown';
 
 // Rates are never taken as certain here: one odd run must not settle where a whole branch stands.
 const RATE_MARGIN = 0.02;
@@ -19,10 +19,10 @@ const FAILURES_TO_TRUST_A_PASS = 5;
  * Whether a commit that the belief does not cover, such as a branch's fork point, behaves like the commits before the
  * leader or like those after it. It passes once the odds against that are at most `doubt`.
  */
-export function judgeFooting(survey: Survey, commit: string, doubt: number): Footing {
-  if (isUntestable(survey.search, survey.evidence, commit)) return 'untestable';
-  const { own } = survey.evidence.of(commit);
-  const odds = oddsOfFailing(own, survey.belief.ratesIf[survey.leader!]!);
+export function judgeBehaviour(assessment: Assessment, commit: string, doubt: number): Behaviour {
+  if (isUntestable(assessment.search, assessment.evidence, commit)) return 'untestable';
+  const { own } = assessment.evidence.of(commit);
+  const odds = oddsOfFailing(own, assessment.belief.ratesIf[assessment.leader!]!);
   if (own.passes > 0 && odds <= doubt) return 'passes';
   if (own.failures >= FAILURES_TO_FAIL && (own.passes === 0 || odds >= ODDS_TO_FAIL)) return 'fails';
   if (verdictCount(own) + own.skips < RUNS_BEFORE_SETTLING) return 'unknown';
@@ -38,7 +38,7 @@ function oddsOfFailing({ failures, passes }: Counts, { after, before }: Rates): 
 }
 
 /** For a side check: one run of a steady test, and a few of a flaky one. */
-export function judgeBriefly(counts: Counts, rates: Rates): Footing {
+export function judgeBriefly(counts: Counts, rates: Rates): Behaviour {
   const odds = oddsOfFailing(counts, rates);
   if (verdictCount(counts) === 0) return counts.skips > 0 ? 'untestable' : 'unknown';
   const isClose = odds > 1 / BRIEF_ODDS && odds < BRIEF_ODDS;
@@ -50,7 +50,7 @@ export function judgeBriefly(counts: Counts, rates: Rates): Footing {
  * One run of the revert is enough if it passes, and the search has seen the test fail often enough to trust a pass.
  * One failure never is, as it sets off many more runs.
  */
-export function judgeRevert(counts: Counts, rates: Rates, onePassWillDo: boolean): Footing {
+export function judgeRevert(counts: Counts, rates: Rates, onePassWillDo: boolean): Behaviour {
   const isFirst = verdictCount(counts) === 1 && counts.skips === 0;
   return isFirst && (counts.failures === 1 || !onePassWillDo) ? 'unknown' : judgeBriefly(counts, rates);
 }

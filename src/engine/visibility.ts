@@ -8,7 +8,7 @@ const UNNAMEABLE_WEIGHT = 1e-6;
  * The suspects that may be tested. Each hidden suspect is stood for by its first visible descendant: a merge stands
  * for its branch until the search goes into it.
  */
-export class View {
+export class Visibility {
   readonly #search: Search;
   readonly #onOpenLine: Uint8Array;
   readonly #distrusted: Uint8Array;

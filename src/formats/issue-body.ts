@@ -1,6 +1,6 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { savedHuntSchema, type SavedHunt } from '../hunt/saved-hunt.ts';
+import { savedHuntSchema, type SavedHunt } from './saved-hunt.ts';
 import { commitId, isPlain, type Run } from '../probe/run.ts';
 
 const markerSchema = z.looseObject({

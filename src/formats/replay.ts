@@ -19,7 +19,7 @@ interface Mark {
 export interface Replay {
   bad: string | undefined;
   goods: string[];
-  hearsay: Observation[];
+  secondHand: Observation[];
 }
 
 const USUAL_TERMS: [string, Verdict][] = [
@@ -52,7 +52,7 @@ export async function readReplay(repository: Repository, path: string): Promise<
   return {
     bad: having('bad')[0],
     goods: startGoods.length > 0 ? startGoods : having('good').slice(0, 1),
-    hearsay: [...verdicts].map(([commit, verdict]) => ({ commit, verdict, hearsay: true })),
+    secondHand: [...verdicts].map(([commit, verdict]) => ({ commit, verdict, secondHand: true })),
   };
 }
 

@@ -1,0 +1,250 @@
+import type { DependencyDetails } from '../dependencies/details.ts';
+import type { Counts, Verdict } from '../engine/evidence.ts';
+import type { History, Outcome } from '../engine/search.ts';
+import type { FileChange } from '../git/changes.ts';
+import type { CommitInfo } from '../git/commits.ts';
+import type { MachineFault, NotRunCause, Run } from '../probe/run.ts';
+
+export type GoodOrigin = 'given' | 'last-green' | 'walk' | 'log' | 'earlier-hunt';
+export type RevertResult = 'passes' | 'still-fails' | 'gone' | 'conflicts' | 'untestable';
+
+export type SkipReason =
+  | NotRunCause
+  | 'exit-125'
+  | 'setup-failed'
+  | 'timeout'
+  | 'different-failure'
+  | 'pattern-missing'
+  | 'test-missing'
+  | 'test-skipped'
+  /** The run ended before the test's turn came. */
+  | 'not-reached'
+  /** The machine was broken at the time. */
+  | 'machine-fault'
+  | 'no-number'
+  | 'unreadable-number';
+
+export interface Judgement {
+  verdict: Verdict;
+  reason?: SkipReason;
+}
+
+/** Why a merge fails although both of its parents pass. */
+export interface Clash {
+  kind: 'meaning' | 'conflict-resolution' | 'edited-merge' | 'unexplained';
+  sideCommit?: string;
+  mainCommit?: string;
+}
+
+/** What came of trying to refute the culprit. */
+export interface Checks {
+  /** With `find: fix`, what came of picking the fix onto the failing commit. */
+  revert?: RevertResult;
+  laterCommitsTried?: number;
+  earlierBreak?: { culprit: string; passedAt: string };
+  clash?: Clash;
+}
+
+/** Why the author of a test that never passed is not named. */
+export type NeverPassedReason = 'only-tests' | 'dependencies-changed' | 'isolated' | 'revert-unchecked';
+
+export type Result =
+  | Exclude<Outcome, { status: 'ambiguous' }>
+  | {
+      status: 'ambiguous';
+      candidates: string[];
+      confidence: number;
+      cause: 'untestable' | 'outside-paths' | 'gradual' | 'replaced';
+    }
+  /** The one candidate added the test, or turned it on. */
+  | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'never-passed'; reason: NeverPassedReason }
+  /**
+   * The one candidate fits the runs, and yet is not named: it was found with a carried test and no revert backs it up,
+   * or the test passed in a green run that contained it.
+   */
+  | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'unconfirmed' | 'passed-on-record' }
+  | { status: 'incomplete'; cause?: undefined; budget: 'time-limit' | 'max-runs'; candidates: string[] }
+  | {
+      status: 'incomplete';
+      cause: 'environment';
+      /** What the output says went wrong, if it says. */
+      fault?: MachineFault;
+      /** The commit that had worked and then did not. */
+      control: string;
+      /** The trouble began right after a failing run, which may have left a lock or a server behind. */
+      afterFailure: boolean;
+      candidates: string[];
+    }
+  | { status: 'aborted'; cause: 'cancelled' }
+  | {
+      status: 'aborted';
+      cause: 'exit';
+      commit: string;
+      stage: Run['stage'];
+      code: number;
+      signal?: string;
+      /** The code equals the number of tests that failed in that run. */
+      countsFailures?: boolean;
+      /** The bad commit fails with this ordinary code, so the crash is not the bug. */
+      codeAtBad?: number;
+    };
+
+export type Status = Result['status'];
+
+/** What was in the checkout for a run, and how it was run. */
+export interface Variant {
+  commit: string;
+  /** Applied on top, to make the commit testable. */
+  mend?: string;
+  revert?: string;
+  merge?: string;
+  applied?: string[];
+  /** The test's files came from this commit. */
+  carriedFrom?: string;
+  /** Some of this commit's hunks were taken out. */
+  undone?: { of: string; hunks: number };
+  /** Dependencies were installed in this way, in a few words. */
+  installed?: string;
+  /** Only the failing tests were run, or only their files. */
+  narrowed?: 'tests' | 'files';
+  /** In a fresh worktree, although `isolate` is off. */
+  clean?: boolean;
+}
+
+export interface RunLine
+  extends Variant, Partial<Judgement>, Pick<Run, 'stage' | 'ending' | 'milliseconds' | 'value' | 'unreadable'> {
+  /** Made by an earlier hunt or another runner. */
+  reused: boolean;
+}
+
+export interface Landmark extends Counts {
+  commit: string;
+  /** How many suspects come before it. The good commits stand at −1. */
+  position: number;
+  median?: number;
+}
+
+export interface Level {
+  median: number;
+  spread: number;
+  samples: number;
+}
+
+export interface Sides {
+  after: Counts;
+  before: Counts;
+}
+
+export interface CulpritDetails extends Checks {
+  /** The mainline merge that brought it in. */
+  mergedBy?: string;
+  /** Set for a merge whose branch could not be searched. */
+  branchUnsearched?: boolean;
+  files: Pick<FileChange, 'path' | 'status'>[];
+  fileCount: number;
+  /** A file that it changed and that the failure's output names. */
+  hintedBy?: string;
+}
+
+/** As numbered at the culprit. Where lines were only removed, both are the line before the gap. */
+export interface LineRange {
+  path: string;
+  start: number;
+  end: number;
+}
+
+/** The part of the culprit that breaks the test. */
+export interface Pinpoint {
+  /** Those hunks, as a unified diff in the culprit's direction. */
+  diff: string;
+  hunks: number;
+  /** How many hunks the culprit has in all. */
+  of: number;
+  /** Where the whole revert conflicts: a patch for `git apply` at the bad commit, with which the test passed. */
+  patch?: string;
+}
+
+/** An outcome, with the failing tests that share it. */
+export interface Finding extends DependencyDetails {
+  status: Status;
+  commit: string | null;
+  /** Names. Empty where the command as a whole is the failure. */
+  tests: string[];
+  /** What recognises each of `tests` from night to night, in the same order. */
+  testIds: string[];
+  candidates: string[];
+  confidence: number | null;
+  result: Result;
+  range: { bad: string; goods: string[]; origin: GoodOrigin; suspects: number; history: History };
+  /** From the culprit's own run where there is one. `test` is the name of the test that `excerpt` is about. */
+  failure?: { commit: string; stage: Run['stage']; ending: Run['ending']; excerpt: string; test?: string };
+  /** The narrow command that showed the failure, where one did. */
+  reproduce?: string;
+  culprit?: CulpritDetails;
+  lines?: LineRange[];
+  pinpoint?: Pinpoint;
+  /** Verdicts with and without the culprit or, where there is none, at the bad commit and before it. */
+  sides?: Sides;
+  metric?: { before: Level; after: Level };
+  /** The commit that added the failing test, where the test has failed ever since. With `found` it is the culprit. */
+  testAddedBy?: string;
+  testMissingAt: string[];
+  /** The test's files were taken into older commits unasked, as it was absent or skipped there. */
+  carried?: { from: string; paths: string[] };
+  /** Runs in the checkout contradicted each other and those in a fresh worktree did not, so only those count. */
+  staleBuild?: boolean;
+  /** The shell cannot find this word of `run` at any commit. */
+  unknownCommand?: string;
+  skippedMergeBases: string[];
+  /** Verdicts of the `replay` log that turned out wrong. */
+  refuted: { commit: string; claimed: Verdict }[];
+  replaced: string[];
+  landmarks: Landmark[];
+  /** The runs, each with its verdict on this finding's first test. */
+  observations: RunLine[];
+  log: string;
+}
+
+/** What all findings of a hunt have in common. */
+export interface HuntFacts {
+  version: 1;
+  name: string;
+  /** With `fix`, a finding's `commit` made the test pass, and `range.bad` is older than `range.goods`. */
+  find: 'break' | 'fix';
+  /** Test runs that this hunt started, and in how many rounds. */
+  runs: number;
+  rounds: number;
+  milliseconds: number;
+  script: { run: string; setup?: string; directory: string; carry: string[]; fixes: string[]; isolated: boolean };
+  /** How many tracked files had local changes, which no run saw, and the first of them. */
+  editsSetAside: number;
+  editedFiles: string[];
+  /** The failing tests that belong to the other findings. */
+  excused: string[];
+  commits: Record<string, CommitInfo>;
+}
+
+/**
+ * The whole result of a hunt, and the content of the JSON report. Its own fields repeat the first finding: those with a
+ * culprit come first, the oldest culprit first among them. Foreign text in it is redacted, not escaped.
+ */
+export interface Report extends HuntFacts, Finding {
+  findings: Finding[];
+}
+
+/** The report with another of its findings in front. */
+export function focusOn(report: Report, finding: Finding): Report {
+  const { version, name, find, runs, rounds, milliseconds, script, editsSetAside, editedFiles, commits } = report;
+  return assembleReport(
+    { version, name, find, runs, rounds, milliseconds, script, editsSetAside, editedFiles, commits },
+    report.findings,
+    finding,
+  );
+}
+
+const MOST_EXCUSED = 1000;
+
+export function assembleReport(facts: Omit<HuntFacts, 'excused'>, findings: Finding[], front = findings[0]!): Report {
+  const excused = findings.flatMap((finding) => (finding === front ? [] : finding.tests)).slice(0, MOST_EXCUSED);
+  return { ...facts, ...front, excused, findings };
+}

@@ -1,0 +1,66 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { ResultsReader } from '../runners/output.ts';
+import { scriptEnvironment } from './environment.ts';
+import { OutputDigest, type OutputSettings } from './output.ts';
+import type { ProcessGroups } from './process-groups.ts';
+import type { Ending, Run } from './run.ts';
+import { runScript } from './script.ts';
+import { writeScript, type Shell } from './shell.ts';
+
+export interface StageSettings extends OutputSettings {
+  shell: Shell;
+  subdirectory: string;
+  timeoutMs: number;
+  userRoot: string;
+  groups: ProcessGroups;
+  junit: readonly string[];
+  badExitCodes: readonly number[];
+  warn: (message: string) => void;
+}
+
+export interface StageCall {
+  stage: Run['stage'];
+  script: string;
+  /** Added to the script's environment. */
+  env?: Readonly<Record<string, string>>;
+  commit: string;
+  testRoot: string;
+  scratch: string;
+  signal: AbortSignal;
+  log: (text: string) => void;
+}
+
+export type StageFacts = Pick<Run, 'stage' | 'ending'> & Partial<Run>;
+
+export const succeeded = (ending: Ending): boolean => ending.kind === 'exit' && ending.code === 0;
+
+/** Runs `setup` or `run` once. The caller decides when to end what the script left running. */
+export async function runStage(
+  { stage, script, env, commit, testRoot, scratch, signal, log }: StageCall,
+  settings: StageSettings,
+): Promise<{ facts: StageFacts; endLeftovers: () => void }> {
+  const { shell, subdirectory, timeoutMs, userRoot, groups, redact } = settings;
+  const directory = join(testRoot, subdirectory);
+  if (!existsSync(`${directory}/.`)) {
+    const ending = { kind: 'not-run', cause: 'no-directory', path: subdirectory } as const;
+    return { facts: { stage, ending }, endLeftovers: () => {} };
+  }
+
+  const digest = new OutputDigest(settings, log);
+  const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory }, redact) : undefined;
+  const { ending, endLeftovers } = await runScript({
+    command: writeScript(shell, script, join(scratch, stage)),
+    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot }), ...env },
+    onLines: (text, continued, stream) => {
+      digest.read(text, continued);
+      if (!continued) reader?.read(text.endsWith('\n') ? text : `${text}\n`, stream);
+    },
+    directory,
+    timeoutMs,
+    signal,
+    groups,
+  });
+  const failed = !succeeded(ending);
+  return { facts: { stage, ending, ...digest.finish({ failed }), results: reader?.finish({ failed }) }, endLeftovers };
+}

@@ -1,0 +1,54 @@
+import type { Graph } from '../engine/graph.ts';
+import type { CommitChanges, FileChange } from '../git/changes.ts';
+import type { Recipe, Run } from '../probe/run.ts';
+import type { Selection } from '../runners/selection.ts';
+
+/** What the steps may ask of git. Commits never change, so every answer may be kept. Paths are from the root. */
+export interface GitHistory {
+  range(bad: string, goods: readonly string[]): Promise<Graph>;
+  /** The commit `steps` first parents back or, where history is shorter, its root. */
+  stepBack(from: string, steps: number): Promise<string>;
+  /** The commits from `tip` along first parents that `onto` lacks, oldest first. */
+  lineOf(tip: string, onto: string): Promise<string[]>;
+  /** When it was committed, in ISO 8601. */
+  dateOf(commit: string): Promise<string>;
+  /** What each suspect that is no merge changed. Empty where that would cost too much. */
+  changesIn(graph: Graph): Promise<CommitChanges[]>;
+  /** Against its first parent. */
+  filesChangedBy(commit: string): Promise<FileChange[]>;
+  /** The commits of a range that change any of `pathspecs`, newest first, with those changes. */
+  changesTo(pathspecs: readonly string[], bad: string, goods: readonly string[]): Promise<CommitChanges[]>;
+  /** The lines that a commit adds to and removes from the given files. */
+  changedLines(commit: string, paths: readonly string[]): Promise<{ added: string; removed: string }>;
+  /** The commits up to `tip` whose message calls them the revert of `commit`. */
+  revertsOf(commit: string, tip: string): Promise<string[]>;
+  /** For the lines that `commit` wrote in a file: the last commits up to `tip` that still have them. */
+  lastToKeepLines(commit: string, tip: string, path: string): Promise<string[]>;
+  listFiles(commit: string): Promise<string[]>;
+  readFile(commit: string, path: string): Promise<string | undefined>;
+  /** The files of a commit that hold `text`. */
+  filesHolding(commit: string, text: string): Promise<string[]>;
+  /** The names that these files of `commit` had before, at any time since `goods`. */
+  formerNames(paths: readonly string[], commit: string, goods: readonly string[]): Promise<string[]>;
+}
+
+export interface Attempt {
+  /** Runs that go at once have different slots. */
+  slot: number;
+  signal: AbortSignal;
+  log: (text: string) => void;
+  /** For hunting a broken build, where a `setup` that works is all there is to know. */
+  setupOnly: boolean;
+  /** Given where the recipe has `select`. */
+  selection?: Selection;
+}
+
+/** What the hunt may ask of processes. */
+export interface Machine {
+  run(recipe: Recipe, attempt: Attempt): Promise<Run>;
+  /** Whether the command, as it is at the bad commit, can be made to run this selection. */
+  canNarrow(selection: Selection): Promise<boolean>;
+  /** Equal for two commits that need no `setup` between them. Nothing where every commit needs its own. */
+  setupKey(commit: string): Promise<string | undefined>;
+  pause(milliseconds: number, signal: AbortSignal): Promise<void>;
+}
