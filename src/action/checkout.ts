@@ -9,6 +9,12 @@ import type { ActionOptions } from '../options/schema.ts';
 
 export const workspacePath = (): string => resolve(process.env.GITHUB_WORKSPACE ?? '.');
 
+/** Git in the folder where the scripts run. A container's workspace belongs to another user, so any owner is trusted. */
+export function gitInCheckout(options: ActionOptions): Git {
+  const directory = resolve(options['working-directory']);
+  return new Git(existsSync(`${directory}/.`) ? directory : '.', { config: [['safe.directory', '*']] });
+}
+
 /** Lets git work in a container's workspace and fetch with a token, which stays out of its arguments and config files. */
 export async function gitSettings({ serverUrl }: Runner, options: ActionOptions): Promise<GitSettings> {
   const trust = ['safe.directory', '*'] as const;

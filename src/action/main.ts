@@ -18,7 +18,7 @@ try {
   }
   secretsIn(options).forEach(core.setSecret);
   redact = createRedactor(secretsIn(options), process.env);
-  const step = createStep(options, redact);
+  const step = await createStep(options, redact, signal);
   await (options.mode === 'resolve' ? resolveStep(step) : huntStep(step, signal));
 } catch (error) {
   if (signal.aborted && error === signal.reason) {

@@ -6,6 +6,7 @@ import { fingerprint } from '../hunt/fingerprint.ts';
 import type { Observer } from '../hunt/observer.ts';
 import type { ActionOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';
+import { followHead } from './head.ts';
 import { contextInput } from './inputs.ts';
 import { actionObserver } from './log.ts';
 
@@ -20,10 +21,13 @@ export interface Step {
   name: string;
   /** What recognises this test's issues. */
   test: string;
+  /** What recognises its issues from before the default name held the caller of a reusable workflow. */
+  formerTest?: string;
 }
 
-export function createStep(options: ActionOptions, redact: Redact): Step {
-  const runner = readRunner(contextInput('job-check-run-id'), contextInput('job-matrix'));
+export async function createStep(options: ActionOptions, redact: Redact, signal: AbortSignal): Promise<Step> {
+  const fromEvent = readRunner(contextInput('job-check-run-id'), contextInput('job-matrix'));
+  const runner = { ...fromEvent, tested: await followHead(fromEvent, options, signal) };
   const github = connect(runner.apiUrl, options.token, runner.repo);
   const tracker = new Tracker(github, () =>
     whoAmI(github, { isWorkflowToken: options.token === contextInput('workflow-token') }),

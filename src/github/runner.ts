@@ -14,12 +14,25 @@ const payloadSchema = z.object({
       id: z.number(),
       workflow_id: z.number().optional(),
       name: z.string().nullish(),
+      event: z.string().optional(),
       head_sha: z.string(),
       head_branch: z.string().nullish(),
       head_repository: repository,
     })
     .optional(),
 });
+
+/** The run whose failure is hunted: this one, or under `workflow_run` the one that set it off. */
+export interface Tested {
+  runId: number;
+  workflowId?: number;
+  isThisRun: boolean;
+  /** What the job checked out. */
+  commit: string;
+  branch: string;
+  /** What GitHub has on record for the run. It differs where the checkout was given a `ref`. */
+  event: { name: string; commit: string; branch: string };
+}
 
 /** Where and why the action is running. */
 export interface Runner {
@@ -31,11 +44,15 @@ export interface Runner {
   runId: number;
   /** Unknown where the event does not say. */
   isFork: boolean | undefined;
-  /** The run whose failure is hunted: this one, or under `workflow_run` the one that set it off. */
-  tested: { runId: number; workflowId?: number; commit: string; branch: string; isThisRun: boolean };
+  /** What was tested has not been merged, so nobody is to be told and no issue touched. */
+  isPullRequest: boolean;
+  tested: Tested;
   defaultName: string;
   job: { key: string; checkRunId: string; nameWithMatrix: string; runnerName: string | undefined };
 }
+
+/** Reviews of a pull request run on its merge commit too. */
+export const isPullRequestEvent = (name: string): boolean => name.startsWith('pull_request') || name === 'merge_group';
 
 /** `checkRunId` and `matrix` have no environment variable, and so come as the defaults of two inputs. */
 export function readRunner(checkRunId: string, matrix: string): Runner {
@@ -61,6 +78,9 @@ export function readRunner(checkRunId: string, matrix: string): Runner {
   const values = matrixValues(matrix);
   const nameWithMatrix = values.length > 0 ? `${context.job} (${values.join(', ')})` : context.job;
   const branch = process.env.GITHUB_REF_NAME ?? process.env.GITHUB_REF?.replace(/^refs\/\w+\//, '') ?? '';
+  const event = trigger
+    ? { name: trigger.event ?? '', commit: trigger.head_sha, branch: trigger.head_branch ?? '' }
+    : { name: eventName, commit: context.sha, branch };
   return {
     repo,
     apiUrl: context.apiUrl.replace(/\/+$/, ''),
@@ -69,15 +89,15 @@ export function readRunner(checkRunId: string, matrix: string): Runner {
     runId: context.runId,
     runUrl: `${repositoryUrl}/actions/runs/${context.runId}`,
     isFork: payload.repository?.fork,
-    tested: trigger
-      ? {
-          runId: trigger.id,
-          workflowId: trigger.workflow_id,
-          commit: trigger.head_sha,
-          branch: trigger.head_branch ?? '',
-          isThisRun: false,
-        }
-      : { runId: context.runId, commit: context.sha, branch, isThisRun: true },
+    isPullRequest: isPullRequestEvent(event.name),
+    tested: {
+      runId: trigger?.id ?? context.runId,
+      workflowId: trigger?.workflow_id,
+      isThisRun: !trigger,
+      commit: event.commit,
+      branch: event.branch,
+      event,
+    },
     defaultName: trigger?.name ?? `${context.workflow} / ${nameWithMatrix}`,
     job: { key: context.job, checkRunId, nameWithMatrix, runnerName: process.env.RUNNER_NAME },
   };
