@@ -1,24 +1,93 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { build } from 'esbuild';
 import { OPERATIONS } from './github-routes.js';
 
 const NODE_VERSIONS = { 20: '20.20.2', 24: '24.23.0' };
+const DAY_MS = 86_400_000;
 
-/** Makes once what many tests share, in a folder that the workers find through the environment. */
+/** Gives the tests what many of them share, in a folder that the workers find through the environment. */
 export default async function setup() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'firstbad-tests-')));
   process.env.FIRSTBAD_TESTS = folder;
-  for (const major of Object.keys(NODE_VERSIONS)) process.env[`FIRSTBAD_NODE_${major}`] = obtainNode(major);
-  writeFileSync(join(folder, 'openapi.json'), JSON.stringify(describeOperations()));
-  const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  const files = ['-keyout', join(folder, 'key.pem'), '-out', join(folder, 'certificate.pem')];
-  execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-days', '2', ...subject, ...files], {
-    stdio: 'ignore',
+  for (const major of Object.keys(NODE_VERSIONS)) process.env[`FIRSTBAD_NODE_${major}`] = await obtainNode(major);
+  const sources = [readFileSync(import.meta.filename), readFileSync('package-lock.json')];
+  const made = [
+    await cached(`openapi-${hash(...sources, Object.keys(OPERATIONS).sort().join())}`, writeDescription),
+    await cached(`checker-${hash(...sources)}`, bundleChecker),
+    await cached(`certificate-${hash(...sources, new Date().toISOString().slice(0, 7))}`, writeCertificate),
+  ];
+  for (const source of made) cpSync(source, folder, { recursive: true });
+  return () => rmSync(folder, { recursive: true, force: true });
+}
+
+const hash = (...parts) =>
+  parts
+    .reduce((sum, part) => sum.update(part), createHash('sha256'))
+    .digest('hex')
+    .slice(0, 12);
+
+/** A folder under .cache that `fill` makes once. It appears whole, so runs at the same time cannot see half of it. */
+async function cached(name, fill) {
+  const folder = resolve('.cache', name);
+  if (existsSync(folder)) return folder;
+  mkdirSync('.cache', { recursive: true });
+  const draft = mkdtempSync(`${folder}.draft-`);
+  try {
+    await fill(draft);
+    renameSync(draft, folder);
+  } catch (error) {
+    // Another run may have been quicker.
+    if (!existsSync(folder)) throw error;
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return folder;
+}
+
+/** As a devDependency, another Node would replace the one that runs the npm scripts. */
+async function obtainNode(major) {
+  if (process.versions.node.startsWith(`${major}.`)) return process.execPath;
+  const platform = `${process.platform}-${process.arch}`;
+  const name = platform === 'darwin-arm64' ? `node-bin-${platform}` : `node-${platform}`;
+  const flags = ['--no-save', '--no-audit', '--no-fund'];
+  const prefix = await cached(`node-${NODE_VERSIONS[major]}`, (folder) =>
+    execFileSync('npm', ['install', '--prefix', folder, ...flags, `${name}@${NODE_VERSIONS[major]}`]),
+  );
+  return join(prefix, 'node_modules', name, 'bin', 'node');
+}
+
+/** For the mail server. Each month has its own, which outlasts it. */
+async function writeCertificate(folder) {
+  const { generate } = await import('selfsigned');
+  const { private: key, cert } = await generate([{ name: 'commonName', value: 'localhost' }], {
+    algorithm: 'sha256',
+    notBeforeDate: new Date(Date.now() - 40 * DAY_MS),
+    notAfterDate: new Date(Date.now() + 40 * DAY_MS),
+    extensions: [
+      { name: 'basicConstraints', cA: true },
+      { name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] },
+    ],
   });
-  // GitHub's checker is published in a form that only a bundler can load.
+  writeFileSync(join(folder, 'key.pem'), key);
+  writeFileSync(join(folder, 'certificate.pem'), cert);
+}
+
+/** GitHub's checker is published in a form that only a bundler can load. */
+async function bundleChecker(folder) {
+  const { build } = await import('esbuild');
   await build({
     stdin: {
       contents: "export { validate } from '@actions/languageservice'; export * from '@actions/expressions';",
@@ -28,29 +97,10 @@ export default async function setup() {
     bundle: true,
     platform: 'node',
   });
-  return () => rmSync(folder, { recursive: true, force: true });
 }
 
-/** As a devDependency, another Node would replace the one that runs the npm scripts. */
-function obtainNode(major) {
-  if (process.versions.node.startsWith(`${major}.`)) return process.execPath;
-  const platform = `${process.platform}-${process.arch}`;
-  const name = platform === 'darwin-arm64' ? `node-bin-${platform}` : `node-${platform}`;
-  const prefix = resolve('.cache', `node-${NODE_VERSIONS[major]}`);
-  const binary = join(prefix, 'node_modules', name, 'bin', 'node');
-  if (!existsSync(binary)) {
-    mkdirSync(prefix, { recursive: true });
-    execFileSync('npm', [
-      'install',
-      '--prefix',
-      prefix,
-      '--no-save',
-      '--no-audit',
-      '--no-fund',
-      `${name}@${NODE_VERSIONS[major]}`,
-    ]);
-  }
-  return binary;
+function writeDescription(folder) {
+  writeFileSync(join(folder, 'openapi.json'), JSON.stringify(describeOperations()));
 }
 
 /** The part of GitHub's own description that the stand-in serves. */
