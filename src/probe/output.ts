@@ -9,6 +9,7 @@ import {
   saysMissing,
   tellingWords,
 } from './failure-lines.ts';
+import { FaultWatch } from './faults.ts';
 import { readNumber } from './numbers.ts';
 import type { Run } from './run.ts';
 
@@ -37,6 +38,7 @@ export class OutputDigest {
   readonly #names = new Set<string>();
   readonly #errors = new Set<string>();
   readonly #passages = { pattern: new Excerpt(), names: new Excerpt(), errors: new Excerpt() };
+  readonly #faults = new FaultWatch();
   #lastDepth = 0;
   #missing = false;
   #matched = false;
@@ -56,6 +58,7 @@ export class OutputDigest {
     const firstMatch = this.#matchPatterns(text);
     if (continued) return;
     const piece = text.endsWith('\n') ? text : `${text.slice(0, REDACTED_LENGTH)}\n`;
+    this.#faults.read(piece);
     this.#characters += piece.length;
     this.#tail.push(piece);
     if (this.#tail.length > 256 || piece.length > TAIL_CHARACTERS) this.#tail = [this.#tailText()];
@@ -83,6 +86,8 @@ export class OutputDigest {
     }
     if (!failed) return facts;
     if (failurePattern) facts.matchedPattern = this.#matched;
+    const { fault } = this.#faults;
+    if (fault) facts.fault = { kind: fault.kind, line: shorten(redact(fault.line)) };
 
     if (this.#examined >= MOST_LINES_EXAMINED) this.#examine(tailText);
     const tail = redact(tailText)
