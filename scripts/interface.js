@@ -9,8 +9,7 @@ import { actionSchema, deliverySchema, describeOptions, huntSchema } from '../sr
 const formatted = async (text, filepath) => format(text, { ...(await resolveConfig(filepath)), filepath });
 
 /** Whether the schema applies the default that it states, as opposed to describing one in words. */
-const hasLiteralDefault = (option) =>
-  option.default !== undefined && actionSchema.shape[option.name].parse(undefined) !== undefined;
+const hasLiteralDefault = (option) => option.default !== undefined && option.isLiteral;
 
 export function actionYaml() {
   const inputs = describeOptions(actionSchema).map((option) => {

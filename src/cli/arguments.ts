@@ -73,7 +73,7 @@ function toOption({
   list,
   default: preset,
 }: ReturnType<typeof describeOptions>[number]): Option {
-  const defaults: Record<string, string> = { bad: 'HEAD', shell: 'bash -e', name: 'the command' };
+  const defaults: Record<string, string> = { bad: 'HEAD', shell: 'bash -e', name: 'the command', 'time-limit': '5h' };
   const shown = defaults[name] ?? (value && preset);
   const option = new Option(
     `--${name} ${value ? `<${value}>` : '[true|false]'}`,

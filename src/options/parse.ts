@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { UserError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
+import { checkCombination } from './combinations.ts';
 import type { HuntOptions } from './schema.ts';
 
 /** Checks the options as a user wrote them. An empty value counts as not given. */
@@ -25,17 +26,4 @@ export function parseOptions<Schema extends z.ZodObject & z.ZodType<HuntOptions>
   }
   checkCombination(result.data);
   return result.data;
-}
-
-function checkCombination({ run, mode, commit, state }: HuntOptions): void {
-  if (run === undefined && mode !== 'resolve') {
-    throw new UserError('run: is empty. Give the command that fails, such as "npm test".');
-  }
-  if (mode === 'probe' && commit === undefined)
-    throw new UserError('commit: is empty. Mode probe needs the commit to test.');
-  if (mode !== 'probe' && commit !== undefined) {
-    throw new UserError('commit: is only for mode probe. To name the failing commit, use bad.');
-  }
-  if (mode === 'probe' && state === undefined)
-    throw new UserError('state: is empty. Mode probe needs a folder to write to.');
 }

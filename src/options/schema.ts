@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
+import { readExitCodes } from './exit-codes.ts';
 import {
   readAddress,
   readBoolean,
@@ -22,6 +23,8 @@ export interface OptionInfo {
   value?: string;
   /** The default as a user would write it, or in words. */
   default?: string;
+  /** `default` is the value itself, so action.yml may fill it in. */
+  isLiteral?: boolean;
   /** May be given several times on the command line. */
   list?: boolean;
 }
@@ -34,13 +37,15 @@ function optional<T>(read: (text: string) => T, info: OptionInfo) {
   return schema;
 }
 
-function preset<T>(read: (text: string) => T, info: OptionInfo) {
-  const schema = textAs(read).prefault(info.default ?? '');
-  optionInfo.add(schema, info);
+/** `fallback` is for a default that `info` states in words. */
+function preset<T>(read: (text: string) => T, info: OptionInfo, fallback?: string) {
+  const schema = textAs(read).prefault(fallback ?? info.default ?? '');
+  optionInfo.add(schema, { ...info, isLiteral: fallback === undefined });
   return schema;
 }
 
 const asIs = (text: string) => text;
+const readBadExitCodes = (text: string) => [...new Set(readList(readExitCodes)(text).flat())];
 
 export const huntSchema = z.object({
   run: optional(asIs, {
@@ -94,10 +99,11 @@ export const huntSchema = z.object({
     list: true,
     description: 'Commits or ranges (a..b) known to be untestable.',
   }),
-  'bad-exit-codes': preset(readList(readWholeNumber(128, 255)), {
+  'bad-exit-codes': preset(readBadExitCodes, {
     value: 'codes',
     list: true,
-    description: 'Exit codes from 128 to 255 that mean bad instead of abort: 134,139 hunts a crash.',
+    description:
+      'Exit codes that mean bad instead of skip or abort. 134,139 hunts a crash; 125,128-255 suits a runner that exits with its number of failures.',
   }),
   'failure-pattern': optional(readPattern, {
     value: 'regex',
@@ -134,11 +140,16 @@ export const huntSchema = z.object({
     default: '1h',
     description: 'For one run. A timeout is bad if the bad commit timed out too, and a skip otherwise.',
   }),
-  'time-limit': preset(readDuration, {
-    value: 'duration',
-    default: '5h',
-    description: 'For the hunt, which stops in time to report incomplete.',
-  }),
+  'time-limit': preset(
+    readDuration,
+    {
+      value: 'duration',
+      // In words, so that the action can tell whether a limit was given.
+      default: "5h, which in the action counts from the job's start",
+      description: 'For the hunt, which stops in time to report incomplete.',
+    },
+    '5h',
+  ),
   'max-runs': preset(readWholeNumber(1, LIMITS.runs), {
     value: 'number',
     default: '200',

@@ -17,6 +17,10 @@ describe('options', () => {
     ['good', 'v1, v2\r\n\r\nv3,', ['v1', 'v2', 'v3']],
     ['paths', 'a, b.txt\r\n c ', ['a, b.txt', 'c']],
     ['bad-exit-codes', '134,139', [134, 139]],
+    ['bad-exit-codes', '125,253-255,254', [125, 253, 254, 255]],
+    ['bad-exit-codes', '1-129', [125, 128, 129]],
+    ['bad-exit-codes', '3221225477, 0xC0000005, -1073741819', [3_221_225_477]],
+    ['time-limit', '', 18_000_000],
     ['confidence', '99.5%', 0.995],
     ['notify', 'None', []],
     ['run', 'a\r\nb', 'a\nb'],
@@ -39,6 +43,10 @@ describe('options', () => {
     ['isolate', 'maybe', 'true, false'],
     ['history', 'linear', 'mainline, first-parent, all'],
     ['bad-exit-codes', '1', '128 to 255'],
+    ['bad-exit-codes', '255-128', '128 to 255'],
+    ['bad-exit-codes', '128-999', '128 to 255'],
+    ['bad-exit-codes', '4294967296', '128 to 255'],
+    ['setup-paths', 'package.json', 'setup is empty'],
     ['metric-pattern', 'took \\d+', 'captures nothing'],
     ['notify', 'none, email', 'cannot stand beside'],
     ['email-cc', 'team', 'not a mail address'],
@@ -47,6 +55,17 @@ describe('options', () => {
     ['commit', 'HEAD', 'only for mode probe'],
   ])('%s refuses a wrong value (%#)', (name, text, message) => {
     expect(() => parse({ [name]: text })).toThrow(new RegExp(`^${name}: .*${message}`));
+  });
+
+  it.each([
+    ['bad', { bad: '' }],
+    ['good', { good: 'v2, v3' }],
+    ['metric-pattern', { 'metric-pattern': '(\\d+)' }],
+    ['replay', { replay: 'bisect.log' }],
+    ['revert-pr', { 'revert-pr': 'true' }],
+  ])('the search for a fix refuses a senseless %s', (name, given) => {
+    expect(parse({ find: 'fix', bad: 'v1' }).find).toBe('fix');
+    expect(() => parse({ find: 'fix', bad: 'v1', ...given })).toThrow(new RegExp(`^${name}: .*find: fix`));
   });
 });
 

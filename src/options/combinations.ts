@@ -1,0 +1,66 @@
+import { UserError } from '../errors.ts';
+import type { ActionOptions, HuntOptions } from './schema.ts';
+
+type Options = HuntOptions & Partial<ActionOptions>;
+type Rule = [applies: (options: Options) => boolean, message: string];
+
+const ALWAYS: Rule[] = [
+  [
+    ({ run, mode }) => run === undefined && mode !== 'resolve',
+    'run: is empty. Give the command that fails, such as "npm test".',
+  ],
+  [
+    ({ mode, commit }) => mode === 'probe' && commit === undefined,
+    'commit: is empty. Mode probe needs the commit to test.',
+  ],
+  [
+    ({ mode, commit }) => mode !== 'probe' && commit !== undefined,
+    'commit: is only for mode probe. To name the failing commit, use bad.',
+  ],
+  [
+    ({ mode, state }) => mode === 'probe' && state === undefined,
+    'state: is empty. Mode probe needs a folder to write to.',
+  ],
+];
+
+const WHEN_TESTING: Rule[] = [
+  [
+    (options) => options['setup-paths'].length > 0 && options.setup === undefined,
+    'setup-paths: says when to run setup again, but setup is empty. Give setup, or leave setup-paths out.',
+  ],
+];
+
+const WHEN_FINDING_A_FIX: Rule[] = [
+  [
+    ({ bad, issue }) => bad === undefined && issue === undefined,
+    'bad: is empty. With find: fix, give an older commit at which the test still fails.',
+  ],
+  [
+    ({ good }) => good.length > 1,
+    'good: has several entries. With find: fix, give the one newer commit at which the test passes.',
+  ],
+  [
+    (options) => options['metric-pattern'] !== undefined,
+    'metric-pattern: cannot be used with find: fix. Leave find out: a shift is found in either direction.',
+  ],
+  [
+    ({ replay }) => replay !== undefined,
+    'replay: cannot be used with find: fix, since a bisect log takes bad for the newer end. Give bad and good instead.',
+  ],
+  [
+    (options) => options['revert-pr'] === true,
+    'revert-pr: cannot be used with find: fix, since it would take the fix out again. Leave one of them out.',
+  ],
+];
+
+/** Refuses options that are right one by one and make no sense together. */
+export function checkCombination(options: Options): void {
+  const runsTests = options.mode !== 'resolve';
+  const rules = [
+    ...ALWAYS,
+    ...(runsTests ? WHEN_TESTING : []),
+    ...(runsTests && options.find === 'fix' ? WHEN_FINDING_A_FIX : []),
+  ];
+  const broken = rules.find(([applies]) => applies(options));
+  if (broken) throw new UserError(broken[1]);
+}
