@@ -2,7 +2,7 @@ import { UserError } from '../errors.ts';
 import { explainFault, statusOf } from '../github/faults.ts';
 import { unpackState } from '../formats/issue-body.ts';
 import type { OurIssue } from '../github/tracker.ts';
-import type { EarlierHunt } from '../formats/saved-hunt.ts';
+import { savedRange, type EarlierHunt } from '../formats/saved-hunt.ts';
 import type { Step } from './step.ts';
 
 export async function requestedIssue({ tracker }: Step, number: number): Promise<OurIssue> {
@@ -45,16 +45,7 @@ export function earlierHuntIn({ options, observer }: Step, issue: OurIssue): Ear
   // The marker still knows the range.
   const { bad, good } = issue.marker;
   return {
-    saved: {
-      version: 1,
-      script: '',
-      bad,
-      goods: good ? [good] : [],
-      floors: [],
-      status: 'damaged',
-      excused: [],
-      runs: [],
-    },
+    saved: savedRange(bad, good ? [good] : []),
     occasion: 'again',
   };
 }

@@ -1,6 +1,6 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { savedHuntSchema, type SavedHunt } from './saved-hunt.ts';
+import { readSavedHunt, type SavedHunt } from './saved-hunt.ts';
 import { commitId, isPlain, type Run } from '../probe/run.ts';
 
 const markerSchema = z.looseObject({
@@ -99,7 +99,7 @@ export function packState(saved: SavedHunt): string {
 export function unpackState(state: string): SavedHunt | undefined {
   try {
     const json = gunzipSync(Buffer.from(state, 'base64'), { maxOutputLength: UNPACKED_STATE_LIMIT }).toString();
-    return savedHuntSchema.parse(JSON.parse(json));
+    return readSavedHunt(json);
   } catch {
     return undefined;
   }

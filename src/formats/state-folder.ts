@@ -5,9 +5,14 @@ import { messageOf, quoted, UserError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { runSchema, type Run } from '../probe/run.ts';
 import { writeAtomically } from '../workspace/files.ts';
+import { runV1Schema } from './stored-runs.ts';
 import { decodeText } from './text-file.ts';
 
-const fileSchema = z.object({ version: z.literal(1), hunt: z.string(), time: z.number(), run: runSchema });
+const common = z.object({ hunt: z.string(), time: z.number() });
+const fileSchema = z.discriminatedUnion('version', [
+  common.extend({ version: z.literal(2), run: runSchema }),
+  common.extend({ version: z.literal(1), run: runV1Schema }),
+]);
 
 /** One file for each run, so that many runners can write at once and their files can simply be poured together. */
 export class StateFolder {
@@ -45,7 +50,7 @@ export class StateFolder {
   write(run: Run): void {
     // Order matters to the hunt, and the clocks of two runners may disagree.
     this.#lastTime = Math.max(Date.now(), this.#lastTime + 1);
-    const record = { version: 1, hunt: this.#hunt, time: this.#lastTime, run };
+    const record = { version: 2, hunt: this.#hunt, time: this.#lastTime, run };
     mkdirSync(this.path, { recursive: true });
     writeAtomically(join(this.path, `${run.commit.slice(0, 12)}-${run.id}.json`), `${JSON.stringify(record)}\n`);
   }

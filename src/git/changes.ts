@@ -76,3 +76,14 @@ export async function changedLines(git: Git, commit: string, paths: readonly str
   const marked = (sign: string) => lines.filter((line) => line.startsWith(sign) && !line.startsWith(sign.repeat(3)));
   return { added: marked('+').join('\n'), removed: marked('-').join('\n') };
 }
+
+/** The other names that files have had within a range. */
+export async function formerNames(git: Git, range: readonly string[], paths: readonly string[]): Promise<string[]> {
+  const names = new Set<string>();
+  for (const path of paths) {
+    const log = ['log', '-z', '--follow', '--name-status', '--diff-filter=R', '--format=', ...range, '--', path];
+    // A status, the old path and the new one.
+    for (const [index, field] of (await git.fields(log)).entries()) if (index % 3 === 1) names.add(field);
+  }
+  return [...names].filter((name) => !paths.includes(name));
+}

@@ -127,8 +127,8 @@ function inRealHistory({ facts: { replacements } }: Case, result: Result): Resul
 function listRuns(theCase: Case, lastRun: Run | undefined): RunLine[] {
   const judge = theCase.judge();
   return [...theCase.lab.runs, ...(lastRun ? [lastRun] : [])].map((run) => {
-    const { commit, mend, revert, merge, applied, stage, ending, milliseconds, value, unreadable } = run;
-    const facts = { commit, mend, revert, merge, applied, stage, ending, milliseconds, value, unreadable };
+    const { commit, repair, revert, merge, applied, stage, ending, milliseconds, value, unreadable } = run;
+    const facts = { commit, mend: repair, revert, merge, applied, stage, ending, milliseconds, value, unreadable };
     return run === lastRun
       ? { ...facts, reused: false }
       : { ...facts, ...judge.judge(run), reused: !theCase.lab.isOwn(run) };
@@ -150,7 +150,9 @@ function missingTests(theCase: Case, lines: readonly RunLine[]): string[] {
   const looksMissing = ({ reason, stage, ending }: RunLine) =>
     reason === 'test-missing' ||
     (stage === 'run' && MISSING_TEST_CODES.includes(codeOf(ending)) && codeAtBad !== 0 && codeOf(ending) !== codeAtBad);
-  return [...new Set(lines.filter((line) => isPlain(line) && looksMissing(line)).map(({ commit }) => commit))];
+  return [
+    ...new Set(lines.filter((line) => !line.mend && isPlain(line) && looksMissing(line)).map(({ commit }) => commit)),
+  ];
 }
 
 /** The test is missing up to some commit, and fails from that one on. */

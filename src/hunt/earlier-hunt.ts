@@ -46,7 +46,7 @@ export async function takeUp(
   theCase.formerCulprit = culprit;
   theCase.formerRevert = saved.revert;
   reuseRuns();
-  const floors = saved.floors.filter((floor) => theCase.graph?.includes(culprit, floor));
+  const floors = saved.restarts.filter((restart) => theCase.graph?.includes(culprit, restart));
   if (floors.length > 0) investigation.scope = await Scope.open(theCase, investigation.start.goods, floors);
   return investigation;
 }
@@ -65,10 +65,12 @@ async function stillHolds(theCase: Case, culprit: string, earlierRuns: readonly 
 
   let spareRuns = 1;
   for (const [commit, verdict] of expectations) {
-    // A commit that needed a mend last night needs it tonight.
-    const mend = earlierRuns.findLast((run) => run.commit === commit && run.mend && run.ending.kind === 'exit')?.mend;
+    // A commit that needed a repair last night needs it tonight.
+    const repair = earlierRuns.findLast(
+      (run) => run.commit === commit && run.repair && run.ending.kind === 'exit',
+    )?.repair;
     for (;;) {
-      await lab.test([{ commit, mend }]);
+      await lab.test([{ commit, repair }]);
       if (theCase.observe(lab.runs.slice(-1))[0]?.verdict === verdict) break;
       if (spareRuns-- === 0) return false;
     }

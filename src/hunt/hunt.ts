@@ -76,11 +76,13 @@ async function huntWith(request: HuntRequest, equipment: Equipment): Promise<Hun
   });
   const { bad, goods } = report.range;
   const saved: SavedHunt = {
-    version: 1,
+    version: 2,
+    tests: [],
+    witnesses: [],
     script,
     bad,
     goods,
-    floors: [...(investigation.scope?.floors ?? [])],
+    restarts: [...(investigation.scope?.floors ?? [])],
     status: report.status,
     culprit: report.commit ?? undefined,
     revert: report.culprit?.revert,

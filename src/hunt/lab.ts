@@ -55,7 +55,7 @@ export class Lab {
     signal.throwIfAborted();
     if (options.mode === 'plan') {
       // A probe is told a commit and no more, so anything else is left to the last job.
-      const commits = recipes.filter((recipe) => isPlain(recipe) && !recipe.floor).map(({ commit }) => commit);
+      const commits = recipes.filter((recipe) => isPlain(recipe) && !recipe.restart).map(({ commit }) => commit);
       throw new Stopped({ kind: 'planned', commits: options['metric-pattern'] ? [] : commits });
     }
     const runsLeft = options['max-runs'] - this.started;

@@ -18,7 +18,7 @@ const TRIES: Partial<Record<SkipReason, number>> = {
 };
 // More skips in a row than this are no longer luck.
 const MOST_UNLUCKY_COMMITS = 4;
-// A mend that has not made one commit testable after this many tries is not the mend.
+// A repair that has not made one commit testable after this many tries is not the repair.
 const TRIES_FOR_A_MEND = { runs: 2, withConflicts: 8 };
 
 /** Asks the engine and runs what it asks for, until it has an outcome. */
@@ -35,9 +35,9 @@ export async function narrow(theCase: Case, scope: Scope, revert?: Search['rever
     }
 
     const stretch = decision.kind === 'test' ? decision.stretch : stretchOf(decision.outcome);
-    const mend = stretch?.at(-1);
-    if (stretch && mend && !scope.mend && !triedMends.has(mend)) {
-      triedMends.add(mend);
+    const repair = stretch?.at(-1);
+    if (stretch && repair && !scope.repair && !triedMends.has(repair)) {
+      triedMends.add(repair);
       const mended = await tryMend(theCase, scope, search, stretch);
       if (mended) return mended;
     }
@@ -112,8 +112,8 @@ async function tryMend(
     `${stretch.size} commits before ${shortId(commit)} look untestable. Trying them with it applied.`,
   );
 
-  scope.mend = { commit, stretch };
-  const mendedRuns = () => scope.runs().filter((run) => run.mend);
+  scope.repair = { commit, stretch };
+  const mendedRuns = () => scope.runs().filter((run) => run.repair);
   for (;;) {
     const decision = decideIn(theCase, scope, search);
     const { passes, failures, skips } = theCase.count(mendedRuns());
@@ -132,6 +132,6 @@ async function tryMend(
     if (passes === 0 && decision.phase === 'confirming') break;
     await testRound(theCase, scope, search, decision);
   }
-  scope.mend = undefined;
+  scope.repair = undefined;
   return undefined;
 }

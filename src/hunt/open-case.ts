@@ -40,6 +40,8 @@ export async function openCase(request: HuntRequest, { repository, workspace, gr
     junit: options.junit,
     badExitCodes: options['bad-exit-codes'],
     warn: observer.warn,
+    setupPaths: [],
+    hunksOf: () => Promise.resolve([]),
     fixes,
     carry: { from: bad, paths: options.carry },
     contentOf: (commit) => replacements.contentOf(commit),

@@ -53,7 +53,7 @@ export async function findLaterPass(
 
   const tried = [...new Set(likely)].slice(0, MOST.inAll);
   for (const commit of tried) {
-    if ((await theCase.settle({ commit, floor: commit }, rates)) === 'passes')
+    if ((await theCase.settle({ commit, restart: commit }, rates)) === 'passes')
       return { passedAt: commit, tried: tried.length };
   }
   return { passedAt: undefined, tried: tried.length };
@@ -83,7 +83,7 @@ async function rewritersOfItsLines(
 ) {
   const files = (await scope.filesChangedBy(culprit)).slice(0, MOST_BLAMED_FILES);
   const keepers = await Promise.all(files.map(({ path }) => lastToKeepLines(repository.git, culprit, bad, path)));
-  // A line that the very next commit changes again is a counter or a version, and no mend.
+  // A line that the very next commit changes again is a counter or a version, and no repair.
   const lasting = keepers.flat().filter((keeper) => keeper !== culprit);
   return lasting.flatMap(
     (keeper) => touching.findLast((id) => id !== keeper && scope.graph.includes(id, keeper)) ?? [],

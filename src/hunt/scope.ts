@@ -22,7 +22,7 @@ export class Scope {
   readonly nameable: ReadonlySet<string> | undefined;
   /** Commits that passed after a first culprit, and so became the start of this range. */
   readonly floors: readonly string[];
-  mend: Mend | undefined;
+  repair: Mend | undefined;
   readonly #case: Case;
   readonly #changes: Promise<CommitChanges[]>;
   #hints: { output: string; hints: Hints } | undefined;
@@ -50,13 +50,17 @@ export class Scope {
   }
 
   recipeFor(commit: string): Recipe {
-    return { commit, floor: this.floors.at(-1), mend: this.mend?.stretch.has(commit) ? this.mend.commit : undefined };
+    return {
+      commit,
+      restart: this.floors.at(-1),
+      repair: this.repair?.stretch.has(commit) ? this.repair.commit : undefined,
+    };
   }
 
   runs(): Run[] {
     return this.#case.lab.runs.filter((run) => {
-      if (run.revert || run.merge || (run.floor && !this.floors.includes(run.floor))) return false;
-      return this.mend?.stretch.has(run.commit) ? run.mend === this.mend.commit : isPlain(run);
+      if (run.revert || run.merge || (run.restart && !this.floors.includes(run.restart))) return false;
+      return this.repair?.stretch.has(run.commit) ? run.repair === this.repair.commit : isPlain(run);
     });
   }
 
@@ -65,7 +69,7 @@ export class Scope {
     const own = this.#case.observe(this.runs());
     const stands = ({ commit, verdict }: Observation) => {
       const ours = own.filter((observation) => this.graph.treeOf(observation.commit) === this.graph.treeOf(commit));
-      if (verdict === 'skip') return ours.length === 0 && !this.mend?.stretch.has(commit);
+      if (verdict === 'skip') return ours.length === 0 && !this.repair?.stretch.has(commit);
       return ours.length === 0 || ours.some((observation) => observation.verdict === verdict);
     };
     return [...this.#case.facts.secondHand.filter(stands), ...own];

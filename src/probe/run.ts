@@ -5,16 +5,16 @@ import { resultsSchema } from '../runners/results.ts';
 export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const lines = z.array(z.string().max(1000)).max(500);
 
-const recipeSchema = z.object({
+export const recipeSchema = z.object({
   commit: commitId,
   /** Applied on top, to make an untestable commit testable. */
-  mend: commitId.optional(),
+  repair: commitId.optional(),
   /** Undone on top. */
   revert: commitId.optional(),
   /** Merged in. */
   merge: commitId.optional(),
   /** Marks a run of the search that began when this commit was seen to pass after a first culprit. */
-  floor: commitId.optional(),
+  restart: commitId.optional(),
   /** A test's files, taken from a later commit. `drop` are the names that they had before. */
   carry: z.object({ from: commitId, paths: lines, drop: lines }).optional(),
   /** Hunks of a commit, by their place in it, that are taken out. */
@@ -64,6 +64,8 @@ export const runSchema = recipeSchema.extend({
   applied: z.array(commitId).max(1000).optional(),
   /** What a merge came to. */
   tree: commitId.optional(),
+  /** What taking out the hunks of `undo` came to, at a later commit. */
+  patch: z.string().max(40_000).optional(),
   matchedPattern: z.boolean().optional(),
   value: z.number().optional(),
   /** What `metric-pattern` captured, where that is not clearly one number. */
@@ -90,5 +92,19 @@ export type Ending = z.infer<typeof endingSchema>;
 /** The facts of one test run. Its verdict is not among them, as that depends on how the bad commit fails. */
 export type Run = z.infer<typeof runSchema>;
 
-export const isPlain = (recipe: Recipe): boolean => !recipe.mend && !recipe.revert && !recipe.merge;
-export const contentKey = ({ commit, mend, revert, merge }: Recipe): string => [commit, mend, revert, merge].join();
+/** The commit as it is, with nothing applied, undone or installed specially. */
+export const isPlain = ({ repair, revert, merge, carry, undo, install }: Recipe): boolean =>
+  !repair && !revert && !merge && !carry && !undo && !install;
+
+/** Equal for recipes that test the same files, however much of the suite they run and wherever. */
+export const contentKey = (recipe: Recipe): string => {
+  if (isPlain(recipe)) return recipe.commit;
+  const { commit, repair, revert, merge, carry, undo, install } = recipe;
+  return JSON.stringify([commit, repair, revert, merge, carry, undo, install], sortedKeys);
+};
+
+// Stored recipes come back with their keys in the schema's order.
+const sortedKeys = (_: string, value: unknown) =>
+  value === null || typeof value !== 'object' || Array.isArray(value)
+    ? value
+    : Object.fromEntries(Object.entries(value).sort(([a], [b]) => a.localeCompare(b)));

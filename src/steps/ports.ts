@@ -1,5 +1,6 @@
 import type { Graph } from '../engine/graph.ts';
 import type { CommitChanges, FileChange } from '../git/changes.ts';
+import type { Hunk } from '../git/hunks.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { Selection } from '../runners/selection.ts';
 
@@ -24,6 +25,8 @@ export interface GitHistory {
   revertsOf(commit: string, tip: string): Promise<string[]>;
   /** For the lines that `commit` wrote in a file: the last commits up to `tip` that still have them. */
   lastToKeepLines(commit: string, tip: string, path: string): Promise<string[]>;
+  /** Against its first parent, always in the same order. */
+  hunksOf(commit: string): Promise<Hunk[]>;
   listFiles(commit: string): Promise<string[]>;
   readFile(commit: string, path: string): Promise<string | undefined>;
   /** The files of a commit that hold `text`. */

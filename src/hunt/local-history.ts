@@ -1,0 +1,56 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Graph } from '../engine/graph.ts';
+import { lastToKeepLines } from '../git/blame.ts';
+import { changedLines, changesOf, changesWithin, formerNames, readChanges } from '../git/changes.ts';
+import { GitFailure } from '../git/git.ts';
+import { completeRange, rangeArguments } from '../git/history.ts';
+import { readHunks } from '../git/hunks.ts';
+import type { Replacements } from '../git/replacements.ts';
+import type { Repository } from '../git/repository.ts';
+import { stepBack } from '../git/revisions.ts';
+import { LIMITS } from '../limits.ts';
+import { memoize, memoizeByIdentity } from '../memoize.ts';
+import type { GitHistory } from '../steps/ports.ts';
+
+/** The history of a real repository. It goes on answering after a cancellation, as the report still needs it. */
+export function localHistory(repository: Repository, replacements: Replacements): GitHistory {
+  const git = repository.git.uncancellable();
+  const content = (commit: string) => replacements.contentOf(commit);
+  const orNothing = (error: unknown) => (error instanceof GitFailure ? undefined : Promise.reject(error as Error));
+
+  const changesIn = memoizeByIdentity(async ({ range, size }: Graph) => {
+    if (size < 2 || size > LIMITS.hintedSuspects) return [];
+    // A clone without trees would fetch them one request at a time.
+    if (/partialclonefilter = .*tree:/i.test(readFileSync(join(repository.commonDir, 'config'), 'utf8'))) return [];
+    const log = ['--diff-merges=off', ...rangeArguments(range.bad, range.goods), '--'];
+    return readChanges(repository.git, log).catch(() => []);
+  });
+
+  return {
+    range: memoize(async (bad, goods) => {
+      await completeRange(repository, bad, goods);
+      return new Graph(await replacements.readRange(bad, goods));
+    }),
+    stepBack: memoize((from, steps) => stepBack(repository, from, steps)),
+    lineOf: memoize((tip, onto) => git.lines(['rev-list', '--first-parent', '--reverse', tip, `^${onto}`, '--'])),
+    dateOf: memoize(async (commit) => (await git.run(['log', '--max-count=1', '--format=%cI', commit, '--'])).trim()),
+    changesIn,
+    filesChangedBy: memoize((commit) => changesOf(git, commit)),
+    changesTo: memoize((pathspecs, bad, goods) => changesWithin(git, rangeArguments(bad, goods), pathspecs)),
+    changedLines: memoize((commit, paths) => changedLines(git, commit, paths)),
+    revertsOf: memoize((commit, tip) =>
+      git.lines(['rev-list', '--fixed-strings', `--grep=This reverts commit ${commit}`, `${commit}..${tip}`, '--']),
+    ),
+    lastToKeepLines: memoize((commit, tip, path) => lastToKeepLines(git, commit, tip, path)),
+    hunksOf: memoize((commit) => readHunks(git, content(commit))),
+    listFiles: memoize((commit) => git.fields(['ls-tree', '-r', '-z', '--name-only', content(commit)])),
+    readFile: memoize((commit, path) => git.run(['cat-file', 'blob', `${content(commit)}:${path}`]).catch(orNothing)),
+    filesHolding: memoize(async (commit, text) => {
+      const search = ['grep', '-I', '-z', '--files-with-matches', '--fixed-strings', '-e', text, content(commit), '--'];
+      const found = await git.fields(search).catch(orNothing);
+      return (found ?? []).map((entry) => entry.slice(entry.indexOf(':') + 1));
+    }),
+    formerNames: memoize((paths, commit, goods) => formerNames(git, rangeArguments(commit, goods), paths)),
+  };
+}
