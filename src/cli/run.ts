@@ -2,10 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { hunt } from '../hunt/hunt.ts';
 import type { Report } from '../formats/report.ts';
 import type { HuntOptions } from '../options/schema.ts';
+import { describeReport } from '../report/describe.ts';
 import { clip } from '../report/nodes.ts';
-import { composePage } from '../report/page.ts';
 import { counted, duration } from '../report/phrases.ts';
-import { writeText } from '../report/text.ts';
 import type { Redact } from '../secrets.ts';
 import type { Display } from './arguments.ts';
 import { EXIT, exitCodeFor } from './exit-codes.ts';
@@ -50,10 +49,8 @@ export async function runHunt(
 }
 
 function asText(report: Report): Promise<string> | string {
-  const { lead, folds } = composePage(report, {});
-  const candidates = folds.filter(({ summary }) => summary.startsWith('Candidates')).flatMap(({ content }) => content);
   const closing = `${report.status}${report.commit ? ` ${report.commit}` : ''} (${counted(report.runs, 'run')}, ${duration(report.milliseconds)})`;
-  return `${writeText([...lead, ...candidates], { links: false })}\n${closing}\n`;
+  return `${describeReport(report)}\n${closing}\n`;
 }
 
 export async function asIssue(report: Report): Promise<string> {

@@ -26,6 +26,8 @@ export interface PageContext {
   /** The draft pull request with the revert. */
   revertUrl?: string;
   issueUrl?: string;
+  /** No issue was filed, as the night has had its share of new ones. */
+  unfiled?: boolean;
   people?: Person[];
   pullRequest?: number;
   stillFailing?: { since: string; times: number };
@@ -43,3 +45,5 @@ export interface Room {
   rows: number;
   characters: number;
 }
+
+export const FULL_ROOM: Room = { lines: 60, rows: 300, characters: 4000 };

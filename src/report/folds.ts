@@ -2,10 +2,17 @@ import type { BlockContent } from 'mdast';
 import { shortId } from '../git/history.ts';
 import type { GoodOrigin, Landmark, Report, RunLine } from '../formats/report.ts';
 import type { Room } from './context.ts';
-import { clip, code, codeBlock, oneLine, paragraph, say, table, text, type Page } from './nodes.ts';
-import { counted, duration, endingText, number, recipeText, SKIP_REASONS, type Phrases } from './phrases.ts';
-
-type Fold = Page['folds'][number];
+import { clip, code, codeBlock, oneLine, paragraph, say, table, text, type Fold } from './nodes.ts';
+import {
+  counted,
+  duration,
+  endingText,
+  number,
+  recipeText,
+  SKIP_REASONS,
+  verdictText,
+  type Phrases,
+} from './phrases.ts';
 
 const MOST_CHART_POINTS = 40;
 const ORIGINS: Record<GoodOrigin, string> = {
@@ -47,7 +54,9 @@ export function rangeFold(phrases: Phrases, room: Room): Fold[] {
     const line = `${landmark.commit === culprit ? '>' : ' '} ${shortId(landmark.commit)} ${marks(landmark).padEnd(12)} ${oneLine(commits[landmark.commit]?.subject ?? '', 60)}`;
     return gap > 0 ? [`     :    ${counted(gap, 'commit')}`, line] : [line];
   });
-  const caption = say`From ${phrases.ids(range.goods)} (${text(ORIGINS[range.origin])}) to ${phrases.id(range.bad)}, oldest first.`;
+  const caption = phrases.seeksFix
+    ? say`From ${phrases.tip} to ${phrases.ids(range.goods)}, oldest first.`
+    : say`From ${phrases.ids(range.goods)} (${text(ORIGINS[range.origin])}) to ${phrases.tip}, oldest first.`;
   return [
     {
       summary: `The range (${counted(range.suspects, 'commit')})`,
@@ -80,12 +89,14 @@ export function chart({ landmarks, metric }: Report): BlockContent[] {
   return [codeBlock(source.join('\n'), 'mermaid')];
 }
 
-export function runsFold({ observations, milliseconds }: Report, room: Room): Fold[] {
+export function runsFold({ observations, milliseconds, find }: Report, room: Room): Fold[] {
   if (observations.length === 0) return [];
   const result = ({ verdict, reason, value }: RunLine) =>
     reason
       ? `skip: ${SKIP_REASONS[reason]}`
-      : [verdict, value === undefined ? undefined : number(value)].filter(Boolean).join(': ') || 'none';
+      : [verdict && verdictText(verdict, find), value === undefined ? undefined : number(value)]
+          .filter(Boolean)
+          .join(': ') || 'none';
   const rows = observations
     .slice(0, room.rows)
     .map((run) => [

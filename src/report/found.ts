@@ -1,61 +1,46 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
-import { shortId } from '../git/history.ts';
-import type { Clash, Result } from '../formats/report.ts';
-import type { Person } from './context.ts';
-import { code, joined, link, list, paragraph, say, strong, text, type Inline } from './nodes.ts';
+import { verdictCount } from '../engine/evidence.ts';
+import type { Clash, Finding, Result } from '../formats/report.ts';
+import { code, joined, labelled, list, say, text } from './nodes.ts';
+import { describePeople } from './people.ts';
 import { counted, failedShare, number, percent, type Phrases } from './phrases.ts';
 
-type Found = Result & { status: 'found' };
+export type Found = Result & { status: 'found' };
 
-const MOST_PEOPLE = 12;
-const labelled = (label: string, content: Inline): PhrasingContent[] => say`${strong(text(`${label}:`))} ${content}`;
+export const addedFailingTest = ({ commit, testAddedBy }: Finding): boolean =>
+  commit !== null && testAddedBy === commit;
 
-/** What broke, who made the commit, why it is that commit, and what reverting it does. */
-export function explainFound(phrases: Phrases, found: Found): BlockContent[] {
-  const { report, context } = phrases;
-  const { culprit } = found;
-  const { mergedBy, clash } = report.culprit ?? {};
-  const verb = report.metric
-    ? say`shifted the number in`
-    : phrases.subject === 'build'
-      ? say`broke the build (${'setup'}) of`
-      : say`broke`;
-  const arrival = [
-    context.pullRequest && phrases.issue(context.pullRequest, 'pull'),
-    mergedBy && say`merged in ${phrases.id(mergedBy)}`,
-  ];
-  const ways = arrival.flatMap((way) => (way ? [way] : []));
-  return [
-    paragraph(strong(say`Commit ${phrases.id(culprit)} ${verb} ${report.name}.`)),
-    ...list([
-      labelled('Commit', code(report.commits[culprit]?.subject ?? '', 200)),
-      labelled('Author', describePeople(phrases, culprit)),
-      ways.length > 0 &&
-        labelled(
-          context.pullRequest ? 'Pull request' : 'Branch',
-          ways.length > 1 ? say`${ways[0]}, ${ways[1]}` : ways[0]!,
-        ),
-      labelled('Why this commit', evidence(phrases, found)),
-      clash && labelled('Each side works alone', explainClash(phrases, clash)),
-      labelled('What to do', revertAdvice(phrases, found)),
-    ]),
-  ];
+/** What the culprit did, as in "broke `adds up` and 12 more". */
+export function deed(phrases: Phrases): PhrasingContent[] {
+  const { report, what } = phrases;
+  if (report.metric) return say`shifted the number in ${what}`;
+  if (addedFailingTest(report)) {
+    return report.tests.length === 0
+      ? say`added a failing test to ${what}`
+      : say`added ${text(phrases.agree('a failing test', 'failing tests'))}: ${what}`;
+  }
+  const verb = text(phrases.seeksFix ? 'fixed' : 'broke');
+  return phrases.subject === 'build' ? say`${verb} the build (${'setup'}) of ${what}` : say`${verb} ${what}`;
 }
 
-function describePeople(phrases: Phrases, culprit: string): PhrasingContent[] {
+/** The commit, who made it, and why it is that one. */
+export function describeCulprit(phrases: Phrases, found: Found): BlockContent[] {
   const { report, context } = phrases;
-  const commit = report.commits[culprit];
-  const fromGit = commit ? [commit.author, ...commit.coAuthors] : [];
-  const people =
-    context.people ?? fromGit.map(({ name }, index): Person => ({ name, role: index === 0 ? 'author' : 'co-author' }));
-  const name = ({ name, login, mention }: Person): PhrasingContent[] => {
-    if (login === undefined || !/^[\w-]+$/.test(login)) return [code(name, 80)];
-    return say`${mention ? text(`@${login}`) : link(context.serverUrl && `${context.serverUrl}/${login}`, code(login))}${name !== login && say` (${code(name, 80)})`}`;
-  };
-  const authors = people.filter(({ role }) => role !== 'merger').slice(0, MOST_PEOPLE);
-  const merger = people.find(({ role }) => role === 'merger');
-  const notified = context.notifiedIn && say`, already notified in ${phrases.issue(context.notifiedIn)}`;
-  return say`${joined(authors.map(name))}${merger && say`, merged by ${name(merger)}`}${notified || false}`;
+  const { mergedBy, clash } = report.culprit ?? {};
+  const { subject, date } = report.commits[found.culprit] ?? {};
+  const day = /^\d{4}-\d\d-\d\d/.exec(date ?? '')?.[0];
+  const commit = [
+    say`${phrases.id(found.culprit)} ${code(subject ?? '', 200)}`,
+    say`${day !== undefined && text(`, ${day}`)}`,
+    say`${context.pullRequest !== undefined && say`, pull request ${phrases.issue(context.pullRequest, 'pull')}`}`,
+    say`${mergedBy !== undefined && say`, merged in ${phrases.id(mergedBy)}`}`,
+  ];
+  return list([
+    labelled('Commit', commit.flat()),
+    labelled('Author', describePeople(phrases, found.culprit)),
+    labelled('Why this commit', evidence(phrases, found)),
+    clash && labelled('Each side works alone', explainClash(phrases, clash)),
+  ]);
 }
 
 function evidence(phrases: Phrases, { culprit, passingParents, confidence }: Found): PhrasingContent[] {
@@ -70,40 +55,27 @@ function evidence(phrases: Phrases, { culprit, passingParents, confidence }: Fou
     return say`${text(`the number was ${level(before)} before it and is ${level(after)} from it on${relative}.`)} ${sure}`;
   }
 
+  const { seeksFix } = phrases;
+  const [changed, unchanged] = seeksFix ? (['passes', 'failures'] as const) : (['failures', 'passes'] as const);
+  const verb = { passes: 'passed', failures: 'failed' };
   const parents = passingParents.map((parent) => {
-    const { passes, failures } = phrases.at(parent);
-    return say`passed ${passes} of ${passes + failures} at its parent ${phrases.id(parent)}`;
+    const counts = phrases.at(parent);
+    return say`${text(verb[unchanged])} ${counts[unchanged]} of ${verdictCount(counts)} at its parent ${phrases.id(parent)}`;
   });
-  const isFlaky = sides && (sides.after.passes > 0 || sides.before.failures > 0);
+  const isFlaky = sides && (sides.after[unchanged] > 0 || sides.before[changed] > 0);
   const rates =
     isFlaky &&
     text(
       ` The test is flaky: in all it failed ${failedShare(sides.after)} with this commit and ${failedShare(sides.before)} without.`,
     );
-  const here = text(`the ${phrases.subject} failed ${failedShare(phrases.at(culprit))} here`);
-  return say`${joined([here, ...parents])}.${parents.length === 0 && say` The commit has no parent.`}${rates} ${sure}`;
-}
-
-function revertAdvice(phrases: Phrases, { culprit, passingParents }: Found): PhrasingContent[] {
-  const { report } = phrases;
-  const bad = phrases.id(report.range.bad);
-  const tried = report.culprit?.laterCommitsTried ?? 0;
-  const lookedFurther =
-    tried > 0 && text(` It also failed or could not be tested at the ${counted(tried, 'later commit')} tried.`);
-  const isMerge = (report.commits[culprit]?.parents.length ?? 0) > 1 || passingParents.length > 1;
-  const command = `git revert ${isMerge ? '-m 1 ' : ''}${shortId(culprit)}`;
-  switch (report.culprit?.revert) {
-    case 'passes':
-      return say`mend it or revert it. Reverting it on top of ${bad} ${report.metric ? say`brings the number back` : text(`makes the ${phrases.subject} pass`)}: ${command}`;
-    case 'still-fails':
-      return say`mend it. Reverting it on top of ${bad} is not enough: the failure stays, so a later change takes part too.${lookedFurther}`;
-    case 'gone':
-      return say`look at what replaced it. Reverting it changes nothing at ${bad}, where its change is already gone and something later keeps the failure alive.${lookedFurther}`;
-    case 'conflicts':
-      return say`mend it. Reverting it conflicts with later changes at ${bad}, so that was not tested.`;
-    default:
-      return say`mend it. Reverting it on top of ${bad} gives code that cannot be tested.`;
-  }
+  const counts = phrases.at(culprit);
+  const here = text(
+    `the ${phrases.subject} ${verb[changed]} ${counts[changed]} of ${counted(verdictCount(counts), 'run')} here`,
+  );
+  if (addedFailingTest(phrases.report))
+    return say`${here}, where ${text(phrases.agree('it was', 'they were'))} added or turned on, and passed at no commit that was tried.`;
+  const isRoot = parents.length === 0 && phrases.report.commits[culprit]?.parents.length === 0;
+  return say`${joined([here, ...parents])}.${isRoot && say` The commit has no parent.`}${rates} ${sure}`;
 }
 
 function explainClash(phrases: Phrases, { kind, sideCommit, mainCommit }: Clash): PhrasingContent[] {

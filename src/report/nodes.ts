@@ -11,11 +11,36 @@ import type {
   Text,
 } from 'mdast';
 
-/** A page as a tree, from which the Markdown, the HTML and the plain text are all written. */
-export interface Page {
-  title: string;
+declare module 'mdast' {
+  interface CodeData {
+    /** To be pasted as it is, so plain text must not indent it. */
+    verbatim?: boolean;
+  }
+}
+
+export interface Fold {
+  summary: string;
+  content: BlockContent[];
+}
+
+/** What is seen at once, and what opens on a click. */
+export interface Section {
   lead: BlockContent[];
-  folds: { summary: string; content: BlockContent[] }[];
+  folds: Fold[];
+}
+
+/** A page as a tree, from which the Markdown, the HTML and the plain text are all written. */
+export interface Page extends Section {
+  title: string;
+}
+
+export const NOTHING: Section = { lead: [], folds: [] };
+
+export function joinSections(...parts: readonly (Section | BlockContent[])[]): Section {
+  return {
+    lead: parts.flatMap((part) => (Array.isArray(part) ? part : part.lead)),
+    folds: parts.flatMap((part) => (Array.isArray(part) ? [] : part.folds)),
+  };
 }
 
 export type Inline = PhrasingContent | PhrasingContent[];
@@ -62,6 +87,9 @@ export function say(
 export const strong = (content: Inline): Strong => ({ type: 'strong', children: [content].flat() });
 export const paragraph = (...content: Inline[]): Paragraph => ({ type: 'paragraph', children: content.flat() });
 
+export const labelled = (label: string, content: Inline): PhrasingContent[] =>
+  say`${strong(text(`${label}:`))} ${content}`;
+
 export const link = (url: string | undefined, content: Text | InlineCode): Link | Text | InlineCode =>
   url && /^https?:\/\//.test(url) ? { type: 'link', url, children: [content] } : content;
 
@@ -70,6 +98,12 @@ export const joined = (items: readonly Inline[]): PhrasingContent[] =>
     ...(index === 0 ? [] : [text(index === items.length - 1 ? ' and ' : ', ')]),
     ...[item].flat(),
   ]);
+
+/** The first few, and how many more there are. */
+export function someOf<T>(items: readonly T[], write: (item: T) => Inline, most = 5): PhrasingContent[] {
+  const rest = items.length - most;
+  return joined([...items.slice(0, most).map((item) => write(item)), ...(rest > 0 ? [text(`${rest} more`)] : [])]);
+}
 
 export function list(items: readonly (Inline | undefined | false)[]): List[] {
   const children = items.flatMap((item) =>

@@ -1,6 +1,7 @@
 import type { PhrasingContent } from 'mdast';
-import { code, joined, say, text } from './nodes.ts';
-import { counted, SKIP_REASONS, type Phrases } from './phrases.ts';
+import { editedTestFiles, uncommittedEdits } from './causes.ts';
+import { code, joined, say, someOf, text } from './nodes.ts';
+import { counted, isOfCommitItself, SKIP_REASONS, type Phrases } from './phrases.ts';
 
 type Note = PhrasingContent[] | false | undefined;
 
@@ -10,30 +11,29 @@ const distinct = <T>(values: readonly T[]): T[] => [...new Set(values)];
 /** Whatever qualifies the result. Most hunts have none. */
 export function notesOn(phrases: Phrases): Note[] {
   const { report, context } = phrases;
-  const { culprit, testAddedBy, testMissingAt, skippedMergeBases, refuted, replaced, excused } = report;
+  const { culprit, skippedMergeBases, refuted, replaced } = report;
   const earlier = culprit?.earlierBreak;
   const related = context.relatedIssues?.slice(0, MOST_OF_A_KIND) ?? [];
   return [
-    testAddedBy !== undefined &&
-      say`The test fails since it was added, in ${phrases.id(testAddedBy)}. The bug that it shows may be older: name the test's files in ${'carry'} to find out.`,
-    testAddedBy === undefined &&
-      testMissingAt.length > 0 &&
-      say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
-    report.status === 'not-reproduced' &&
-      report.editsSetAside > 0 &&
-      say`Only commits are tested: the uncommitted changes in ${text(counted(report.editsSetAside, 'file'))} were set aside. If the test is among them, commit it and name it in ${'carry'}.`,
+    ...newTestNotes(phrases),
+    report.staleBuild === true &&
+      say`Runs in the checkout contradicted each other and runs in a fresh worktree did not, so only those count. Build products seem to outlive their source: check what the build takes each of them to depend on.`,
+    report.status === 'found' && editedTestFiles(report).length > 0 && uncommittedEdits(report),
+    context.otherStepFailed !== undefined &&
+      report.status !== 'not-reproduced' &&
+      say`The step that failed in the job was ${context.otherStepFailed}, which is not the command that was hunted.`,
     earlier &&
-      say`The test had been broken before, by ${phrases.id(earlier.culprit)}, but passed again at ${phrases.id(earlier.passedAt)}.`,
+      (phrases.seeksFix
+        ? say`The test had been fixed before, by ${phrases.id(earlier.culprit)}, but failed again at ${phrases.id(earlier.passedAt)}.`
+        : say`The test had been broken before, by ${phrases.id(earlier.culprit)}, but passed again at ${phrases.id(earlier.passedAt)}.`),
     culprit?.branchUnsearched === true &&
       (report.range.history === 'first-parent'
         ? say`This is a merge. With ${'history: first-parent'} the search does not go into its branch.`
-        : say`This is a merge whose branch could not be searched, since the test does not pass where it forks or cannot be run on it. The cause may be any of its commits.`),
+        : say`This is a merge whose branch could not be searched, since the test does not ${text(phrases.seeksFix ? 'fail' : 'pass')} where it forks or cannot be run on it. The cause may be any of its commits.`),
     culprit?.hintedBy !== undefined &&
       say`It was suspected early because the failure output names ${culprit.hintedBy}, which it changed.`,
-    excused.length > 0 &&
-      say`Not counted, as an older regression explains them: ${joined(excused.slice(0, MOST_OF_A_KIND).map((name) => code(name)))}.`,
     skippedMergeBases.length > 0 &&
-      say`The merge base ${phrases.ids(skippedMergeBases)} could not be tested, so the bug may lie before it.`,
+      say`The merge base ${phrases.ids(skippedMergeBases)} could not be tested, so the ${text(phrases.seeksFix ? 'fix' : 'bug')} may lie before it.`,
     ...refuted
       .slice(0, 2 * MOST_OF_A_KIND)
       .map(({ commit, claimed }) => say`The replayed log is wrong to call ${phrases.id(commit)} ${text(claimed)}.`),
@@ -44,9 +44,28 @@ export function notesOn(phrases: Phrases): Note[] {
   ];
 }
 
+function newTestNotes(phrases: Phrases): Note[] {
+  const { result, testAddedBy, testMissingAt, carried } = phrases.report;
+  if (carried) {
+    return [
+      say`The test is missing or skipped at older commits, so they were tested with ${someOf(carried.paths, code)} from ${phrases.id(carried.from)}.`,
+    ];
+  }
+  if (result.status === 'ambiguous' && result.cause === 'never-passed') return [];
+  return [
+    testAddedBy !== undefined
+      ? say`The test fails since it was added, in ${phrases.id(testAddedBy)}. The bug that it shows may be older: name the test's files in ${'carry'} to find out.`
+      : testMissingAt.length > 0 &&
+        say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
+  ];
+}
+
 function patchNotes(phrases: Phrases): Note[] {
   const { observations, script } = phrases.report;
-  const ran = observations.filter(({ ending }) => ending.kind !== 'not-run');
+  const ran = observations.filter(
+    // The check of a fix applies it too, and has its own sentence.
+    ({ ending, mend }) => ending.kind !== 'not-run' && !(phrases.seeksFix && mend === phrases.report.commit),
+  );
   const patchesOf = ({ applied = [], mend }: (typeof ran)[number]) => (mend ? [...applied, mend] : applied);
   const testedWith = (patch: string) =>
     distinct(ran.filter((run) => patchesOf(run).includes(patch)).map(({ commit }) => commit));
@@ -58,14 +77,20 @@ function patchNotes(phrases: Phrases): Note[] {
     unused.length > 0 &&
       ran.length > 0 &&
       say`The fix ${phrases.ids(unused)} was never applied: each commit tested had it already or conflicts with it.`,
-    script.carry.length > 0 &&
-      say`Every commit was tested with ${joined(script.carry.slice(0, MOST_OF_A_KIND).map((path) => code(path)))} from the bad commit.`,
+    script.carry.length > 0 && say`Every commit was tested with ${someOf(script.carry, code)} from the bad commit.`,
   ];
 }
 
 function skipNotes(phrases: Phrases): Note[] {
-  const skipped = phrases.report.observations.filter(
-    (run) => !run.revert && !run.merge && !run.mend && run.reason !== 'test-missing',
+  const { observations } = phrases.report;
+  const judged = new Set(
+    observations
+      .filter((run) => isOfCommitItself(run) && !run.mend && run.verdict && run.verdict !== 'skip')
+      .map(({ commit }) => commit),
+  );
+  const skipped = observations.filter(
+    (run) =>
+      !judged.has(run.commit) && isOfCommitItself(run) && !run.mend && !run.installed && run.reason !== 'test-missing',
   );
   return distinct(skipped.flatMap(({ reason }) => reason ?? [])).map((reason) => {
     const runs = skipped.filter((run) => run.reason === reason);

@@ -1,11 +1,11 @@
 import type { PhrasingContent } from 'mdast';
 import prettyMilliseconds from 'pretty-ms';
-import { verdictCount, type Counts } from '../engine/evidence.ts';
+import { verdictCount, type Counts, type Verdict } from '../engine/evidence.ts';
 import { shortId } from '../git/history.ts';
-import type { Report, SkipReason, Variant } from '../formats/report.ts';
+import type { Finding, Report, SkipReason, Variant } from '../formats/report.ts';
 import type { Ending } from '../probe/run.ts';
 import type { PageContext } from './context.ts';
-import { code, joined, link, say, text } from './nodes.ts';
+import { code, link, oneLine, say, someOf, text, titleText } from './nodes.ts';
 
 export const SKIP_REASONS: Record<SkipReason, string> = {
   'exit-125': 'the script asked to skip it',
@@ -39,23 +39,46 @@ export const percent = (probability: number): string => `${Math.min(999, Math.fl
 
 export const failedShare = (counts: Counts): string => `${counts.failures} of ${counted(verdictCount(counts), 'run')}`;
 
+/** Good and bad would mislead in a search for the fix, where it is a pass that is looked for. */
+export const verdictText = (verdict: Verdict, find: Report['find']): string =>
+  find === 'fix' ? { good: 'passes', bad: 'fails', skip: 'skip' }[verdict] : verdict;
+
 export function endingText(ending: Ending): string {
   if (ending.kind === 'exit')
     return `exit ${ending.code}${ending.signal && /^SIG\w+$/.test(ending.signal) ? `, ${ending.signal}` : ''}`;
   return ending.kind === 'timeout' ? 'timeout' : 'not run';
 }
 
-export function recipeText({ commit, mend, revert, merge, applied = [] }: Variant): string {
+export function recipeText(variant: Variant): string {
+  const { commit, mend, revert, merge, applied = [], carriedFrom, undone, installed, narrowed, clean } = variant;
   const patches = [...applied, ...(mend ? [mend] : [])].map(shortId);
   const changes = [
     revert && `${shortId(revert)} reverted`,
     merge && `${shortId(merge)} merged`,
     patches.length > 0 && `${patches.slice(0, 10).join(', ')} applied`,
+    carriedFrom && `the test from ${shortId(carriedFrom)}`,
+    undone && `${counted(undone.hunks, 'hunk')} of ${shortId(undone.of)} taken out`,
   ].filter(Boolean);
-  return shortId(commit) + (changes.length > 0 ? ` with ${changes.join(' and ')}` : '');
+  return [
+    shortId(commit) + (changes.length > 0 ? ` with ${changes.join(' and ')}` : ''),
+    installed && oneLine(installed, 80),
+    narrowed && `failing ${narrowed} only`,
+    clean && 'in a fresh worktree',
+  ]
+    .filter(Boolean)
+    .join(', ');
 }
 
-/** Ways to speak of the commits of one report. */
+const andMore = (tests: readonly string[]) => (tests.length > 1 ? ` and ${tests.length - 1} more` : '');
+
+/** For a title: the first failing test and how many more there are, or else the job. */
+export const failureTitle = ({ name, tests }: Pick<Report, 'name' | 'tests'>): string =>
+  tests.length > 0 ? titleText(tests[0]!, 100) + andMore(tests) : titleText(name, 80);
+
+/** A run of the commit as it is, or as it had to be made testable. */
+export const isOfCommitItself = ({ revert, merge, undone }: Variant): boolean => !revert && !merge && !undone;
+
+/** Ways to speak of the finding that a report has in front. */
 export class Phrases {
   readonly report: Report;
   readonly context: PageContext;
@@ -76,8 +99,7 @@ export class Phrases {
   }
 
   ids(commits: readonly string[], most = 5): PhrasingContent[] {
-    const rest = commits.length - most;
-    return joined([...commits.slice(0, most).map(this.id), ...(rest > 0 ? [text(`${rest} more`)] : [])]);
+    return someOf(commits, this.id, most);
   }
 
   issue(issue: number, kind: 'issues' | 'pull' = 'issues'): PhrasingContent {
@@ -90,7 +112,51 @@ export class Phrases {
   }
 
   /** "The build" where `setup` is what fails. */
-  get subject(): 'build' | 'test' {
-    return this.report.failure?.stage === 'setup' && this.report.status === 'found' ? 'build' : 'test';
+  get subject(): 'build' | 'test' | 'tests' {
+    if (this.report.failure?.stage === 'setup' && this.report.status === 'found') return 'build';
+    return this.agree('test', 'tests');
+  }
+
+  /** The first failing test and how many more there are, or else the job. */
+  get what(): PhrasingContent[] {
+    const { name, tests } = this.report;
+    return say`${tests[0] ?? name}${tests.length > 1 && text(andMore(tests))}`;
+  }
+
+  /** The form of a word that goes with `what`. */
+  agree<One extends string, Many extends string>(one: One, many: Many): One | Many {
+    return this.report.tests.length > 1 ? many : one;
+  }
+
+  get fails(): PhrasingContent[] {
+    return say`${this.what} ${text(this.agree('fails', 'fail'))}`;
+  }
+
+  /** The job, unless `what` names it, with the branch and the repository. Empty, or it begins with a space. */
+  get where(): PhrasingContent[] {
+    const { branch, repository, repositoryUrl } = this.context;
+    const job = this.report.tests.length > 0 && say` in ${this.report.name}`;
+    const owner = repository !== undefined && link(repositoryUrl, code(repository));
+    return say`${job}${branch !== undefined && say` on ${branch}`}${owner && say` ${text(branch === undefined ? 'in' : 'of')} ${owner}`}`;
+  }
+
+  /** The bad commit, by its branch where that is known. */
+  get tip(): PhrasingContent[] {
+    const bad = this.id(this.report.range.bad);
+    const { branch } = this.context;
+    return branch === undefined || this.seeksFix ? say`the failing commit ${bad}` : say`${branch} at ${bad}`;
+  }
+
+  get seeksFix(): boolean {
+    return this.report.find === 'fix';
+  }
+
+  /** What the hunt looks for. */
+  get goal(): PhrasingContent[] {
+    return say`what ${text(this.seeksFix ? 'fixed' : 'broke')} ${this.what}`;
   }
 }
+
+/** Some commits in the range changed what no run could vary, so they are not cleared. */
+export const hasUntestedCommits = ({ untestedBumps, invisibleChanges }: Finding): boolean =>
+  Boolean(untestedBumps?.commits.length || invisibleChanges?.length);

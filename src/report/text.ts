@@ -1,29 +1,69 @@
 import type { Nodes } from 'mdast';
 
+/** What a terminal adds to plain text. */
+export interface TextStyle {
+  /** Breaks a paragraph into lines, and puts `indent` before all but the first. */
+  wrap: (text: string, indent: string) => string;
+  strong: (text: string) => string;
+  /** Keeps a command or a name on one line. */
+  code: (text: string) => string;
+  diffLine: (line: string) => string;
+  /** The line above a finding. Empty for none. */
+  rule: (label: string | undefined) => string;
+}
+
+const unchanged = (text: string) => text;
+
+export const PLAIN: TextStyle = {
+  wrap: unchanged,
+  strong: unchanged,
+  code: unchanged,
+  diffLine: unchanged,
+  rule: (label) => (label === undefined ? '' : `== ${label} ==`),
+};
+
 /** Blocks as plain text, for a terminal or a mail. With `links`, their addresses are listed at the end. */
-export function writeText(blocks: readonly Nodes[], { links }: { links: boolean }): string {
+export function writeText(
+  blocks: readonly Nodes[],
+  { links, style = PLAIN }: { links: boolean; style?: TextStyle },
+): string {
   const addresses = new Map<string, string>();
-  const write = (node: Nodes): string => {
-    const inner = (separator: string) => ('children' in node ? node.children.map(write).join(separator) : '');
+  const write = (node: Nodes, indent = ''): string => {
+    const inner = (separator: string, innerIndent = indent) =>
+      'children' in node ? node.children.map((child) => write(child, innerIndent)).join(separator) : '';
     switch (node.type) {
       case 'text':
         return node.value;
       case 'inlineCode':
-        return node.value.includes(' ') ? `"${node.value}"` : node.value;
-      case 'code':
-        return node.lang === 'mermaid' ? '' : node.value.replace(/^/gm, '    ');
+        return style.code(node.value.includes(' ') ? `"${node.value}"` : node.value);
+      case 'code': {
+        if (node.lang === 'mermaid') return '';
+        if (node.data?.verbatim) return node.value;
+        const paint = node.lang === 'diff' ? style.diffLine : unchanged;
+        return node.value
+          .split('\n')
+          .map((line) => line && `    ${paint(line)}`)
+          .join('\n');
+      }
       case 'link':
         addresses.set(node.url, inner(''));
         return inner('');
+      case 'strong':
+        return style.strong(inner(''));
+      case 'paragraph':
+        return style.wrap(inner(''), indent);
       case 'list':
+      case 'table':
         return inner('\n');
+      case 'tableRow':
+        return inner('  ');
       case 'listItem':
-        return `- ${inner('\n')}`;
+        return `- ${inner('\n', `${indent}  `)}`;
       default:
         return inner('');
     }
   };
-  const paragraphs = blocks.map(write);
+  const paragraphs = blocks.map((block) => write(block));
   if (links) paragraphs.push([...addresses].map(([url, label]) => `${label}: ${url}`).join('\n'));
   return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
 }

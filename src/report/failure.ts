@@ -1,0 +1,93 @@
+import type { BlockContent, PhrasingContent } from 'mdast';
+import { join, quote } from 'shlex';
+import { shortId } from '../git/history.ts';
+import type { Finding } from '../formats/report.ts';
+import type { Room } from './context.ts';
+import { leftOut } from './folds.ts';
+import { clip, code, codeBlock, NOTHING, oneLine, paragraph, say, someOf, text, type Section } from './nodes.ts';
+import { isOfCommitItself, type Phrases } from './phrases.ts';
+
+type Failure = NonNullable<Finding['failure']>;
+
+const FIRST_SCREEN_LINES = 12;
+const FIRST_SCREEN_TESTS = 5;
+
+/** The assertion, or the command's telling lines. */
+export function quoteFailure(phrases: Phrases, room: Room): Section {
+  const { failure, metric, status } = phrases.report;
+  if (!failure || metric || failure.ending.kind === 'not-run') return NOTHING;
+  if (failure.excerpt.trim() === '') {
+    const isSilent = status !== 'aborted' && failure.test === undefined;
+    return isSilent ? { lead: [paragraph(caption(phrases, failure), say` and prints nothing.`)], folds: [] } : NOTHING;
+  }
+  const lines = failure.excerpt.split('\n').slice(0, room.lines);
+  const first = codeBlock(clip(lines.slice(0, FIRST_SCREEN_LINES).join('\n'), room.characters));
+  // Under a headline that names the one test, its own words need no introduction.
+  const speaksForItself =
+    failure.commit === phrases.report.commit && phrases.report.tests.length === 1 && failure.ending.kind === 'exit';
+  return {
+    lead: speaksForItself ? [first] : [paragraph(caption(phrases, failure), say`:`), first],
+    folds:
+      lines.length > FIRST_SCREEN_LINES
+        ? [{ summary: 'More of the failure', content: [codeBlock(lines.join('\n'))] }]
+        : [],
+  };
+}
+
+function caption(phrases: Phrases, { commit, stage, ending, excerpt, test }: Failure): PhrasingContent[] {
+  const { report } = phrases;
+  const script = (stage === 'setup' ? report.script.setup : report.script.run)?.trim() ?? '';
+  const command = script === '' || script.includes('\n') ? say`the ${stage} script` : code(script, 80);
+  const place =
+    commit === report.commit
+      ? say`With that commit`
+      : say`In ${commit === report.range.bad ? phrases.tip : phrases.id(commit)}`;
+  if (ending.kind !== 'exit') return say`${place}, ${command} runs out of time`;
+  if (report.status === 'aborted') return say`${place}, ${command} printed`;
+  if (test !== undefined) return say`${place}, ${test} fails`;
+  if (ending.signal !== undefined) return say`${place}, ${command} is ended by ${ending.signal}`;
+  return say`${place}, ${command} fails${excerpt.trim() === '' && text(` with exit code ${ending.code}`)}`;
+}
+
+/** The tests that a headline only counts. */
+export function otherTests({ report: { tests } }: Phrases, room: Room): Section {
+  if (tests.length < 2) return NOTHING;
+  const shown = tests.slice(0, room.rows).map((name) => oneLine(name, 160));
+  const all = {
+    summary: `Tests (${tests.length})`,
+    content: [codeBlock(shown.join('\n')), ...leftOut(tests.length - shown.length)],
+  };
+  const others = tests.slice(1);
+  return {
+    lead: [
+      paragraph(
+        say`The other ${text(others.length === 1 ? 'test is' : 'tests are')} ${someOf(others, code, FIRST_SCREEN_TESTS)}.`,
+      ),
+    ],
+    folds: others.length > FIRST_SCREEN_TESTS ? [all] : [],
+  };
+}
+
+export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockContent[] {
+  const { result, script, range, observations, carried, reproduce } = report;
+  const commit = result.status === 'found' ? result.culprit : result.status === 'good-fails' ? result.good : undefined;
+  if (commit === undefined || report.unknownCommand !== undefined) return [];
+  const verdict = seeksFix && result.status === 'found' ? 'good' : 'bad';
+  const run = observations.findLast(
+    (line) => line.commit === commit && isOfCommitItself(line) && line.verdict === verdict,
+  );
+  const patches = [...(run?.applied ?? []), ...(run?.mend ? [run.mend] : [])];
+  const steps = [
+    `git checkout ${shortId(commit)}`,
+    patches.length > 0 && `git cherry-pick --no-commit ${patches.map(shortId).join(' ')}`,
+    script.carry.length > 0 && `git checkout ${shortId(range.bad)} -- ${join(script.carry)}`,
+    carried && run?.carriedFrom && `git checkout ${shortId(carried.from)} -- ${join(carried.paths)}`,
+    script.directory && `cd ${quote(script.directory)}`,
+    script.setup ?? (report.bumped?.length ? "# install this commit's dependencies" : undefined),
+    run?.stage !== 'setup' && (reproduce && reproduce.length <= room.characters / 2 ? reproduce : script.run),
+  ];
+  return [
+    paragraph(say`To see it yourself:`),
+    codeBlock(clip(steps.filter(Boolean).join('\n').trimEnd(), room.characters), 'sh'),
+  ];
+}
