@@ -9,7 +9,7 @@ import { heading, overview } from './overview.ts';
 import { composeFinding, composePage, huntAgain } from './page.ts';
 import { counted, Phrases } from './phrases.ts';
 import { sharedTitle, titleOf } from './title.ts';
-import { history, sources } from './workflow.ts';
+import { history, otherStep, sources } from './workflow.ts';
 
 const ROOMS: Room[] = [
   FULL_ROOM,
@@ -100,7 +100,10 @@ export function renderSummary(report: Report, contextFor: (finding: Finding) => 
   const title = [heading(2, text(`firstbad: ${report.status}`))];
   const each = report.findings.map((finding) => new Phrases(focusOn(report, finding), contextFor(finding)));
   if (each.length === 1) return fit((room) => joinSections(title, composePage(report, each[0]!.context, room)), limit);
-  const top = fit(({ rows }) => joinSections(title, overview(each, { rows, issues: true })), limit / 2);
+  const top = fit(
+    ({ rows }) => joinSections(title, otherStep(each[0]!), overview(each, { rows, issues: true })),
+    limit / 2,
+  );
   return top + fitFindings(each, limit - top.length);
 }
 

@@ -138,14 +138,8 @@ function explainNotReproduced(phrases: Phrases, cause: (Result & { status: 'not-
     ];
   }
   const passed = say`The bad commit ${bad} passed ${text(counted(phrases.at(range.bad).passes, 'time'))} in a row`;
-  const { otherStepFailed } = phrases.context;
-  if (otherStepFailed !== undefined) {
-    return [
-      headline,
-      say`${passed}. The step that failed in the job was ${otherStepFailed}, which is not the command that was hunted.`,
-      say`read that step's log. To hunt its failures too, give its command as ${'setup'} or ${'run'}.`,
-    ];
-  }
+  if (phrases.context.otherStepFailed !== undefined)
+    return [headline, say`${passed}.`, say`read the log of the step that failed.`];
   if (edits) return [headline, say`${passed}. ${edits}`, say`look at your own changes first, with ${'git diff HEAD'}.`];
   if (phrases.seeksFix)
     return [

@@ -19,9 +19,6 @@ export function notesOn(phrases: Phrases): Note[] {
     report.staleBuild === true &&
       say`Runs in the checkout contradicted each other and runs in a fresh worktree did not, so only those count. Build products seem to outlive their source: check what the build takes each of them to depend on.`,
     report.status === 'found' && editedTestFiles(report).length > 0 && uncommittedEdits(report),
-    context.otherStepFailed !== undefined &&
-      report.status !== 'not-reproduced' &&
-      say`The step that failed in the job was ${context.otherStepFailed}, which is not the command that was hunted.`,
     earlier &&
       (phrases.seeksFix
         ? say`The test had been fixed before, by ${phrases.id(earlier.culprit)}, but failed again at ${phrases.id(earlier.passedAt)}.`

@@ -12,7 +12,7 @@ import { joinSections, list, paragraph, say, strong, type Page, type Section } f
 import { notesOn } from './notes.ts';
 import { Phrases } from './phrases.ts';
 import { titleOf } from './title.ts';
-import { history, sinceLastGreen, sources } from './workflow.ts';
+import { history, otherStep, sinceLastGreen, sources } from './workflow.ts';
 
 /** The page of the finding that the report has in front. */
 export function composePage(report: Report, context: PageContext, room: Room = FULL_ROOM): Page {
@@ -20,6 +20,7 @@ export function composePage(report: Report, context: PageContext, room: Room = F
   return {
     title: titleOf(report),
     ...joinSections(
+      otherStep(phrases),
       history(phrases),
       composeFinding(phrases, room),
       huntAgain(phrases, room, { resumes: report.status === 'incomplete' }),

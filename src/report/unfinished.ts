@@ -8,7 +8,6 @@ import { counted, endingText, type Phrases } from './phrases.ts';
 
 // A shell reports SIGKILL so, and the kernel sends that when memory runs out.
 const KILLED = 137;
-const HIGHEST_EXIT_CODE = 255;
 
 export function explainIncomplete(phrases: Phrases, result: Result & { status: 'incomplete' }): Explanation {
   const { range, runs } = phrases.report;
@@ -64,9 +63,7 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
     return [
       headline,
       say`${ended} ${kept}`,
-      exitCode > HIGHEST_EXIT_CODE
-        ? say`if that crash is the bug, let the script exit with 1 after it, and hunt again.`
-        : say`if that crash is the bug, set ${`bad-exit-codes: ${exitCode}`} and hunt again.`,
+      say`if that crash is the bug, set ${`bad-exit-codes: ${exitCode}`} and hunt again.`,
     ];
   }
   const cause =

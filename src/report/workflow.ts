@@ -6,6 +6,13 @@ import { counted, type Phrases } from './phrases.ts';
 const MAY_LIE_OUTSIDE: Status[] = ['good-fails', 'ambiguous', 'flaky'];
 const MOST_CHANGES = 8;
 
+export function otherStep({ context: { otherStepFailed } }: Phrases): BlockContent[] {
+  if (otherStepFailed === undefined) return [];
+  const news = strong(say`Tonight the step ${otherStepFailed} failed, and the test did not run.`);
+  const advice = say`To hunt that failure, give the step's command as ${'setup'}.`;
+  return [{ type: 'blockquote', children: [paragraph(say`${news} ${advice}`)] }];
+}
+
 /** What has happened to an issue since it was filed. */
 export function history(phrases: Phrases): BlockContent[] {
   const { corrects, stillFailing, runUrl, otherBranches = [] } = phrases.context;
