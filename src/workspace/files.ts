@@ -101,3 +101,12 @@ export class PathSet {
     return this.covers(path) || this.reachesInto(path);
   }
 }
+
+/** For looking at what may be gone, or not ours to look at. */
+export function attempt<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,6 +1,6 @@
 import { fstatSync, lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { statOf } from './files.ts';
+import { attempt, statOf } from './files.ts';
 
 const OWNER_MAY_WRITE = 0o200;
 
@@ -24,13 +24,4 @@ export function beingWritten(root: string, paths: readonly string[]): Set<string
   const isOutput = (path: string) =>
     outputs.some(({ ino, dev }) => statOf(join(root, path))?.ino === ino && statOf(join(root, path))?.dev === dev);
   return new Set(paths.filter((path) => open.has(path) || isOutput(path)));
-}
-
-/** Processes come and go, and some are not ours to look at. */
-function attempt<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch {
-    return undefined;
-  }
 }

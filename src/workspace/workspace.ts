@@ -61,10 +61,14 @@ export class Workspace {
     return this.#inPlace;
   }
 
-  /** How many tracked files had local changes, which no run saw. Unknown under `isolate`. */
-  get editsSetAside(): number {
+  /** The tracked files with local changes, which no run saw. Known once there is a checkout to test in. */
+  get editedFiles(): string[] {
     const { edited = [], deleted = [] } = this.#inPlace?.snapshot ?? {};
-    return edited.length + deleted.length;
+    return [...edited, ...deleted];
+  }
+
+  get editsSetAside(): number {
+    return this.editedFiles.length;
   }
 
   isolated(commit: string): Promise<Checkout> {
