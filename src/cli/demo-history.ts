@@ -1,52 +1,91 @@
-/** A small library's history. One commit in it has a real bug, which its own test shows. */
+/** A day in a small shop's history. Two of its commits have a real bug, each among harmless changes. */
 export interface DemoCommit {
   subject: string;
+  author: string;
   files: Record<string, string>;
 }
 
-const TEST = `import { total } from './cart.js';
+const testFile = (module: string, imported: string, cases: Record<string, string>) =>
+  [
+    "import assert from 'node:assert/strict';",
+    "import { test } from 'node:test';",
+    `import { ${imported} } from '../src/${module}.js';`,
+    ...Object.entries(cases).map(([name, check]) => `\ntest('${name}', () => {\n  assert.equal(${check});\n});`),
+    '',
+  ].join('\n');
 
-const cases = [
-  ['an empty cart is free', [], 0],
-  ['prices add up', [{ price: 2.5, count: 2 }], 500],
-  ['cents are not lost', [{ price: 19.99, count: 1 }], 1999],
-];
-for (const [index, [name, items, expected]] of cases.entries()) {
-  const actual = total(items);
-  console.log(\`\${actual === expected ? 'ok' : 'not ok'} \${index + 1} - \${name}\`);
-  if (actual === expected) continue;
-  console.log(\`  expected \${expected} cents, got \${actual}\`);
-  process.exitCode = 1;
-}
+const MONEY = `export const toCents = (price) => Math.round(price * 100);
+
+export const toPrice = (cents) => cents / 100;
 `;
 
 const CART = `import { toCents } from './money.js';
 
-export const total = (items) => items.reduce((sum, item) => sum + toCents(item.price) * item.count, 0);
+export const total = (items) => items.reduce((sum, i) => sum + toCents(i.price) * i.count, 0);
 `;
 
+const SHIPPING = `const FREE_FROM = 5000;
+const FLAT_FEE = 490;
+
+export function fee(cents) {
+  if (cents >= FREE_FROM) return 0;
+  return FLAT_FEE;
+}
+`;
+
+const START: DemoCommit = {
+  subject: 'Start the shop',
+  author: 'Shop team',
+  files: {
+    'package.json': '{ "type": "module" }\n',
+    'README.md': '# Shop\n',
+    'src/cart.js': CART,
+    'src/money.js': MONEY,
+    'src/shipping.js': SHIPPING,
+    'test/cart.test.js': testFile('cart', 'total', {
+      'an empty cart is free': 'total([]), 0',
+      'prices add up': 'total([{ price: 2.5, count: 2 }]), 500',
+      'cents are not lost': 'total([{ price: 19.99, count: 1 }]), 1999',
+    }),
+    'test/shipping.test.js': testFile('shipping', 'fee', {
+      'small orders pay for shipping': 'fee(4999), 490',
+      'shipping is free from 50': 'fee(5000), 0',
+    }),
+  },
+};
+
+const LOST_CENT: DemoCommit = {
+  subject: 'Speed up the checkout',
+  author: 'Checkout team',
+  files: {
+    'README.md': '# Shop\n\nAmounts are whole cents.\n',
+    'src/cart.js': CART.replace(/\bi\b/g, 'item'),
+    'src/money.js': MONEY.replace('Math.round(price * 100)', '(price * 100) | 0'),
+  },
+};
+
+const OFF_BY_ONE: DemoCommit = {
+  subject: 'Prepare express shipping',
+  author: 'Shipping team',
+  files: {
+    'src/express.js': 'export const EXPRESS_FEE = 990;\n',
+    'src/shipping.js': SHIPPING.replace('>=', '>'),
+  },
+};
+
 const FEATURES =
-  'coupons receipts shipping taxes wishlists refunds stock search reviews bundles invoices returns ratings exports'.split(
+  'coupons receipts gifts taxes wishlists refunds stock search reviews bundles invoices returns ratings exports'.split(
     ' ',
   );
 
 export function demoHistory(): DemoCommit[] {
-  const first = {
-    subject: 'Start the shop',
-    files: {
-      'package.json': '{ "type": "module" }\n',
-      'test.js': TEST,
-      'cart.js': CART,
-      'money.js': 'export const toCents = (price) => Math.round(price * 100);\n',
-    },
-  };
-  const rest: DemoCommit[] = FEATURES.flatMap((feature) => [
-    { subject: `Add ${feature}`, files: { [`${feature}.js`]: `export const ${feature} = [];\n` } },
-    { subject: `Index ${feature} by id`, files: { [`${feature}.js`]: `export const ${feature} = new Map();\n` } },
-  ]);
-  const bug = {
-    subject: 'Convert prices without Math.round',
-    files: { 'money.js': 'export const toCents = (price) => (price * 100) | 0;\n' },
-  };
-  return [first, ...rest.toSpliced(17, 0, bug)];
+  const harmless = FEATURES.flatMap((feature): DemoCommit[] => {
+    const change = (subject: string, value: string) => ({
+      subject,
+      author: START.author,
+      files: { [`src/${feature}.js`]: `export const ${feature} = ${value};\n` },
+    });
+    return [change(`Add ${feature}`, '[]'), change(`Index ${feature} by id`, 'new Map()')];
+  });
+  return [START, ...harmless.toSpliced(20, 0, OFF_BY_ONE).toSpliced(9, 0, LOST_CENT)];
 }

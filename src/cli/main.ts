@@ -2,10 +2,10 @@ import { cancelOnSignals } from '../cancellation.ts';
 import { messageOf } from '../errors.ts';
 import { createRedactor } from '../secrets.ts';
 import { readArguments } from './arguments.ts';
-import { withDemo } from './demo.ts';
+import { epilogue, withDemo } from './demo.ts';
 import { EXIT } from './exit-codes.ts';
 import { printable } from './progress.ts';
-import { asIssue, runHunt } from './run.ts';
+import { runHunt } from './run.ts';
 
 const signal = cancelOnSignals();
 const redact = createRedactor([], process.env);
@@ -14,7 +14,7 @@ try {
   if (invocation.kind !== 'answered') {
     const terminal = { display: invocation.display, signal, redact };
     process.exitCode = await (invocation.kind === 'demo'
-      ? withDemo((options) => runHunt(options, terminal, asIssue))
+      ? withDemo((options) => runHunt(options, terminal, { epilogue }))
       : runHunt(invocation.options, terminal));
   }
 } catch (error) {

@@ -8,7 +8,8 @@ import { counted, duration } from '../report/phrases.ts';
 import type { Redact } from '../secrets.ts';
 import type { Display } from './arguments.ts';
 import { EXIT, exitCodeFor } from './exit-codes.ts';
-import { printable, terminalObserver } from './progress.ts';
+import { safeInLog, terminalObserver } from './progress.ts';
+import { styleFor } from './style.ts';
 
 export interface Terminal {
   display: Display;
@@ -24,15 +25,18 @@ const printJson = (value: unknown) =>
 export async function runHunt(
   options: HuntOptions,
   { display, signal, redact }: Terminal,
-  describe = asText,
+  demo?: { epilogue: (report: Report) => string },
 ): Promise<number> {
   const name = options.name ?? clip(redact(options.run ?? '').split('\n')[0]!, 60);
-  const observer = await terminalObserver(redact, display);
-  const inPlace = !options.isolate && options.jobs === 1 && options.mode !== 'plan' && describe === asText;
+  const observer = await terminalObserver(redact, { verbose: display.verbose, find: options.find });
+  const inPlace = !options.isolate && options.jobs === 1 && options.mode !== 'plan' && !demo;
   if (inPlace && process.stderr.isTTY)
-    observer.info('Testing in this checkout. Edits made before the hunt ends are lost; --isolate avoids that.');
+    observer.info('Testing in this checkout. To keep working meanwhile, add --isolate.');
   const result = await hunt({ options, name, signal, redact, observer });
-  if (result.kind === 'cancelled') return EXIT.cancelled;
+  if (result.kind === 'cancelled') {
+    observer.info('Cancelled before there was a range. The checkout is as it was.');
+    return EXIT.cancelled;
+  }
   if (result.kind === 'plan' && !display.json)
     process.stdout.write(result.commits.map((commit) => `${commit}\n`).join(''));
   if (result.kind !== 'report') {
@@ -43,19 +47,19 @@ export async function runHunt(
 
   const { report } = result;
   if (display.json) printJson(report);
-  else process.stdout.write(printable(`\n${await describe(report)}`));
+  else {
+    const style = await styleFor(process.stdout);
+    const epilogue =
+      demo &&
+      report.status === 'found' &&
+      `${style.rule('In a workflow')}\n\n${style.wrap(demo.epilogue(report), '')}\n`;
+    const parts = [describeReport(report, { style }), epilogue, closingLine(report)];
+    process.stdout.write(safeInLog(`\n${parts.filter(Boolean).join('\n')}\n`));
+  }
   if (display.logFile) writeFileSync(display.logFile, report.log);
   return signal.aborted ? EXIT.cancelled : exitCodeFor(report.status);
 }
 
-function asText(report: Report): Promise<string> | string {
-  const closing = `${report.status}${report.commit ? ` ${report.commit}` : ''} (${counted(report.runs, 'run')}, ${duration(report.milliseconds)})`;
-  return `${describeReport(report)}\n${closing}\n`;
-}
-
-export async function asIssue(report: Report): Promise<string> {
-  // Loaded only here, so that an ordinary hunt starts sooner.
-  const { renderMarkdown } = await import('../report/markdown.ts');
-  const { title, body } = renderMarkdown(report, {}, Infinity);
-  return `In a workflow, firstbad would now file this issue:\n\n### ${title}\n\n${body}`;
-}
+/** For scripts to read. Like the exit code, it is about the first finding. */
+const closingLine = ({ status, commit, runs, milliseconds }: Report): string =>
+  `${status}${commit ? ` ${commit}` : ''} (${counted(runs, 'run')}, ${duration(milliseconds)})`;

@@ -1,5 +1,6 @@
 import type { PhrasingContent } from 'mdast';
 import { quote } from 'shlex';
+import { FaultWatch } from '../probe/faults.ts';
 import type { MachineFault } from '../probe/run.ts';
 import type { Report } from '../formats/report.ts';
 import { code, say, someOf, text } from './nodes.ts';
@@ -12,15 +13,6 @@ const LACKS_DEPENDENCY =
   /cannot find (module|package)|module_not_found|no module named|not found|no such file|cannot open shared object|could not (find|resolve)|failed to resolve/i;
 const WANTS_TERMINAL =
   /not a (tty|terminal)|no (tty|terminal)|(needs|requires) (a|an interactive) (tty|terminal)|inappropriate ioctl|\/dev\/tty|setRawMode|raw mode is not supported|error opening terminal|TERM environment variable|\bisatty\b|\bisTTY\b/i;
-const SIGNS_OF_FAULT: [MachineFault['kind'], RegExp][] = [
-  ['disk', /no space left|\bENOSPC\b|disk quota exceeded/i],
-  [
-    'in-use',
-    /already in use|\bEADDRINUSE\b|database is locked|(could not|unable to) (get|acquire|obtain) (a |the )?lock/i,
-  ],
-  ['network', /could not resolve host|failure in name resolution|network is unreachable|\b(ENOTFOUND|EAI_AGAIN)\b/i],
-  ['memory', /out of memory|cannot allocate memory|\bENOMEM\b/i],
-];
 const CANNOT_START = [126, 127];
 
 export const LEFT_BEHIND = say`An earlier run may have left something behind, such as a lock or a server.`;
@@ -65,7 +57,9 @@ const missingTerminal: Cause = (phrases) => {
 };
 
 const machineFault: Cause = (phrases) => {
-  const [kind] = SIGNS_OF_FAULT.find(([, sign]) => sign.test(output(phrases))) ?? [];
+  const watch = new FaultWatch();
+  watch.read(output(phrases));
+  const kind = watch.fault?.kind;
   return (
     kind !== undefined &&
     say`${FAULT_REMEDIES[kind]}. The output reads like trouble with the machine.${kind === 'in-use' && say` ${LEFT_BEHIND}`}`

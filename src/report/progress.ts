@@ -1,16 +1,38 @@
+import type { Report } from '../formats/report.ts';
 import type { RunLog, RunStart } from '../hunt/observer.ts';
-import { counted, duration, endingText, number, recipeText, SKIP_REASONS } from './phrases.ts';
+import { counted, duration, endingText, number, recipeText, SKIP_REASONS, verdictText } from './phrases.ts';
 
-export function startLine({ number: run, recipe, commitsLeft, millisecondsLeft }: RunStart): string {
-  const left = commitsLeft === undefined ? ['looking for a good commit'] : [`${counted(commitsLeft, 'commit')} left`];
-  if (millisecondsLeft !== undefined) left.push(`about ${duration(millisecondsLeft)} remaining`);
-  return `Run ${run}: ${recipeText(recipe)} (${left.join(', ')})`;
+function aim({ purpose, commitsLeft, confirmationsLeft }: RunStart): string {
+  const left = commitsLeft === undefined ? undefined : `${counted(commitsLeft, 'commit')} left`;
+  switch (purpose) {
+    case 'reproduce':
+      return left ?? 'reproducing the failure';
+    case 'walk':
+      return 'looking for a good commit';
+    case 'search':
+      return left ?? 'looking for a good commit';
+    case 'confirm':
+      return confirmationsLeft === undefined ? 'confirming' : `confirming, ${counted(confirmationsLeft, 'run')} left`;
+    case 'check-machine':
+      return 'checking the machine';
+    case 'pinpoint':
+      return 'looking for the lines';
+    case 'releases':
+      return 'looking for the release';
+  }
 }
 
-export function resultText(result: Parameters<RunLog['end']>[0]): string {
+export function startLine(start: RunStart): string {
+  const time = start.millisecondsLeft === undefined ? '' : `, about ${duration(start.millisecondsLeft)} remaining`;
+  return `Run ${start.number}: ${recipeText(start.recipe)} (${aim(start)}${time})`;
+}
+
+export function resultText(result: Parameters<RunLog['end']>[0], find: Report['find'] = 'break'): string {
   if (!result) return 'ended early';
   const { run, judgement } = result;
   if (judgement?.reason) return `skip, ${SKIP_REASONS[judgement.reason]}`;
-  const verdict = run.value === undefined ? (judgement?.verdict ?? 'abort') : number(run.value);
-  return `${verdict} (${endingText(run.ending)}, ${duration(run.milliseconds)})`;
+  const verdict =
+    run.value === undefined ? (judgement ? verdictText(judgement.verdict, find) : 'abort') : number(run.value);
+  const othersFail = judgement?.verdict === 'good' && run.results?.failed.length ? ', but other tests fail' : '';
+  return `${verdict}${othersFail} (${endingText(run.ending)}, ${duration(run.milliseconds)})`;
 }
