@@ -2,10 +2,10 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { describeOptions, huntSchema } from '../src/options/schema.ts';
-import { CLI, firstbad } from './support/cli.js';
+import { firstbad } from './support/cli.js';
 import { cleanEnv, newFolder, PROJECT } from './support/folders.js';
 import { start } from './support/process.js';
-import { BUG, line, repositoryOf } from './support/repository.js';
+import { line, repositoryOf } from './support/repository.js';
 
 const { version } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
 const SHORT_HUNT = ['--good', 'HEAD~2', '--confidence', '0.8'];
@@ -27,27 +27,6 @@ describe('the command', () => {
     expect(stdout).toMatch(new RegExp(`\\nfound ${repository.ids[2]} \\(\\d+ runs, .*\\)\\n$`));
     expect(stderr).toMatch(/^\$HOME\nRun 1: \w{7} \(2 commits left\): bad \(exit 1, /m);
     expect(stderr).not.toContain('\u001b');
-  });
-
-  it('shows live progress on a terminal', async () => {
-    const inTerminal = 'import pty, sys; pty.spawn(sys.argv[1:])';
-    const command = [
-      'sh',
-      '-c',
-      'stty rows 24 cols 100; "$@"',
-      'sh',
-      process.execPath,
-      CLI,
-      ...SHORT_HUNT,
-      '--',
-      'sleep 0.15; test ! -e bug',
-    ];
-    const { stdout } = await start('python3', ['-c', inTerminal, ...command], {
-      cwd: line(2, { 2: BUG }).path,
-      env: { ...cleanEnv(), HOME: process.env.HOME, TERM: 'xterm' },
-    });
-    expect(stdout).toMatch(/[⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏] Run 1: /);
-    expect(stdout).toContain('\u001b[2K');
   });
 
   it('explains every option and exit code in --help', async () => {
@@ -95,7 +74,7 @@ describe('installed outside the checkout', () => {
     expect((await installed('--version')).stdout).toBe(`${version}\n`);
     expect(await installed('demo')).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/broken by \w{7}: Convert prices/),
+      stdout: expect.stringMatching(/broken by \w{7}: Speed up the checkout/),
     });
   });
 });

@@ -10,7 +10,7 @@ import { counted, type Phrases } from './phrases.ts';
 type Cause = (phrases: Phrases) => PhrasingContent[] | false;
 
 const LACKS_DEPENDENCY =
-  /cannot find (module|package)|module_not_found|no module named|not found|no such file|cannot open shared object|could not (find|resolve)|failed to resolve/i;
+  /cannot find (module|package)|module_not_found|no module named|: (command )?not found|no such file|cannot open shared object|could not (find|resolve)|failed to resolve/i;
 const WANTS_TERMINAL =
   /not a (tty|terminal)|no (tty|terminal)|(needs|requires) (a|an interactive) (tty|terminal)|inappropriate ioctl|\/dev\/tty|setRawMode|raw mode is not supported|error opening terminal|TERM environment variable|\bisatty\b|\bisTTY\b/i;
 const CANNOT_START = [126, 127];

@@ -14,8 +14,9 @@ const FIRST_SCREEN_TESTS = 5;
 
 /** The assertion, or the command's telling lines. */
 export function quoteFailure(phrases: Phrases, room: Room): Section {
-  const { failure, metric, status } = phrases.report;
-  if (!failure || metric || failure.ending.kind === 'not-run') return NOTHING;
+  const { failure, metric, status, result } = phrases.report;
+  const isCancelled = result.status === 'aborted' && result.cause === 'cancelled';
+  if (!failure || metric || isCancelled || failure.ending.kind === 'not-run') return NOTHING;
   if (failure.excerpt.trim() === '') {
     const isSilent = status !== 'aborted' && failure.test === undefined;
     return isSilent ? { lead: [paragraph(caption(phrases, failure), say` and prints nothing.`)], folds: [] } : NOTHING;
@@ -38,10 +39,9 @@ function caption(phrases: Phrases, { commit, stage, ending, excerpt, test }: Fai
   const { report } = phrases;
   const script = (stage === 'setup' ? report.script.setup : report.script.run)?.trim() ?? '';
   const command = script === '' || script.includes('\n') ? say`the ${stage} script` : code(script, 80);
+  const isTip = commit === report.range.bad && phrases.context.branch !== undefined && !phrases.seeksFix;
   const place =
-    commit === report.commit
-      ? say`With that commit`
-      : say`In ${commit === report.range.bad ? phrases.tip : phrases.id(commit)}`;
+    commit === report.commit ? say`With that commit` : isTip ? say`On ${phrases.tip}` : say`At ${phrases.id(commit)}`;
   if (ending.kind !== 'exit') return say`${place}, ${command} runs out of time`;
   if (report.status === 'aborted') return say`${place}, ${command} printed`;
   if (test !== undefined) return say`${place}, ${test} fails`;

@@ -57,7 +57,7 @@ export function recipeText(variant: Variant): string {
     merge && `${shortId(merge)} merged`,
     patches.length > 0 && `${patches.slice(0, 10).join(', ')} applied`,
     carriedFrom && `the test from ${shortId(carriedFrom)}`,
-    undone && `${counted(undone.hunks, 'hunk')} of ${shortId(undone.of)} taken out`,
+    undone && `${counted(undone.hunks, 'hunk')} ${undone.of === commit ? '' : `of ${shortId(undone.of)} `}taken out`,
   ].filter(Boolean);
   return [
     shortId(commit) + (changes.length > 0 ? ` with ${changes.join(' and ')}` : ''),

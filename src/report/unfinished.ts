@@ -40,21 +40,25 @@ export function explainIncomplete(phrases: Phrases, result: Result & { status: '
 }
 
 export function explainAborted(phrases: Phrases, result: Result & { status: 'aborted' }): Explanation {
+  const runsKept = 'runsKept' in phrases.report && phrases.report.runsKept === true;
   if (result.cause === 'cancelled') {
     return [
       say`The hunt for ${phrases.goal} was cancelled.`,
       say`${rangeSoFar(phrases)}The checkout is as it was.`,
-      say`to resume, run the same command again in this checkout. It goes on from the runs made so far.`,
+      runsKept
+        ? say`to resume, run the same command again within a day. It goes on from the runs made so far.`
+        : say`start it again.`,
     ];
   }
   const { commit, stage, code: exitCode, signal, countsFailures, codeAtBad } = result;
   const headline = say`The hunt for ${phrases.goal} was aborted.`;
   const place = say`At ${phrases.id(commit)}, ${text(stage === 'setup' ? 'the setup script' : 'the test command')} ended with`;
-  const kept = say`The runs so far are kept for the next try in this checkout.`;
+  const kept =
+    runsKept && say` The runs so far are kept for a day, and the next try on this machine goes on from them.`;
   if (countsFailures) {
     return [
       headline,
-      say`${place} exit ${exitCode} because ${exitCode} tests failed: this runner exits with the number of failures. But 125 means "skip this commit", and 128 to 255 stop the hunt. ${kept}`,
+      say`${place} exit ${exitCode} because ${exitCode} tests failed: this runner exits with the number of failures. But 125 means "skip this commit", and 128 to 255 stop the hunt.${kept}`,
       say`set ${'bad-exit-codes: 125,128-255'} and hunt again.`,
     ];
   }
@@ -62,7 +66,7 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
   if (codeAtBad === undefined) {
     return [
       headline,
-      say`${ended} ${kept}`,
+      say`${ended}${kept}`,
       say`if that crash is the bug, set ${`bad-exit-codes: ${exitCode}`} and hunt again.`,
     ];
   }
@@ -72,7 +76,7 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
       : say`hunt again.`;
   return [
     headline,
-    say`${ended} The bad commit fails with exit ${codeAtBad}, so this crash is not the bug. ${kept}`,
+    say`${ended} The bad commit fails with exit ${codeAtBad}, so this crash is not the bug.${kept}`,
     say`${cause} If that commit always crashes, leave it out with ${`skip: ${shortId(commit)}`}.`,
   ];
 }

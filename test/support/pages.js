@@ -13,3 +13,11 @@ export const mentionsIn = (markdown) =>
 
 /** A report as its reader sees it, without the markup. */
 export const readable = (report) => toHtml(renderMarkdown(report, {}, Infinity).body).replace(/<[^>]+>/g, '');
+
+const ENTITIES = { '&lt;': '<', '&gt;': '>', '&quot;': '"', '&amp;': '&' };
+
+/** What a reader gets by copying each code block. */
+export const codeBlocksIn = (markdown) =>
+  [...toHtml(markdown).matchAll(/<pre><code[^>]*>([^]*?)<\/code>/g)].map(([, html]) =>
+    html.replace(/&\w+;/g, (entity) => ENTITIES[entity]),
+  );
