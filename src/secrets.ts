@@ -22,7 +22,7 @@ const TOKEN_SHAPES = [
   /\bxox[abeprs]-[\w-]{10,}/g,
   /\b[sr]k[-_](?:live_|test_|ant-|proj-)[\w-]{16,}|\bsk-[A-Za-z0-9]{32,}/g,
   /\bSG\.[\w-]{16,}\.[\w-]{16,}/g,
-  /\beyJ[\w-]{8,2000}\.[\w-]{8,8000}\.[\w-]{8,}/g,
+  /\beyJ(?:(?!-eyJ)[\w-]){8,2000}\.[\w-]{8,8000}\.[\w-]{8,}/g,
   /-----BEGIN [A-Z ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----[^]*?(?:-----END [A-Z ]{1,60}-----|(?=\n?$))/g,
   // A line of a key whose first line went by in another piece of the output.
   /^(?![0-9a-f]+$)(?=.*[a-z])(?=.*[A-Z])[A-Za-z0-9+/]{64,76}$/gm,

@@ -1,7 +1,9 @@
 import { StringDecoder } from 'node:string_decoder';
-import { stripVTControlCharacters } from 'node:util';
 
 const LONGEST_LINE = 32 * 1024;
+// Colours and cursor moves, links and titles, and the short escapes. Node's own pattern is quadratic on some lines.
+// eslint-disable-next-line no-control-regex
+const ESCAPES = /\u001b(?:\[[0-?]*[ -/]*[@-~]|\][^\u0007\u001b\n]*(?:\u0007|\u001b\\)|[ -/]*[0-~])/g;
 
 /**
  * Turns a stream of bytes into pieces of colourless text that hold whole lines. A line that is too long comes in
@@ -14,7 +16,7 @@ export class LineReader {
   #continued = false;
 
   constructor(emit: (text: string, continued: boolean) => void) {
-    this.#emit = (text, continued) => emit(clean(text), continued);
+    this.#emit = (text, continued) => emit(plainText(text), continued);
   }
 
   readonly write = (chunk: Buffer): void => {
@@ -41,7 +43,8 @@ export class LineReader {
   }
 }
 
-function clean(text: string): string {
-  const plain = text.includes('\u001b') ? stripVTControlCharacters(text) : text;
+/** Without a terminal's escapes, and with \n for every line break. */
+export function plainText(text: string): string {
+  const plain = text.includes('\u001b') ? text.replace(ESCAPES, '') : text;
   return plain.includes('\r') ? plain.replace(/\r+\n?/g, '\n') : plain;
 }

@@ -1,3 +1,4 @@
+const LONGEST_NUMBER = 400;
 const PLAIN = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const COMMA_OR_THOUSANDS = /^[-+]?[1-9]\d{0,2},\d{3}$/;
 
@@ -7,7 +8,7 @@ export function readNumber(captured: string): number | undefined {
     .trim()
     .replace(/^−/, '-')
     .replace(/(?<=\d)[.,]$/, '');
-  if (COMMA_OR_THOUSANDS.test(text)) return undefined;
+  if (text.length > LONGEST_NUMBER || COMMA_OR_THOUSANDS.test(text)) return undefined;
   const joined = text.replace(/(?<=\d)[\s_'’](?=\d{3}(?!\d))/g, '');
   const readings = [
     joined,

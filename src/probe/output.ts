@@ -1,5 +1,5 @@
 import type { Redact } from '../secrets.ts';
-import { Excerpt, isClutter } from './excerpt.ts';
+import { Excerpt, ForeignFrames, isAssertion, isClutter } from './excerpt.ts';
 import {
   failureName,
   isBoilerplate,
@@ -10,12 +10,10 @@ import {
   tellingWords,
 } from './failure-lines.ts';
 import { FaultWatch } from './faults.ts';
-import { readNumber } from './numbers.ts';
+import { PatternWatch, type Patterns } from './pattern-watch.ts';
 import type { Run } from './run.ts';
 
-export interface OutputSettings {
-  failurePattern: RegExp | undefined;
-  metricPattern: RegExp | undefined;
+export interface OutputSettings extends Patterns {
   redact: Redact;
 }
 
@@ -25,7 +23,9 @@ const REDACTED_LENGTH = 4096;
 const TAIL_CHARACTERS = 32 * 1024;
 const TAIL_LINES = 30;
 const LOGGED_CHARACTERS = 256 * 1024;
-const PATTERN_OVERLAP = 2048;
+const ASSERTION_LINES = 10;
+// Python's frames come before its error.
+const TRACEBACK = 'Traceback (most recent call last)';
 const MOST_NAMES = 200;
 const MOST_ERRORS = 40;
 // Past this many telling lines, more of them would only cost time.
@@ -38,12 +38,12 @@ export class OutputDigest {
   readonly #names = new Set<string>();
   readonly #errors = new Set<string>();
   readonly #passages = { pattern: new Excerpt(), names: new Excerpt(), errors: new Excerpt() };
+  readonly #assertion = new Excerpt(ASSERTION_LINES);
+  readonly #foreignFrames = new ForeignFrames();
+  readonly #patterns: PatternWatch;
   readonly #faults = new FaultWatch();
   #lastDepth = 0;
   #missing = false;
-  #matched = false;
-  #captured: string | undefined;
-  #overlap = '';
   #tail: string[] = [];
   #characters = 0;
   #logged = 0;
@@ -52,10 +52,11 @@ export class OutputDigest {
   constructor(settings: OutputSettings, log: (text: string) => void) {
     this.#settings = settings;
     this.#log = log;
+    this.#patterns = new PatternWatch(settings);
   }
 
   readonly read = (text: string, continued: boolean): void => {
-    const firstMatch = this.#matchPatterns(text);
+    const firstMatch = this.#patterns.read(text);
     if (continued) return;
     const piece = text.endsWith('\n') ? text : `${text.slice(0, REDACTED_LENGTH)}\n`;
     this.#faults.read(piece);
@@ -68,24 +69,24 @@ export class OutputDigest {
     }
     // The redactor has to see every request to mask a value, also in what is not kept.
     else if (piece.includes('add-mask')) this.#settings.redact(piece);
-    const inPassage = Object.values(this.#passages).some((passage) => passage.wantsMore);
-    if (firstMatch || inPassage || (this.#examined < MOST_LINES_EXAMINED && MAY_TELL.test(piece))) this.#examine(piece);
+    const inPassage = [...Object.values(this.#passages), this.#assertion].some((passage) => passage.wantsMore);
+    if (
+      firstMatch ||
+      inPassage ||
+      (this.#examined < MOST_LINES_EXAMINED && (MAY_TELL.test(piece) || piece.includes(TRACEBACK)))
+    )
+      this.#examine(piece);
   };
 
   finish({ failed }: { failed: boolean }): Partial<Run> {
-    const { failurePattern, metricPattern, redact } = this.#settings;
+    const { redact } = this.#settings;
     const unlogged = this.#characters - this.#logged;
     const tailText = this.#tailText();
     if (unlogged > tailText.length) this.#log(`[${unlogged - tailText.length} characters left out]\n`);
     if (unlogged > 0) this.#log(redact(tailText.slice(-unlogged)));
 
-    const facts: Partial<Run> = {};
-    if (metricPattern && this.#captured !== undefined) {
-      facts.value = readNumber(this.#captured);
-      if (facts.value === undefined) facts.unreadable = redact(this.#captured).slice(0, 40);
-    }
+    const facts = this.#patterns.finish({ failed }, redact);
     if (!failed) return facts;
-    if (failurePattern) facts.matchedPattern = this.#matched;
     const { fault } = this.#faults;
     if (fault) facts.fault = { kind: fault.kind, line: shorten(redact(fault.line)) };
 
@@ -94,9 +95,7 @@ export class OutputDigest {
       .split('\n')
       .map(shorten)
       .filter((line) => !isClutter(line));
-    const isShort = this.#characters === tailText.length && tail.length <= TAIL_LINES / 2;
-    const passage = Object.values(this.#passages).find(({ lines }) => lines.length > 0);
-    const excerpt = (isShort || !passage ? tail.slice(-TAIL_LINES) : passage.lines).join('\n');
+    const excerpt = this.#excerpt(tail, this.#characters === tailText.length).join('\n');
     const lastWords = tail
       .filter((line) => !isBoilerplate(line))
       .slice(-5)
@@ -106,34 +105,32 @@ export class OutputDigest {
     return { ...facts, excerpt, signature };
   }
 
-  /** Says whether `failure-pattern` has just matched for the first time. */
-  #matchPatterns(text: string): boolean {
-    const { failurePattern, metricPattern } = this.#settings;
-    if (!metricPattern && (!failurePattern || this.#matched)) return false;
-    // A match may span two pieces.
-    const window = this.#overlap + text;
-    const cut = Math.max(0, window.length - PATTERN_OVERLAP);
-    this.#overlap = window.slice(cut === 0 ? 0 : window.indexOf('\n', cut) + 1 || cut);
-    if (metricPattern) {
-      for (const match of window.matchAll(new RegExp(metricPattern, 'gm'))) {
-        this.#captured = match.slice(1).find((group) => group !== undefined) ?? this.#captured;
-      }
-    }
-    if (this.#matched || !failurePattern?.test(window)) return false;
-    return (this.#matched = true);
+  #excerpt(tail: readonly string[], isWholeOutput: boolean): string[] {
+    const frames = new ForeignFrames();
+    const ownTail = tail.filter((line) => !frames.includes(line));
+    const passage = Object.values(this.#passages).find(({ lines }) => lines.length > 0);
+    if (!passage || (isWholeOutput && ownTail.length <= TAIL_LINES / 2)) return ownTail.slice(-TAIL_LINES);
+    // A summary of names, or a flood of logged errors, may lie far from what was asserted.
+    const lacksAssertion = passage !== this.#passages.pattern && !passage.lines.some(isAssertion);
+    const assertion = lacksAssertion ? this.#assertion.lines.filter((line) => !passage.lines.includes(line)) : [];
+    return [...assertion, ...passage.lines];
   }
 
   #examine(piece: string): void {
-    const { failurePattern, redact } = this.#settings;
-    for (const line of redact(piece).split('\n').slice(0, -1).map(shorten)) {
+    const lines = this.#settings.redact(piece).split('\n').slice(0, -1).map(shorten);
+    const matching = this.#passages.pattern.isFull ? [] : this.#patterns.failureLines(lines);
+    for (const [index, line] of lines.entries()) {
       const tells = MAY_TELL.test(line);
       const isError = tells && isErrorLine(line);
       if (tells) this.#examined++;
       if (isError && this.#errors.size < MOST_ERRORS && tellingWords(line)) this.#errors.add(tellingWords(line));
       this.#missing ||= saysMissing(line);
-      this.#passages.pattern.add(line, failurePattern?.test(line) ?? false);
-      this.#passages.names.add(line, tells && this.#noteName(line));
-      this.#passages.errors.add(line, isError);
+      const isName = tells && this.#noteName(line);
+      if (this.#foreignFrames.includes(line) && !matching[index]) continue;
+      this.#passages.pattern.add(line, matching[index] ?? false);
+      this.#passages.names.add(line, isName);
+      this.#passages.errors.add(line, isError || line.startsWith(TRACEBACK));
+      this.#assertion.add(line, (isError || line.startsWith('E  ')) && isAssertion(line));
     }
   }
 

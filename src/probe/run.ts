@@ -67,6 +67,8 @@ export const runSchema = recipeSchema.extend({
   /** What taking out the hunks of `undo` came to, at a later commit. */
   patch: z.string().max(40_000).optional(),
   matchedPattern: z.boolean().optional(),
+  /** A pattern written /text/i matched with its flags, and not as written. */
+  matchedWithFlags: z.boolean().optional(),
   value: z.number().optional(),
   /** What `metric-pattern` captured, where that is not clearly one number. */
   unreadable: z.string().max(100).optional(),

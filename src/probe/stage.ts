@@ -49,16 +49,23 @@ export async function runStage(
 
   const digest = new OutputDigest(settings, log);
   const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory }, redact) : undefined;
+  // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.
+  const unreadable = new AbortController();
   const { ending, endLeftovers } = await runScript({
     command: writeScript(shell, script, join(scratch, stage)),
     env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot }), ...env },
     onLines: (text, continued, stream) => {
-      digest.read(text, continued);
-      if (!continued) reader?.read(text.endsWith('\n') ? text : `${text}\n`, stream);
+      if (unreadable.signal.aborted) return;
+      try {
+        digest.read(text, continued);
+        if (!continued) reader?.read(text.endsWith('\n') ? text : `${text}\n`, stream);
+      } catch (error) {
+        unreadable.abort(error);
+      }
     },
     directory,
     timeoutMs,
-    signal,
+    signal: AbortSignal.any([signal, unreadable.signal]),
     groups,
   });
   const failed = !succeeded(ending);

@@ -1,20 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { LineReader } from '../../src/probe/lines.ts';
-import { OutputDigest } from '../../src/probe/output.ts';
-import { clearlyDiffer } from '../../src/probe/similarity.ts';
-import { cleanEnv, newFolder, PROJECT, writeFiles } from '../support/folders.js';
-import { start } from '../support/process.js';
-
-function digest(output) {
-  const reading = new OutputDigest({ redact: (text) => text }, () => {});
-  const reader = new LineReader(reading.read);
-  // In small pieces, as a pipe may deliver it.
-  for (let at = 0, bytes = Buffer.from(output); at < bytes.length; at += 50) reader.write(bytes.subarray(at, at + 50));
-  reader.end();
-  return reading.finish({ failed: true });
-}
-const differ = (one, other) => clearlyDiffer(digest(one).signature, digest(other).signature);
+import { differ, digest, expectToTellFailuresApart } from '../support/digest.js';
+import { PROJECT } from '../support/folders.js';
 
 const suite =
   (imports, assertion) =>
@@ -47,41 +34,11 @@ const TOOLS = {
     files: suite('', (a, b) => `expect(${a}).toBe(${b})`),
     shows: 'adds up',
   },
-  unittest: {
-    command: () => ['python3', '-m', 'unittest'],
-    files: ({ sum = 3, sort = 1, above = '' }) => ({
-      'test_math.py': `${above}\nimport unittest\nclass Math(unittest.TestCase):\n  def test_adds_up(self): self.assertEqual(${sum}, 3)\n  def test_sorts(self): self.assertEqual(${sort}, 1)\n`,
-    }),
-    shows: 'test_adds_up',
-  },
-  gcc: {
-    command: () => ['gcc', '-fsyntax-only', '-fdiagnostics-color=always', 'math.c'],
-    files: ({ sum = 3, sort = 1, above = '' }) => ({
-      'math.c': `${above}\nint sum(void) { return ${sum === 3 ? 3 : `total + ${sum}`}; }\nint sort(void) { return ${sort === 1 ? 1 : 'order'}; }\n`,
-    }),
-    shows: 'undeclared',
-  },
 };
 
 describe('real output', () => {
   it.each(Object.keys(TOOLS))('of %s tells the hunted failure from others', async (name) => {
-    const { command, files, shows } = TOOLS[name];
-    const outputOf = async (state) => {
-      const cwd = newFolder();
-      writeFiles(cwd, files(state));
-      const [program, ...args] = command();
-      const { code, stdout, stderr } = await start(program, args, {
-        cwd,
-        env: { ...cleanEnv(), HOME: process.env.HOME, FORCE_COLOR: '1' },
-      });
-      expect(code).toBe(1);
-      return stdout + stderr;
-    };
-    const states = [{ sum: 4 }, { sum: 5, sort: 2, above: '\n\n' }, { sort: 2 }, { above: ') broken (' }];
-    const [hunted, movedAndJoined, other, unloadable] = await Promise.all(states.map(outputOf));
-    expect([movedAndJoined, other, unloadable].map((output) => differ(output, hunted))).toEqual([false, true, true]);
-    expect(digest(hunted).excerpt.split('\n').slice(0, 12).join('\n')).toContain(shows);
-    expect(digest(hunted).excerpt).not.toContain('\u001b');
+    await expectToTellFailuresApart(TOOLS[name]);
   });
 });
 
@@ -115,5 +72,58 @@ describe('other output', () => {
     ['FAILED tests/test_a.py::test_sum - assert 4 == 3', 'FAILED tests/test_a.py::test_sort - assert 4 == 3', true],
   ])('%j against %j differs: %s', (one, other, expected) => {
     expect(differ(one, other)).toBe(expected);
+  });
+});
+
+describe('the excerpt', () => {
+  const noise = 'building\n'.repeat(40);
+  const times = (count, text) => text.repeat(count);
+
+  it.each([
+    [
+      'Node',
+      `Error: the sum is wrong\n${times(20, '    at Test.run (/app/node_modules/tape/lib/test.js:151:28)\n')}    at total (/app/cart.js:3:9)`,
+      ['Error: the sum is wrong', '    at total (/app/cart.js:3:9)'],
+    ],
+    [
+      'Python',
+      'Traceback (most recent call last):\n' +
+        times(
+          9,
+          '  File "/v/lib/python3.11/site-packages/run/core.py", line 7, in call\n    return f()\n           ^^^\n',
+        ) +
+        '  File "/app/check.py", line 2, in total\n    assert total == 3\nAssertionError: 4',
+      [
+        'Traceback (most recent call last):',
+        '  File "/app/check.py", line 2, in total',
+        '    assert total == 3',
+        'AssertionError: 4',
+      ],
+    ],
+    [
+      'a missing package',
+      "Error: Cannot find module '/app/node_modules/left/index.js'",
+      ["Error: Cannot find module '/app/node_modules/left/index.js'"],
+    ],
+  ])('of %s keeps the error and only frames of the project', (_, output, lines) => {
+    expect(digest(noise + output).excerpt.split('\n')).toEqual(lines);
+  });
+
+  it.each([
+    [`E       assert 4 == 3\n${noise}FAILED test_cart.py::test_total`, 'E       assert 4 == 3'],
+    [`${times(80, 'ERROR the cache is cold\n')}AssertionError: 4 is not 3`, 'AssertionError: 4 is not 3'],
+  ])('keeps an assertion that is far from the rest (%#)', (output, assertion) => {
+    expect(digest(output).excerpt.split('\n')[0]).toBe(assertion);
+  });
+
+  it('leaves in the signature what earlier versions stored there', () => {
+    const output =
+      'Error: the sum is wrong\n  File "/v/site-packages/run/core.py", line 7, in call\n    return check()';
+    expect(digest(output).signature).toEqual({
+      names: [],
+      errors: ['sum wrong'],
+      tail: ['sum wrong', 'file core py line call', 'return check'],
+      missing: false,
+    });
   });
 });
