@@ -1,4 +1,6 @@
 import { quoted, UserError } from '../errors.ts';
+import { looksLikeDate, readDate, type Period } from '../options/dates.ts';
+import { commitAt } from './dates.ts';
 import type { Git } from './git.ts';
 import { deepenUntil, fetchArguments, obtainCommit, remoteOf, shallowCommits } from './remote.ts';
 import type { Repository } from './repository.ts';
@@ -14,12 +16,40 @@ async function lookUp(git: Git, revision: string): Promise<string | undefined> {
 
 /** The commit that a user's revision means, fetched if the clone lacks it. */
 export async function resolveRevision(repository: Repository, input: string, revision: string): Promise<string> {
-  const id = (await lookUp(repository.git, revision)) ?? (await fetchRevision(repository, revision));
+  const id = await findRevision(repository, revision);
+  if (id === undefined) throw notACommit(input, revision);
+  return id;
+}
+
+/** The same for `good` and `bad`, which may be dates on the branch of `tip`. A tag named like a date comes first. */
+export async function resolveRevisionOrDate(
+  repository: Repository,
+  input: string,
+  revision: string,
+  { tip, side }: { tip: string; side: keyof Period },
+): Promise<string> {
+  const id = await findRevision(repository, revision);
   if (id !== undefined) return id;
-  throw new UserError(
+  const refusal = (reason: string) => new UserError(`${input}: ${quoted(revision)} ${reason}`);
+  const period = readDate(revision);
+  if (!period && !looksLikeDate(revision)) throw notACommit(input, revision);
+  if (!period) throw refusal('is not a commit, nor a date that can be read. Write it like 2026-12-01 or 3 days ago.');
+  if (period.start > Date.now()) throw refusal('lies in the future. Give a day that has begun.');
+  const commit = await commitAt(repository, await resolveRevision(repository, input, tip), period, side);
+  if (commit === undefined) throw refusal('is before the first commit of this branch. Give a later date.');
+  return commit;
+}
+
+const notACommit = (input: string, revision: string) =>
+  new UserError(
     `${input}: ${quoted(revision)} is not a commit in this repository or on its remote. ` +
       'Give a commit id, a tag or a branch that exists.',
   );
+
+async function findRevision(repository: Repository, revision: string): Promise<string | undefined> {
+  const id = (await lookUp(repository.git, revision)) ?? (await fetchRevision(repository, revision));
+  // As in owner/repo@v1.2. A tag may begin with @ too, so that is tried first.
+  return id ?? (/^@\w/.test(revision) ? findRevision(repository, revision.slice(1)) : undefined);
 }
 
 async function fetchRevision(repository: Repository, revision: string): Promise<string | undefined> {

@@ -1,4 +1,5 @@
 import { quoted } from '../errors.ts';
+import { readWords } from './lists.ts';
 
 const SKIP_CODE = 125;
 const FIRST_ABORT_CODE = 128;
@@ -7,8 +8,13 @@ const WINDOWS_CODES = 2 ** 32;
 
 const isReserved = (code: number) => code === SKIP_CODE || code >= FIRST_ABORT_CODE;
 
+export const readBadExitCodes = (text: string): number[] => {
+  const isRange = (entry: string) => /^\d{1,3} [-–] \d{1,3}$/.test(entry);
+  return [...new Set(readWords(readExitCodes, isRange)(text).flat())];
+};
+
 /** One code or a range, as the codes in it that would otherwise skip or abort. */
-export function readExitCodes(text: string): number[] {
+function readExitCodes(text: string): number[] {
   const codes = codesIn(text).filter(isReserved);
   if (codes.length > 0) return codes;
   throw new Error(
@@ -18,7 +24,7 @@ export function readExitCodes(text: string): number[] {
 }
 
 function codesIn(text: string): number[] {
-  const range = /^(\d{1,3})(?:[-–]|\.\.)(\d{1,3})$/.exec(text);
+  const range = /^(\d{1,3}) ?(?:[-–]|\.\.) ?(\d{1,3})$/.exec(text);
   if (range) {
     const [first, last] = [Number(range[1]), Number(range[2])];
     return first > last || last > LAST_POSIX_CODE ? [] : Array.from({ length: last - first + 1 }, (_, n) => first + n);

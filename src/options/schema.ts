@@ -1,17 +1,17 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
-import { readExitCodes } from './exit-codes.ts';
+import { readBadExitCodes } from './exit-codes.ts';
+import { readLines, readList, readWords } from './lists.ts';
+import { readGlob, readPath, readPathspec } from './paths.ts';
+import { readMetricPattern, readPattern } from './patterns.ts';
+import { readAddress, readAddresses, readPeople } from './people.ts';
+import { readIssue, readRevision, readRevisions } from './references.ts';
 import {
-  readAddress,
   readBoolean,
   readConfidence,
   readDuration,
   readKeyword,
-  readLines,
-  readList,
-  readMetricPattern,
-  readPattern,
-  readRevision,
+  readLabel,
   readSmtpUrl,
   readWholeNumber,
   textAs,
@@ -45,7 +45,6 @@ function preset<T>(read: (text: string) => T, info: OptionInfo, fallback?: strin
 }
 
 const asIs = (text: string) => text;
-const readBadExitCodes = (text: string) => [...new Set(readList(readExitCodes)(text).flat())];
 
 export const huntSchema = z.object({
   run: optional(asIs, {
@@ -67,7 +66,7 @@ export const huntSchema = z.object({
     default: '.',
     description: 'Where the scripts run. The repository is the one that holds it. A commit that lacks it is skipped.',
   }),
-  good: preset(readList(readRevision), {
+  good: preset(readRevisions, {
     value: 'revision',
     list: true,
     description:
@@ -89,12 +88,12 @@ export const huntSchema = z.object({
     description:
       'mainline finds the merge and then looks inside it, first-parent stops at the merge, all treats every commit alike.',
   }),
-  paths: preset(readLines(asIs), {
+  paths: preset(readLines(readPathspec), {
     value: 'pathspec',
     list: true,
     description: "Only commits that touch these are suspects. One a line, from the repository's root.",
   }),
-  skip: preset(readList(readRevision), {
+  skip: preset(readRevisions, {
     value: 'revision',
     list: true,
     description: 'Commits or ranges (a..b) known to be untestable.',
@@ -109,7 +108,7 @@ export const huntSchema = z.object({
     value: 'regex',
     description: 'A failure whose output lacks this regular expression is another problem, and is skipped.',
   }),
-  junit: preset(readLines(asIs), {
+  junit: preset(readLines(readGlob), {
     value: 'glob',
     list: true,
     description: 'The JUnit XML files that run writes, for a runner whose output is not known. One glob a line.',
@@ -122,13 +121,18 @@ export const huntSchema = z.object({
     value: 'script',
     description: 'Your own script for that. It gets FIRSTBAD_TESTS and FIRSTBAD_TEST_FILES, one a line.',
   }),
-  'setup-paths': preset(readLines(asIs), {
+  'setup-paths': preset(readLines(readPathspec), {
     value: 'pathspec',
     list: true,
     description:
       "Run setup again only when one of these differs from the commit last set up. One a line, from the repository's root.",
   }),
   pinpoint: preset(readBoolean, { default: 'true', description: 'Look for the lines inside the culprit.' }),
+  'search-releases': preset(readBoolean, {
+    default: 'true',
+    description:
+      'When the good commit fails too and setup installs without a lock file, try earlier releases of the dependencies to find the one that broke the test.',
+  }),
   find: preset(readKeyword('break', 'fix'), {
     value: 'kind',
     default: 'break',
@@ -169,13 +173,13 @@ export const huntSchema = z.object({
     default: '1',
     description: 'Commits tested at once, which above 1 implies isolate. With mode plan, the number of runners.',
   }),
-  carry: preset(readLines(asIs), {
+  carry: preset(readLines(readPath), {
     value: 'path',
     list: true,
     description:
       "Paths taken from the bad commit into every commit tested: a test newer than the bug. One a line, from the repository's root.",
   }),
-  fixes: preset(readList(readRevision), {
+  fixes: preset(readRevisions, {
     value: 'revision',
     list: true,
     description: 'Commits applied on top of each commit that lacks them and takes them cleanly.',
@@ -198,24 +202,27 @@ export const huntSchema = z.object({
 });
 
 const readNotify = (text: string) => {
-  const channels = readList(readKeyword('mention', 'assign', 'email', 'pr', 'none'))(text);
+  const readChannel = readKeyword('mention', 'assign', 'email', 'pr', 'none');
+  const channels = readWords((word) => readChannel(word.replace(/^@/, '').replace(/^(?:no|false|off)$/i, 'none')))(
+    text,
+  );
   if (channels.includes('none') && channels.length > 1) throw new Error('none cannot stand beside another value.');
   return channels.filter((channel) => channel !== 'none');
 };
 
 /** What only the action takes, since it is about GitHub and mail. */
 export const deliverySchema = z.object({
-  issue: optional((text) => readWholeNumber(1, 2 ** 31)(text.replace(/^#/, '')), {
+  issue: optional((text) => readIssue(text, process.env.GITHUB_REPOSITORY), {
     description: 'The number of an issue that firstbad filed: resume or repeat its hunt, and answer there.',
   }),
   token: optional(asIs, { default: 'github.token', description: 'The token for the API and for fetching history.' }),
-  labels: preset(readList(asIs), { default: 'regression', description: 'Labels for a new issue.' }),
+  labels: preset(readList(readLabel), { default: 'regression', description: 'Labels for a new issue.' }),
   notify: optional(readNotify, {
     default: 'mention, and email if smtp-url is given',
     description:
       "Any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none.",
   }),
-  'never-notify': preset(readList(asIs), { description: 'Logins or addresses of people never to notify.' }),
+  'never-notify': preset(readPeople, { description: 'Logins or addresses of people never to notify.' }),
   'smtp-url': optional(readSmtpUrl, {
     description: 'smtp://user:password@host:587 or smtps://host. Credentials go only over TLS.',
   }),
@@ -223,7 +230,7 @@ export const deliverySchema = z.object({
     default: 'the SMTP user, or firstbad@ the SMTP host',
     description: "The mail's sender.",
   }),
-  'email-cc': preset(readList(readAddress), { description: 'Addresses that get a copy of the mail.' }),
+  'email-cc': preset(readAddresses, { description: 'Addresses that get a copy of the mail.' }),
   'revert-pr': preset(readBoolean, {
     default: 'false',
     description: 'Open a draft pull request with the revert, where that was tested and passed.',
@@ -239,6 +246,8 @@ export const actionSchema = huntSchema.extend(deliverySchema.shape);
 export type HuntOptions = z.output<typeof huntSchema>;
 export type ActionOptions = z.output<typeof actionSchema>;
 
-export function describeOptions(schema: z.ZodObject): (OptionInfo & { name: string })[] {
+export type NamedOption = OptionInfo & { name: string };
+
+export function describeOptions(schema: z.ZodObject): NamedOption[] {
   return Object.entries(schema.shape).map(([name, field]) => ({ name, ...optionInfo.get(field as z.ZodType)! }));
 }

@@ -1,10 +1,12 @@
 import parseDuration from 'parse-duration';
 import * as z from 'zod';
 import { messageOf, quoted } from '../errors.ts';
-import { LIMITS } from '../limits.ts';
+import { unquoted } from './lists.ts';
 
 // The longest delay that a timer can hold is a little under 25 days.
 const LONGEST_DURATION_MS = 24 * 86_400_000;
+const LONGEST_DURATION_TEXT = 100;
+const LONGEST_LABEL = 50;
 const DURATION = /^(?:\d+(?:\.\d+)?\s*(?:ms|s|secs?|seconds?|m|mins?|minutes?|h|hrs?|hours?|d|days?)\s*)+$/i;
 
 /** A value read from text. `read` throws to refuse it; its message follows the input's name. */
@@ -21,7 +23,7 @@ export function textAs<T>(read: (text: string) => T) {
 
 export function readDuration(text: string): number {
   if (/^\d+(\.\d+)?$/.test(text)) throw new Error(`${quoted(text)} has no unit. Write ${text}s, ${text}m or ${text}h.`);
-  const ms = DURATION.test(text) ? parseDuration(text) : null;
+  const ms = text.length <= LONGEST_DURATION_TEXT && DURATION.test(text) ? parseDuration(text) : null;
   if (ms === null) throw new Error(`${quoted(text)} is not a duration. Write it like 90s, 10m or 1h30m.`);
   if (ms < 1 || ms > LONGEST_DURATION_MS) throw new Error(`${quoted(text)} must be between 1ms and 24d.`);
   return ms;
@@ -40,55 +42,25 @@ export const readKeyword =
     return keyword;
   };
 
-export const readBoolean = (text: string): boolean => readKeyword('true', 'false')(text) === 'true';
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'y', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'n', 'off', '0'].map((word) => [word, false] as const),
+]);
 
-const readEntries =
-  (separator: RegExp) =>
-  <T>(readEntry: (text: string) => T) =>
-  (text: string): T[] => {
-    const entries = [...new Set(text.split(separator).map((entry) => entry.trim()))].filter(Boolean);
-    if (entries.length > LIMITS.listEntries)
-      throw new Error(`has more than ${LIMITS.listEntries} entries. Shorten it.`);
-    return entries.map(readEntry);
-  };
-export const readList = readEntries(/[\n,]/);
-export const readLines = readEntries(/\n/);
+export const readBoolean = (text: string): boolean =>
+  BOOLEANS.get(unquoted(text).toLowerCase()) ?? readKeyword('true', 'false')(text) === 'true';
 
-export function readRevision(text: string): string {
-  if (text.startsWith('-') || text.startsWith('^') || /\p{Cc}/u.test(text)) {
-    throw new Error(`${quoted(text)} is not a revision. Give a commit id, a tag or a branch.`);
-  }
-  return text;
-}
-
-export function readPattern(text: string): RegExp {
-  try {
-    return new RegExp(text, 'm');
-  } catch (error) {
-    const reason = messageOf(error).split(': ').at(-1);
-    throw new Error(`${quoted(text)} is not a JavaScript regular expression (${reason}). Escape ( [ * + ? with \\.`, {
-      cause: error,
-    });
-  }
-}
-
-export function readMetricPattern(text: string): RegExp {
-  const pattern = readPattern(text);
-  const groups = new RegExp(`${text}|`).exec('')!.length - 1;
-  if (groups === 0)
-    throw new Error(`${quoted(text)} captures nothing. Put the number in a group, as in took ([\\d.]+) ms.`);
-  return pattern;
+export function readLabel(text: string): string {
+  if ([...text].length <= LONGEST_LABEL) return text;
+  throw new Error(
+    `${quoted(text)} is longer than the ${LONGEST_LABEL} characters of a label. Put commas between labels.`,
+  );
 }
 
 export function readConfidence(text: string): number {
   const confidence = text.endsWith('%') ? Number(text.slice(0, -1)) / 100 : Number(text);
   if (confidence >= 0.5 && confidence <= 0.999999) return confidence;
   throw new Error(`${quoted(text)} is not a probability from 0.5 to 0.999999. Write it like 0.995.`);
-}
-
-export function readAddress(text: string): string {
-  if (/^(?:[^<>\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/.test(text)) return text;
-  throw new Error(`${quoted(text)} is not a mail address. Write it like ci@example.com.`);
 }
 
 /** The URL holds a password, so no message repeats it. */
