@@ -5,11 +5,11 @@ import { focusOn, type Finding, type Report } from '../formats/report.ts';
 import { composeAnnouncement } from './announcement.ts';
 import { FULL_ROOM, type PageContext, type Room } from './context.ts';
 import { joinSections, paragraph, say, strong, text, type Section } from './nodes.ts';
-import { heading, overview } from './overview.ts';
+import { overview } from './overview.ts';
 import { composeFinding, composePage, huntAgain } from './page.ts';
 import { counted, Phrases } from './phrases.ts';
 import { sharedTitle, titleOf } from './title.ts';
-import { history, otherStep, sources } from './workflow.ts';
+import { history, mayLieOutside, otherStep, sources } from './workflow.ts';
 
 const ROOMS: Room[] = [
   FULL_ROOM,
@@ -52,12 +52,12 @@ function fit(compose: (room: Room) => Section, limit: number): string {
   return writeSection(section);
 }
 
-/** Each finding under its heading, with an equal share of the room that those before it have left. */
+/** Each finding under a rule, with an equal share of the room that those before it have left. */
 function fitFindings(findings: readonly Phrases[], limit: number): string {
   const shown = findings.slice(0, Math.max(0, Math.min(MOST_SECTIONS, Math.floor(limit / LEAST_SECTION))));
   return shown.reduce((written, phrases, index) => {
     const share = (limit - written.length) / (shown.length - index) - 1;
-    const section = fit((room) => joinSections([heading(3, phrases.what)], composeFinding(phrases, room)), share);
+    const section = fit((room) => joinSections([{ type: 'thematicBreak' }], composeFinding(phrases, room)), share);
     return `${written}\n${section}`;
   }, '');
 }
@@ -75,7 +75,10 @@ export function renderShared(
   limit: number,
 ): { title: string; body: string } {
   if (findings.length === 1) return renderMarkdown(focusOn(report, findings[0]!), context, limit);
-  const each = findings.map((finding) => new Phrases(focusOn(report, finding), context));
+  // What is the same for all is said once, with the first finding that it bears on.
+  const bearer = findings.find(mayLieOutside);
+  const others = { ...context, lastGreenAt: undefined, runnerChanges: undefined };
+  const each = findings.map((finding) => new Phrases(focusOn(report, finding), finding === bearer ? context : others));
   const first = each[0]!;
   const tests = findings.reduce((sum, finding) => sum + Math.max(1, finding.tests.length), 0);
   const opening = paragraph(
@@ -97,7 +100,7 @@ export function renderShared(
 
 /** The job summary, with every finding. */
 export function renderSummary(report: Report, contextFor: (finding: Finding) => PageContext, limit: number): string {
-  const title = [heading(2, text(`firstbad: ${report.status}`))];
+  const title: BlockContent[] = [{ type: 'heading', depth: 2, children: [text(`firstbad: ${report.status}`)] }];
   const each = report.findings.map((finding) => new Phrases(focusOn(report, finding), contextFor(finding)));
   if (each.length === 1) return fit((room) => joinSections(title, composePage(report, each[0]!.context, room)), limit);
   const top = fit(

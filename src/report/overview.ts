@@ -1,19 +1,14 @@
-import type { BlockContent, Heading } from 'mdast';
+import type { BlockContent } from 'mdast';
 import { leftOut } from './folds.ts';
 import { link, paragraph, say, table, text, type Inline } from './nodes.ts';
 import { counted, type Phrases } from './phrases.ts';
-
-export const heading = (depth: Heading['depth'], content: Inline): Heading => ({
-  type: 'heading',
-  depth,
-  children: [content].flat(),
-});
+import { verdict } from './title.ts';
 
 function answer(phrases: Phrases): Inline {
-  const { commit, dependency, status, result } = phrases.report;
+  const { commit, dependency } = phrases.report;
   if (commit !== null) return phrases.titled(commit);
   if (dependency) return say`${`${dependency.name}@${dependency.to}`}`;
-  return text('cause' in result && result.cause ? `${status}: ${result.cause}` : status);
+  return text(verdict(phrases.report));
 }
 
 function issueOf({ context: { issueUrl, unfiled } }: Phrases): Inline {

@@ -72,8 +72,12 @@ export function recipeText(variant: Variant): string {
 const andMore = (tests: readonly string[]) => (tests.length > 1 ? ` and ${tests.length - 1} more` : '');
 
 /** For a title: the first failing test and how many more there are, or else the job. */
-export const failureTitle = ({ name, tests }: Pick<Report, 'name' | 'tests'>): string =>
-  tests.length > 0 ? titleText(tests[0]!, 100) + andMore(tests) : titleText(name, 80);
+export function failureTitle({ name, tests }: Pick<Report, 'name' | 'tests'>): string {
+  if (tests.length === 0) return titleText(name, 80);
+  const test = titleText(tests[0]!, 100);
+  // A name that is a sentence would run into ours.
+  return (test.includes(' ') ? `"${test}"` : test) + andMore(tests);
+}
 
 /** A run of the commit as it is, or as it had to be made testable. */
 export const isOfCommitItself = ({ revert, merge, undone }: Variant): boolean => !revert && !merge && !undone;

@@ -22,7 +22,8 @@ export function sharedTitle({ name }: Report, findings: readonly Finding[]): str
   );
 }
 
-function verdict(report: Report): string {
+/** The rest of a sentence that begins with the failing tests. */
+export function verdict(report: Report): string {
   const { result, commits, metric, tests, find } = report;
   const [fails, is, has] = tests.length > 1 ? ['fail', 'are', 'have'] : ['fails', 'is', 'has'];
   switch (result.status) {

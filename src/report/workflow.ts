@@ -1,10 +1,11 @@
 import type { BlockContent } from 'mdast';
-import type { Status } from '../formats/report.ts';
+import type { Finding } from '../formats/report.ts';
 import { code, link, list, paragraph, say, someOf, strong, text } from './nodes.ts';
 import { counted, type Phrases } from './phrases.ts';
 
-const MAY_LIE_OUTSIDE: Status[] = ['good-fails', 'ambiguous', 'flaky'];
 const MOST_CHANGES = 8;
+
+export const mayLieOutside = ({ status }: Finding): boolean => ['good-fails', 'ambiguous', 'flaky'].includes(status);
 
 export function otherStep({ context: { otherStepFailed } }: Phrases): BlockContent[] {
   if (otherStepFailed === undefined) return [];
@@ -30,7 +31,7 @@ export function history(phrases: Phrases): BlockContent[] {
 export function sinceLastGreen({ report, context }: Phrases): BlockContent[] {
   const { lastGreenAt, lastGreenUrl, runnerChanges = [] } = context;
   const began = Date.parse(lastGreenAt ?? '');
-  if (!MAY_LIE_OUTSIDE.includes(report.status) || (Number.isNaN(began) && runnerChanges.length === 0)) return [];
+  if (!mayLieOutside(report) || (Number.isNaN(began) && runnerChanges.length === 0)) return [];
   const run = link(lastGreenUrl, text('last green run'));
   const changed = runnerChanges.length > 0;
   return [

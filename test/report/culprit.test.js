@@ -17,10 +17,10 @@ const names = (count) => Array.from({ length: count }, (_, index) => `case ${ind
 
 describe("a culprit's title", () => {
   it.each([
-    [{}, 'cents are not lost broken by 3333333: Speed up the checkout [Nightly / test]'],
-    [{ tests: names(13) }, 'case 1 and 12 more broken by 3333333: Speed up the checkout [Nightly / test]'],
+    [{}, '"cents are not lost" broken by 3333333: Speed up the checkout [Nightly / test]'],
+    [{ tests: names(13) }, '"case 1" and 12 more broken by 3333333: Speed up the checkout [Nightly / test]'],
     [{ tests: [] }, 'Nightly / test broken by 3333333: Speed up the checkout'],
-    [{ testAddedBy: CULPRIT }, 'cents are not lost fails since 3333333 added a failing test [Nightly / test]'],
+    [{ testAddedBy: CULPRIT }, '"cents are not lost" fails since 3333333 added a failing test [Nightly / test]'],
   ])('for %#: %s', (more, title) => expect(issue(found(more)).title).toBe(title));
 
   it("keeps the commit within GitHub's 256 characters, however long the names", () => {
@@ -182,7 +182,7 @@ describe('a search for the fix', () => {
 
   it('speaks of fixing and of a cherry-pick, and takes a steady test for steady', () => {
     const { title, body } = fix();
-    expect(title).toMatch(/^cents are not lost fixed by 3333333/);
+    expect(title).toMatch(/^"cents are not lost" fixed by 3333333/);
     expect(body).toMatch(/A commit fixed[^]*passed 3 of 3 runs here and failed 3 of 3 at its parent/);
     expect(body).toMatch(/onto the failing commit .*5555555.* makes the test pass: `git cherry-pick 3333333`/);
     expect(body).not.toMatch(/broke|revert|flaky|Tested with/i);
@@ -201,6 +201,12 @@ it('the mail names the repository and the branch, whatever the outcome', () => {
     expect(writeText(lead, { links: true })).toContain(' on main of acme/shop');
     expect(writeHtml(lead)).toContain('>acme/shop<');
   }
+});
+
+it('the mail colours the lines, as no mail program would', () => {
+  expect(writeHtml(composePage(reportOf(found(PINPOINTED)), {}).lead)).toMatch(
+    /<span style="background:#ffebe9[^>]*>-export.*\n<\/span><span style="background:#dafbe1[^>]*>\+export/,
+  );
 });
 
 it('the announcement mentions only those who are to be told, and says what broke', () => {

@@ -23,8 +23,10 @@ describe('a night with several findings', () => {
   it('gives the others one issue, with the way to resume once', () => {
     const rebisect = { command: 'gh workflow run rebisect.yml', workflowExists: true };
     const { title, body } = renderShared(night, [feed, stuck], { ...NIGHTLY, rebisect }, 60_000);
-    expect(title).toBe('feed loads and 2 more fail, and no commit is named [Nightly / test]');
-    expect(body).toMatch(/^\*\*3 tests fail\*\*[^]*### `feed loads`[^]*the feed is retired[^]*### `a` and 1 more/);
+    expect(title).toBe('"feed loads" and 2 more fail, and no commit is named [Nightly / test]');
+    expect(body).toMatch(
+      /^\*\*3 tests fail\*\*[^]*\*\*`feed loads` fails[^]*the feed is retired[^]*broke `a` and 1 more/,
+    );
     expect(body.split(rebisect.command)).toHaveLength(2);
     expect(body).not.toMatch(/cents are not lost|shipping is free/);
   });
@@ -42,7 +44,7 @@ describe('a night with several findings', () => {
     expect(summary).toMatch(/^## firstbad: found\n/);
     expect(summary).toContain('| `cents are not lost` | `3333333` `Speed up the checkout` | [#7](');
     expect(summary).toContain('| `shipping is free` | `4444444` `Prepare express shipping` | not filed yet |');
-    expect(summary.match(/^### /gm)).toHaveLength(4);
+    expect(summary.match(/^\*\*What to do/gm)).toHaveLength(4);
   });
 
   it('prints all as text, in order', () => {
