@@ -1,5 +1,5 @@
 import * as core from '@actions/core';
-import { credentialsOf } from '../mail/send.ts';
+import { credentialsOf } from '../mail/server.ts';
 import { parseOptions } from '../options/parse.ts';
 import { actionSchema, type ActionOptions } from '../options/schema.ts';
 
@@ -8,9 +8,12 @@ export const CONTEXT_INPUTS = {
   'workflow-token': '${{ github.token }}',
   'job-check-run-id': '${{ job.check_run_id }}',
   'job-matrix': '${{ toJSON(matrix) }}',
+  'job-status': '${{ job.status }}',
 };
 
 export const contextInput = (name: keyof typeof CONTEXT_INPUTS): string => core.getInput(name);
+
+export const isGiven = (name: keyof ActionOptions): boolean => core.getInput(name) !== '';
 
 export function readOptions(): ActionOptions {
   const options = parseOptions(actionSchema, (name) => core.getInput(name));

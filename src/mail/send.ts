@@ -5,6 +5,7 @@ import type { Identity } from '../git/commits.ts';
 import { writeHtml } from '../report/html.ts';
 import type { Page } from '../report/nodes.ts';
 import { writeText } from '../report/text.ts';
+import { readServer } from './server.ts';
 
 export interface Envelope {
   server: URL;
@@ -13,7 +14,6 @@ export interface Envelope {
   cc: readonly string[];
 }
 
-const PATIENCE_MS = 20_000;
 const PAUSES_MS = [1000, 3000];
 
 /** One plain address that somebody reads. An author's comes from the commit, and may be anything. */
@@ -21,28 +21,11 @@ export const canReceiveMail = (address: string): boolean =>
   /^[\p{L}\p{N}.!#$%&'*+/=?^_`{|}~-]+@[\p{L}\p{N}.-]+$/u.test(address) &&
   !/(^|[@.+_-])(no-?reply|do-?not-?reply)([@.+_-]|$)/i.test(address);
 
-export const credentialsOf = (server: URL) => ({
-  user: decodeURIComponent(server.username),
-  pass: decodeURIComponent(server.password),
-});
-
 /** Gives the addresses that the server took. Throws if it refused any, after sending to the rest. */
 export async function sendMail({ server, from, to, cc }: Envelope, { title, lead }: Page): Promise<string[]> {
-  const auth = server.username ? credentialsOf(server) : undefined;
-  const secure = server.protocol === 'smtps:';
-  const host = server.hostname.replace(/^\[|\]$/g, '');
-  const transport = createTransport({
-    host,
-    port: Number(server.port) || (secure ? 465 : 587),
-    secure,
-    requireTLS: auth !== undefined,
-    auth,
-    connectionTimeout: PATIENCE_MS,
-    greetingTimeout: PATIENCE_MS,
-    socketTimeout: PATIENCE_MS,
-    disableFileAccess: true,
-    disableUrlAccess: true,
-  });
+  const { settings } = readServer(server);
+  const { auth, host } = settings;
+  const transport = createTransport({ ...settings, disableFileAccess: true, disableUrlAccess: true });
   const message = {
     from: from ?? { name: 'firstbad', address: auth?.user.includes('@') ? auth.user : `firstbad@${host}` },
     to: to.map(({ name, email }) => ({ name: name.replace(/\p{Cc}/gu, ' '), address: email })),
@@ -61,7 +44,7 @@ export async function sendMail({ server, from, to, cc }: Envelope, { title, lead
       const pause = PAUSES_MS[attempt];
       if (pause === undefined || !isWorthRetrying(error))
         throw new UserError(
-          `The mail could not be sent through ${server.host} (${messageOf(error)}). ${remedyFor(error)}`,
+          `The mail could not be sent through ${server.host} (${messageOf(error).trim()}). ${remedyFor(error)}`,
         );
       await sleep(pause);
       continue;
@@ -85,10 +68,14 @@ function isWorthRetrying(error: unknown): boolean {
 }
 
 function remedyFor(error: unknown): string {
+  const message = messageOf(error);
   if (codeOf(error) === 'EAUTH') return 'Check the user and password in smtp-url.';
   if (codeOf(error) === 'EENVELOPE') return 'Check email-from and the recipients.';
+  if (/certificate/i.test(message)) return 'To trust your own authority, set NODE_EXTRA_CA_CERTS to its certificate.';
+  if (/wrong version number|packet length too long/i.test(message))
+    return 'This port does not begin with TLS: write smtp:// in place of smtps://, or use port 465.';
   if (codeOf(error) === 'ETLS') return 'Credentials go only over TLS: use a server with STARTTLS, or smtps://.';
-  return /certificate/i.test(messageOf(error))
-    ? 'To trust your own authority, set NODE_EXTRA_CA_CERTS to its certificate.'
-    : 'Check the host and port in smtp-url.';
+  if (/Greeting never received|^Timeout$/.test(message))
+    return 'If this port begins with TLS, write smtps:// in place of smtp://.';
+  return 'Check the host and port in smtp-url.';
 }
