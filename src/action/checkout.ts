@@ -6,31 +6,24 @@ import { Git, GitFailure, type GitSettings } from '../git/git.ts';
 import { fetchArguments } from '../git/remote.ts';
 import type { Runner } from '../github/runner.ts';
 import type { ActionOptions } from '../options/schema.ts';
+import { remoteAccess } from './remote-access.ts';
+import { trustAnyOwner } from './trust.ts';
 
 export const workspacePath = (): string => resolve(process.env.GITHUB_WORKSPACE ?? '.');
 
-/** Git in the folder where the scripts run. A container's workspace belongs to another user, so any owner is trusted. */
-export function gitInCheckout(options: ActionOptions): Git {
+/** Git in the folder where the scripts run. */
+export async function gitInCheckout(options: ActionOptions): Promise<Git> {
   const directory = resolve(options['working-directory']);
-  return new Git(existsSync(`${directory}/.`) ? directory : '.', { config: [['safe.directory', '*']] });
+  return new Git(existsSync(`${directory}/.`) ? directory : '.', await trustAnyOwner());
 }
 
-/** Lets git work in a container's workspace and fetch with a token, which stays out of its arguments and config files. */
+/** Lets git work as it did for actions/checkout. The token stays out of its arguments and config files. */
 export async function gitSettings({ serverUrl }: Runner, options: ActionOptions): Promise<GitSettings> {
-  const trust = ['safe.directory', '*'] as const;
-  const key = `http.${serverUrl}/.extraheader`;
-  const directory = resolve(options['working-directory']);
-  // The checkout's own credential may reach further than our token, to private submodules.
-  const persisted = await new Git(existsSync(`${directory}/.`) ? directory : '.', { config: [trust] }).ask([
-    'config',
-    '--get',
-    key,
-  ]);
+  const git = await gitInCheckout(options);
   const basic = options.token && Buffer.from(`x-access-token:${options.token}`).toString('base64');
   if (basic) core.setSecret(basic);
-  const header = persisted || (basic && `AUTHORIZATION: basic ${basic}`);
-  // The key takes many values, and an empty one clears them, so that the header is not sent twice.
-  return { config: header ? [trust, [key, ''], [key, header]] : [trust] };
+  const { config = [], env } = await trustAnyOwner();
+  return { env, config: [...config, ...(await remoteAccess(git, serverUrl, basic))] };
 }
 
 /** Clones the repository if the workspace holds nothing but what the inputs point to. */

@@ -9,7 +9,8 @@ export async function followHead(runner: Runner, options: ActionOptions, signal:
   // Under workflow_run, the checkout says nothing of the other run.
   if (!runner.tested.isThisRun) return runner.tested;
   try {
-    return { ...runner.tested, ...(await readHead(gitInCheckout(options).with({ signal }), runner)) };
+    const git = await gitInCheckout(options);
+    return { ...runner.tested, ...(await readHead(git.with({ signal }), runner)) };
   } catch (error) {
     // The mode resolve needs no git.
     if (error instanceof UserError) return runner.tested;

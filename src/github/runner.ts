@@ -12,7 +12,7 @@ const payloadSchema = z.object({
   workflow_run: z
     .object({
       id: z.number(),
-      workflow_id: z.number().optional(),
+      path: z.string().optional(),
       name: z.string().nullish(),
       event: z.string().optional(),
       head_sha: z.string(),
@@ -25,7 +25,8 @@ const payloadSchema = z.object({
 /** The run whose failure is hunted: this one, or under `workflow_run` the one that set it off. */
 export interface Tested {
   runId: number;
-  workflowId?: number;
+  /** From the repository's root. */
+  workflowPath?: string;
   isThisRun: boolean;
   /** What the job checked out. */
   commit: string;
@@ -42,20 +43,30 @@ export interface Runner {
   repositoryUrl: string;
   runUrl: string;
   runId: number;
+  workflowPath?: string;
   /** Unknown where the event does not say. */
   isFork: boolean | undefined;
   /** What was tested has not been merged, so nobody is to be told and no issue touched. */
   isPullRequest: boolean;
   tested: Tested;
   defaultName: string;
-  job: { key: string; checkRunId: string; nameWithMatrix: string; runnerName: string | undefined };
+  job: {
+    key: string;
+    checkRunId: string;
+    nameWithMatrix: string;
+    runnerName: string | undefined;
+    /** Whether an earlier step has failed the job. Unlike the API, this is never late. */
+    status?: 'success' | 'failure';
+    /** What the API calls this action's step if it has no name, without the ref. */
+    unnamedStep?: string;
+  };
 }
 
 /** Reviews of a pull request run on its merge commit too. */
 export const isPullRequestEvent = (name: string): boolean => name.startsWith('pull_request') || name === 'merge_group';
 
-/** `checkRunId` and `matrix` have no environment variable, and so come as the defaults of two inputs. */
-export function readRunner(checkRunId: string, matrix: string): Runner {
+/** These three have no environment variable, and so come as the defaults of inputs. */
+export function readRunner({ checkRunId, matrix, status }: Record<'checkRunId' | 'matrix' | 'status', string>): Runner {
   if (!process.env.GITHUB_REPOSITORY)
     throw new UserError('This file is the GitHub Action. Outside a workflow, use the firstbad command.');
   const payload = payloadSchema.parse(context.payload);
@@ -78,6 +89,8 @@ export function readRunner(checkRunId: string, matrix: string): Runner {
   const values = matrixValues(matrix);
   const nameWithMatrix = values.length > 0 ? `${context.job} (${values.join(', ')})` : context.job;
   const branch = process.env.GITHUB_REF_NAME ?? process.env.GITHUB_REF?.replace(/^refs\/\w+\//, '') ?? '';
+  const workflowPath = workflowPathIn(process.env.GITHUB_WORKFLOW_REF);
+  const action = process.env.GITHUB_ACTION_REPOSITORY;
   const event = trigger
     ? { name: trigger.event ?? '', commit: trigger.head_sha, branch: trigger.head_branch ?? '' }
     : { name: eventName, commit: context.sha, branch };
@@ -87,21 +100,31 @@ export function readRunner(checkRunId: string, matrix: string): Runner {
     serverUrl,
     repositoryUrl,
     runId: context.runId,
+    workflowPath,
     runUrl: `${repositoryUrl}/actions/runs/${context.runId}`,
     isFork: payload.repository?.fork,
     isPullRequest: isPullRequestEvent(event.name),
     tested: {
       runId: trigger?.id ?? context.runId,
-      workflowId: trigger?.workflow_id,
+      workflowPath: trigger ? workflowPathIn(trigger.path) : workflowPath,
       isThisRun: !trigger,
       commit: event.commit,
       branch: event.branch,
       event,
     },
     defaultName: trigger?.name ?? `${context.workflow} / ${nameWithMatrix}`,
-    job: { key: context.job, checkRunId, nameWithMatrix, runnerName: process.env.RUNNER_NAME },
+    job: {
+      key: context.job,
+      checkRunId,
+      nameWithMatrix,
+      runnerName: process.env.RUNNER_NAME,
+      status: status === 'success' || status === 'failure' ? status : undefined,
+      unnamedStep: action ? `Run ${action}` : undefined,
+    },
   };
 }
+
+const workflowPathIn = (reference = '') => /\.github\/workflows\/[^/\\]+?\.ya?ml(?=@|$)/.exec(reference)?.[0];
 
 function matrixValues(json: string): string[] {
   const leaves = (value: unknown): string[] =>

@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { serveGit } from './git-http.js';
 import { account, OPERATIONS } from './github-routes.js';
 import { complete, loadDescription } from './openapi.js';
-import { addRun } from './workflow-runs.js';
+import { addRun, serveLog } from './workflow-runs.js';
 
 export const TOKENS = { workflow: 'workflow-token-0001', app: 'app-token-0002', personal: 'personal-token-0003' };
 const LOGINS = {
@@ -93,6 +93,7 @@ export class GitHub {
 
   async #serve(request, response) {
     const url = new URL(request.url, this.url);
+    if (url.pathname.startsWith('/job-logs/')) return serveLog(this, request, response);
     const gitPath = /^\/acme\/shop(?:\.git)?(\/.*)$/.exec(url.pathname)?.[1];
     const [credential, second] = request.headersDistinct.authorization ?? [];
     const secret = credential?.split(' ')[1] ?? '';
@@ -136,7 +137,7 @@ export class GitHub {
     const { params } = this.description.router.parseRequest(call, operation);
     const [status, given, headers] = handle(this, { ...call, params, url, login });
     if (fault?.afterEffect) return goWrong();
-    if (status >= 400) return reply(status, given);
+    if (status >= 300) return reply(status, given, headers);
     const data = complete(operation.responses[status].content['application/json'].schema, given);
     this.#check(`Reply ${operationId}`, this.description.validator.validateResponse(data, operation, status));
     reply(status, data, headers);

@@ -7,6 +7,7 @@ import { cleanEnv, newFolder, PROJECT, shared } from './folders.js';
 import { GitHub, TOKENS } from './github.js';
 import { linesOf, start } from './process.js';
 import { BUG, line, Repository, TEST } from './repository.js';
+import { statusOfJob } from './workflow-runs.js';
 
 export const ACTION = parse(readFileSync(join(PROJECT, 'action.yml'), 'utf8'));
 
@@ -64,9 +65,11 @@ export function runAction(github, given = {}, setting = {}) {
   const expressions = {
     'github.token': TOKENS.workflow,
     'job.check_run_id': runId * 1000 + jobIndex,
+    'job.status': statusOfJob(github, runId, jobIndex),
     'toJSON(matrix)': JSON.stringify(matrix, undefined, 2),
   };
   const inputs = {
+    pinpoint: false,
     ...given,
     run: given.run === null ? '' : setting.uncounted ? given.run : counting(given.run ?? TEST),
   };
@@ -99,6 +102,8 @@ export function runAction(github, given = {}, setting = {}) {
       GITHUB_SERVER_URL: github.url,
       GITHUB_REPOSITORY: 'acme/shop',
       GITHUB_WORKFLOW: 'Nightly',
+      GITHUB_WORKFLOW_REF: 'acme/shop/.github/workflows/nightly.yml@refs/heads/main',
+      GITHUB_ACTION_REPOSITORY: 'OWNER/firstbad',
       GITHUB_JOB: job,
       GITHUB_RUN_ID: String(runId),
       GITHUB_SHA: sha,
