@@ -1,6 +1,7 @@
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { renderMarkdown } from '../src/report/markdown.ts';
 import { problemsIn } from './support/checker.js';
 import { CLI, firstbad } from './support/cli.js';
 import { cleanEnv, newFolder, PROJECT, writeFiles } from './support/folders.js';
@@ -30,12 +31,10 @@ describe("GitHub's checker", () => {
   });
 
   it.each([
-    ['run: npm test\n', 'command: npm test\n', 'Invalid action input'],
+    [/(?<=with:\s+)run:/, 'command:', 'Invalid action input'],
     ['failure()', 'failed()', 'Unrecognized function'],
-  ])('would refuse an example with %j changed', async (right, wrong, message) => {
-    expect(
-      (await problemsIn(examples[0][1].replace(new RegExp(`(?<!- )${right.replace('()', '\\(\\)')}`), wrong))).join(),
-    ).toContain(message);
+  ])('would refuse an example with %s changed', async (right, wrong, message) => {
+    expect((await problemsIn(examples[0][1].replace(right, wrong))).join()).toContain(message);
   });
 });
 
@@ -59,17 +58,28 @@ describe('the recipe', () => {
   });
 });
 
-it("the README holds the demo's issue", async ({ expect }) => {
-  const { stdout } = await firstbad(newFolder(), ['demo']);
+it("the README holds the first screen of the demo's first issue", async ({ expect }) => {
+  const report = JSON.parse((await firstbad(newFolder(), ['demo', '--json'])).stdout);
+  expect(report.findings.map(({ tests, lines }) => [tests, lines])).toEqual([
+    [['cents are not lost'], [{ path: 'src/money.js', start: 1, end: 1 }]],
+    [['shipping is free from 50'], [{ path: 'src/shipping.js', start: 5, end: 5 }]],
+  ]);
+  const { title, body } = renderMarkdown(report, { branch: 'main' }, Infinity);
+  const quoted = `### ${title}\n\n${body.slice(0, body.indexOf('\n\nTo see it yourself'))}`.replace(/^/gm, '> ');
   const readme = read('README.md');
   const current = readme.replace(
     /(?<=<!-- demo -->\n)[^]*(?=<!-- \/demo -->)/,
-    () => `<!-- prettier-ignore-start -->\n\n${stdout.slice(stdout.indexOf('###'))}\n<!-- prettier-ignore-end -->\n`,
+    () => `<!-- prettier-ignore-start -->\n\n${quoted.replace(/ +$/gm, '')}\n\n<!-- prettier-ignore-end -->\n`,
   );
-  const withoutTimes = (text) => text.replace(/\b[\d.]+s\b/g, 'a moment');
-  await expect(withoutTimes(current) === withoutTimes(readme) ? readme : current).toMatchFileSnapshot(
-    join(PROJECT, 'README.md'),
-  );
+  // Each version of Node words the assertion in its own way, and the number of repeats depends on what a run costs.
+  const steady = (text) => text.replace(/```text[^]*?```|Why this commit.*/g, '');
+  expect(body).toContain('1998 !== 1999');
+  await expect(steady(current) === steady(readme) ? readme : current).toMatchFileSnapshot(join(PROJECT, 'README.md'));
+});
+
+it('the README lists every page of the manual', () => {
+  const index = read('README.md').split('## Manual')[1];
+  expect(filesIn('docs').filter((page) => !index.includes(`](${page})`))).toEqual([]);
 });
 
 it.each(PAGES)('%s links only to files and headings that exist', (page) => {
