@@ -1,18 +1,115 @@
 import * as z from 'zod';
 
-/** Which releases `setup` may install for a run, in place of tonight's. */
+const MOST_PACKAGES = 20_000;
+
+// These reach manifests and command lines, and may come from an issue that anybody with write access can edit.
+export const PACKAGE_NAME = /^(@\w[\w.~-]{0,100}\/)?\w[\w.~-]{0,213}$/;
+export const VERSION = /^\d[\w.+!-]{0,127}$/;
+
+const name = z.string().regex(PACKAGE_NAME);
+const version = z.string().regex(VERSION);
+const time = z.iso.datetime();
+
+/** Which releases `setup` may install for a run. It starts with nothing installed. */
 export const installSchema = z.object({
-  /** Only those published before this time. */
-  before: z.string().max(40).optional(),
+  /** Only those published up to this time. */
+  before: time.optional(),
+  /** Packages that stay at `from` where they would go to `to`. */
+  hold: z
+    .array(z.object({ name, from: version, to: version }))
+    .max(MOST_PACKAGES)
+    .optional(),
+  /** The registry is also asked when these packages were released. */
+  lookUp: z.array(name).max(MOST_PACKAGES).optional(),
+});
+
+const problemSchema = z.object({
+  cause: z.enum([
+    'unreachable',
+    'slow',
+    'refused',
+    'withdrawn',
+    'damaged-lock',
+    'no-lock',
+    'no-client',
+    'cannot-move',
+    'unknown-cut-off',
+    'foreign-python',
+    'date-ignored',
+    'failed',
+  ]),
+  /** What the client said, without credentials. */
+  line: z.string().max(300).optional(),
+});
+
+const lockSchema = z.object({
+  file: z.string().max(5000),
+  /** Git's id for its content. */
+  blob: z.string().max(64),
+  /** It differs from tonight's, and was installed. */
+  swapped: z.boolean().optional(),
+  /** It could not be installed, so tonight's install stood in. */
+  problem: problemSchema.optional(),
+});
+
+const packageSchema = z.object({
+  name: z.string().max(300),
+  version: z.string().max(300),
+  /** The names of the packages that it depends on. */
+  needs: z.array(z.string().max(300)).max(MOST_PACKAGES),
+  /** The manifest that asks for it, where it is one of the project's own dependencies. */
+  askedIn: z.string().max(5000).optional(),
 });
 
 /** What a run had installed, or why that failed. */
 export const installedSchema = z.object({
-  problem: z.string().max(1000).optional(),
+  /** With no `setup`: the lock files that the job installs from. */
+  locks: z.array(lockSchema).max(100).optional(),
+  /** The rest is for a recipe with `install`. */
+  client: z.enum(['npm', 'pip', 'uv-pip', 'uv']).optional(),
+  packages: z.array(packageSchema).max(MOST_PACKAGES).optional(),
+  /** The user's own: releases younger than this are never installed. */
+  minimumAgeMs: z.number().min(0).optional(),
+  /** Set where the client is known to ignore `before`. */
+  ignoresDates: z.boolean().optional(),
+  /** The answer to `lookUp`. */
+  releases: z.array(z.object({ name, version, published: time })).optional(),
+  problem: problemSchema.optional(),
 });
 
 export type Install = z.infer<typeof installSchema>;
+export type Hold = NonNullable<Install['hold']>[number];
 export type Installed = z.infer<typeof installedSchema>;
+export type InstalledLock = z.infer<typeof lockSchema>;
+export type InstalledPackage = z.infer<typeof packageSchema>;
+export type InstallProblem = z.infer<typeof problemSchema>;
+export type Release = NonNullable<Installed['releases']>[number];
+
+/** To the minute, as 2026-01-31 04:05 UTC. */
+export const describeTime = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
 
 /** In a few words, for the list of runs. */
-export const describeInstall = ({ before }: Install): string => (before ? `releases before ${before}` : 'all releases');
+export function describeInstall({ before, hold = [] }: Install): string {
+  const releases = before ? `releases up to ${describeTime(before)}` : "tonight's releases";
+  if (hold.length === 0) return releases;
+  return `${releases}, ${hold.length === 1 ? `${hold[0]!.name} held at ${hold[0]!.from}` : `${hold.length} held back`}`;
+}
+
+/**
+ * Whether a failure may come from tonight's install standing in for the commit's own. Next to commits that had their
+ * own, the search would take the place where the installs change for the culprit. A pass with the same stand-in
+ * shows that it is harmless.
+ */
+export function failedWithStandIn<Run extends { installed?: Installed }>(
+  run: Run,
+  runs: readonly Run[],
+  passed: (run: Run) => boolean,
+): boolean {
+  const locksOf = (some: Run) => some.installed?.locks ?? [];
+  return locksOf(run).some(
+    ({ problem, blob }) =>
+      problem !== undefined &&
+      runs.some((other) => locksOf(other).some(({ swapped }) => swapped)) &&
+      !runs.some((other) => locksOf(other).some((lock) => lock.problem && lock.blob === blob) && passed(other)),
+  );
+}

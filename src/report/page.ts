@@ -3,6 +3,7 @@ import type { Report } from '../formats/report.ts';
 import { candidateList } from './candidates.ts';
 import { FULL_ROOM, type PageContext, type Room } from './context.ts';
 import { cure } from './cure.ts';
+import { dependencySection, explainRelease } from './dependencies.ts';
 import { otherTests, quoteFailure, reproduction } from './failure.ts';
 import { chart, filesFold, logFold, rangeFold, rebisectAdvice, runsFold } from './folds.ts';
 import { deed, describeCulprit, type Found } from './found.ts';
@@ -37,7 +38,8 @@ export function composeFinding(phrases: Phrases, room: Room): Section {
     result.status === 'found'
       ? culpritScreen(phrases, result, room)
       : joinSections(
-          explainNoCulprit(phrases, result),
+          report.dependency ? explainRelease(phrases, report.dependency) : explainNoCulprit(phrases, result),
+          dependencySection(phrases, room),
           sinceLastGreen(phrases),
           candidateList(phrases, room),
           chart(report),
@@ -58,6 +60,7 @@ function culpritScreen(phrases: Phrases, found: Found, room: Room): Section {
     quoteFailure(phrases, room),
     otherTests(phrases, room),
     describeCulprit(phrases, found),
+    dependencySection(phrases, room),
     guiltyLines(phrases, room),
     cure(phrases, found, room),
     chart(phrases.report),

@@ -1,5 +1,6 @@
 import { shortId } from '../git/history.ts';
 import type { Finding, Report } from '../formats/report.ts';
+import { releaseVerdict } from './dependencies.ts';
 import { addedFailingTest } from './found.ts';
 import { clip, titleText } from './nodes.ts';
 import { failureTitle, hasUntestedCommits } from './phrases.ts';
@@ -39,6 +40,7 @@ export function verdict(report: Report): string {
         ? `${is} fixed, and the commit cannot be singled out`
         : `${fails}, and the first bad commit cannot be singled out`;
     case 'good-fails':
+      if (report.dependency) return releaseVerdict(report.dependency);
       return find === 'fix' || hasUntestedCommits(report) || report.unknownCommand !== undefined
         ? `${fails} at both ends of the range`
         : `${fails}, and no commit in the range is to blame`;
