@@ -92,12 +92,13 @@ function explainGoodFails(phrases: Phrases, good: string): Explanation {
   const setup = lacksIgnoredFiles(report)
     ? say` With ${'isolate'} or ${'jobs'}, ignored files such as dependencies are not there unless ${'setup'} makes them.`
     : script.setup === undefined && say` If each commit needs its own install or build, give that as ${'setup'}.`;
+  const dependency = report.releaseSearch?.outcome !== 'ruled-out' && say`a dependency, `;
   const older = say` If the bug is simply older, give an earlier ${'good'}.`;
   const advice = testMissingAt.includes(good)
     ? say`the test seems not to exist at the good commit. Name its files in ${'carry'} and hunt again.`
     : hasUntestedCommits(report)
       ? say`start with the commits below, whose changes no run could take back. Then look outside the repository.${older}`
-      : say`${compare}look for what changed outside the repository: a dependency, the runner's image, a service or the date.${setup}${older}`;
+      : say`${compare}look for what changed outside the repository: ${dependency}the runner's image, a service or the date.${setup}${older}`;
   const headline =
     cause || hasUntestedCommits(report)
       ? say`${phrases.fails} at both ends of the range.`

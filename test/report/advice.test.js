@@ -144,6 +144,12 @@ describe('commits that no run could test', () => {
   });
 });
 
+it('sends nobody after a dependency once those are ruled out', () => {
+  const releaseSearch = { outcome: 'ruled-out', asOf: '2026-01-04T03:17:00Z' };
+  expect(advice(goodFails())).toContain('a dependency');
+  expect(advice(goodFails({ releaseSearch }))).not.toContain('a dependency');
+});
+
 it('shows when the job was last green, and how its runner has changed', () => {
   const runnerChanges = [{ what: 'image', from: '20260101.1', to: '20260108.2' }];
   expect(words(goodFails(), {}, { ...NIGHTLY, lastGreenAt: '2026-01-04T03:17:42Z', runnerChanges })).toContain(
