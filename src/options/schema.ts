@@ -49,12 +49,13 @@ const asIs = (text: string) => text;
 export const huntSchema = z.object({
   run: optional(asIs, {
     value: 'script',
-    description: 'The test script. Exit 0 is good, 125 skips, 1-127 is bad, and 128-255 or a signal aborts.',
+    description:
+      'The script that runs the tests. Exit 0 is good, 125 skips the commit, any other code up to 127 is bad, and 128-255 or a signal aborts the hunt.',
   }),
   setup: optional(asIs, {
     value: 'script',
     description:
-      'Install or build, before the test at each commit. A failure skips the commit, unless it fails at the bad commit: then that is hunted.',
+      'A script that installs or builds, before the tests at each commit. Where it fails, the commit is skipped. If it fails at the bad commit, that failure is hunted.',
   }),
   shell: optional(asIs, {
     value: 'shell',
@@ -70,33 +71,33 @@ export const huntSchema = z.object({
     value: 'revision',
     list: true,
     description:
-      'Revisions at which the test passed. Without any: the last green run, or a walk back from the bad commit.',
+      'Commits, tags, branches or dates at which the test passed. Without any, the last green run is taken, or older and older commits are tried.',
   }),
   bad: optional(readRevision, {
     value: 'revision',
     default: 'the commit that was tested',
-    description: 'The revision at which the test fails.',
+    description: 'The commit, tag, branch or date at which the test fails.',
   }),
   name: optional(asIs, {
     value: 'text',
     default: 'workflow, job and matrix values, or the command',
-    description: 'Identifies the test across nights.',
+    description: 'What this job is called in issues, and how its issues are found again on later nights.',
   }),
   history: preset(readKeyword('mainline', 'first-parent', 'all'), {
     value: 'kind',
     default: 'mainline',
     description:
-      'mainline finds the merge and then looks inside it, first-parent stops at the merge, all treats every commit alike.',
+      'How merges are searched. mainline finds the merge and then looks inside it, first-parent stops at the merge, and all treats every commit alike.',
   }),
   paths: preset(readLines(readPathspec), {
     value: 'pathspec',
     list: true,
-    description: "Only commits that touch these are suspects. One a line, from the repository's root.",
+    description: "Only commits that change these paths are suspects. One a line, from the repository's root.",
   }),
   skip: preset(readRevisions, {
     value: 'revision',
     list: true,
-    description: 'Commits or ranges (a..b) known to be untestable.',
+    description: 'Commits or ranges (a..b) that cannot be tested, and are left out.',
   }),
   'bad-exit-codes': preset(readBadExitCodes, {
     value: 'codes',
@@ -106,28 +107,34 @@ export const huntSchema = z.object({
   }),
   'failure-pattern': optional(readPattern, {
     value: 'regex',
-    description: 'A failure whose output lacks this regular expression is another problem, and is skipped.',
+    description:
+      'A regular expression that marks the failure to hunt. A commit that fails without printing it is skipped.',
   }),
   junit: preset(readLines(readGlob), {
     value: 'glob',
     list: true,
-    description: 'The JUnit XML files that run writes, for a runner whose output is not known. One glob a line.',
+    description:
+      'The JUnit XML files that the tests write, to get a verdict for each test from any test runner. One glob a line.',
   }),
   narrow: preset(readBoolean, {
     default: 'true',
-    description: 'Run only the failing tests, where the runner allows it.',
+    description: 'Run only the failing tests, where the test runner allows it.',
   }),
   rerun: optional(asIs, {
     value: 'script',
-    description: 'Your own script for that. It gets FIRSTBAD_TESTS and FIRSTBAD_TEST_FILES, one a line.',
+    description:
+      'Your own script that runs only the failing tests. FIRSTBAD_TESTS holds their names and FIRSTBAD_TEST_FILES their files, one a line.',
   }),
   'setup-paths': preset(readLines(readPathspec), {
     value: 'pathspec',
     list: true,
     description:
-      "Run setup again only when one of these differs from the commit last set up. One a line, from the repository's root.",
+      "Run setup again only when one of these paths differs from the commit last set up. One a line, from the repository's root.",
   }),
-  pinpoint: preset(readBoolean, { default: 'true', description: 'Look for the lines inside the culprit.' }),
+  pinpoint: preset(readBoolean, {
+    default: 'true',
+    description: 'Once a commit is found, look for the lines in it that break the test.',
+  }),
   'search-releases': preset(readBoolean, {
     default: 'true',
     description:
@@ -137,12 +144,12 @@ export const huntSchema = z.object({
     value: 'kind',
     default: 'break',
     description:
-      'fix finds the commit that made the test pass. bad still fails and good still passes, so bad is the older.',
+      'break finds the commit that made the test fail, and fix the one that made it pass. For fix, give an older commit that still fails as bad; good is then HEAD unless given.',
   }),
   timeout: preset(readDuration, {
     value: 'duration',
     default: '1h',
-    description: 'For one run. A timeout is bad if the bad commit timed out too, and a skip otherwise.',
+    description: 'How long one run may take. A timeout is bad if the bad commit timed out too, and a skip otherwise.',
   }),
   'time-limit': preset(
     readDuration,
@@ -150,14 +157,14 @@ export const huntSchema = z.object({
       value: 'duration',
       // In words, so that the action can tell whether a limit was given.
       default: "5h, which in the action counts from the job's start",
-      description: 'For the hunt, which stops in time to report incomplete.',
+      description: 'How long the whole hunt may take. It stops in time to report incomplete.',
     },
     '5h',
   ),
   'max-runs': preset(readWholeNumber(1, LIMITS.runs), {
     value: 'number',
     default: '200',
-    description: 'Test runs after which the hunt reports incomplete.',
+    description: 'How many test runs the hunt may use before it reports incomplete.',
   }),
   confidence: preset(readConfidence, {
     value: 'probability',
@@ -171,32 +178,37 @@ export const huntSchema = z.object({
   jobs: preset(readWholeNumber(1, LIMITS.jobs), {
     value: 'number',
     default: '1',
-    description: 'Commits tested at once, which above 1 implies isolate. With mode plan, the number of runners.',
+    description:
+      'How many commits are tested at once. More than 1 turns on isolate. With mode plan, the number of runners.',
   }),
   carry: preset(readLines(readPath), {
     value: 'path',
     list: true,
     description:
-      "Paths taken from the bad commit into every commit tested: a test newer than the bug. One a line, from the repository's root.",
+      "Paths copied from the bad commit into every commit tested, for a test that is newer than the bug. One a line, from the repository's root.",
   }),
   fixes: preset(readRevisions, {
     value: 'revision',
     list: true,
-    description: 'Commits applied on top of each commit that lacks them and takes them cleanly.',
+    description:
+      'Commits, such as a build fix, to cherry-pick onto each commit that lacks them and takes them cleanly.',
   }),
   'metric-pattern': optional(readMetricPattern, {
     value: 'regex',
-    description: 'A regular expression whose group captures a number: hunt the commit where that number shifted.',
+    description:
+      'A regular expression whose group captures a number in the output, such as a time. The hunt finds the commit where that number shifted.',
   }),
   replay: optional(asIs, { value: 'file', description: 'A git bisect log to start from.' }),
   state: optional(asIs, {
     value: 'folder',
-    description: 'A folder of observation files, read at the start and written as the hunt goes.',
+    description:
+      'A folder that keeps the result of each run, so that a later hunt or another machine can go on from there.',
   }),
   mode: preset(readKeyword('hunt', 'resolve', 'plan', 'probe'), {
     value: 'mode',
     default: 'hunt',
-    description: 'hunt; plan and probe, to share a hunt among runners; or, in the action, resolve after a green run.',
+    description:
+      'hunt does the whole search. plan and probe share one among several machines. In the action, resolve closes issues after a green run.',
   }),
   commit: optional(readRevision, { value: 'revision', description: 'The commit that mode probe tests.' }),
 });
@@ -213,18 +225,18 @@ const readNotify = (text: string) => {
 /** What only the action takes, since it is about GitHub and mail. */
 export const deliverySchema = z.object({
   issue: optional((text) => readIssue(text, process.env.GITHUB_REPOSITORY), {
-    description: 'The number of an issue that firstbad filed: resume or repeat its hunt, and answer there.',
+    description: 'The number or URL of an issue that firstbad filed: resume or repeat its hunt, and answer there.',
   }),
   token: optional(asIs, { default: 'github.token', description: 'The token for the API and for fetching history.' }),
   labels: preset(readList(readLabel), { default: 'regression', description: 'Labels for a new issue.' }),
   notify: optional(readNotify, {
     default: 'mention, and email if smtp-url is given',
     description:
-      "Any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none.",
+      "How to tell the author: any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none.",
   }),
-  'never-notify': preset(readPeople, { description: 'Logins or addresses of people never to notify.' }),
+  'never-notify': preset(readPeople, { description: 'Logins or mail addresses of people never to notify.' }),
   'smtp-url': optional(readSmtpUrl, {
-    description: 'smtp://user:password@host:587 or smtps://host. Credentials go only over TLS.',
+    description: 'The mail server, as smtp://user:password@host:587 or smtps://host. Credentials go only over TLS.',
   }),
   'email-from': optional(readAddress, {
     default: 'the SMTP user, or firstbad@ the SMTP host',
@@ -233,7 +245,8 @@ export const deliverySchema = z.object({
   'email-cc': preset(readAddresses, { description: 'Addresses that get a copy of the mail.' }),
   'revert-pr': preset(readBoolean, {
     default: 'false',
-    description: 'Open a draft pull request with the revert, where that was tested and passed.',
+    description:
+      'Open a draft pull request that reverts the commit found, if the tests were seen to pass with that revert.',
   }),
   'dry-run': preset(readBoolean, {
     default: 'false',
