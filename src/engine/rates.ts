@@ -67,3 +67,31 @@ export const THRESHOLD_RATES: RatePrior = prior(
     [0.85, 3],
   ],
 );
+
+/** For hunting a fix, where a pass is what the wanted commit brings. */
+export function mirrored({ withCulprit, withoutCulprit }: RatePrior): RatePrior {
+  const mirror = ({ after, before, weight }: WeightedRates) => ({ after: 1 - before, before: 1 - after, weight });
+  return { withCulprit: withCulprit.map(mirror), withoutCulprit: withoutCulprit.map(mirror) };
+}
+
+// Even a steady test has a red night now and then, from a bug that was fixed since.
+const RED_NIGHTS_OF_A_STEADY_TEST = 0.03;
+// A new image or a slow service can make a test flaky overnight, so a record never rules that out.
+const CHANCE_THAT_IT_BEGAN_TONIGHT = 0.5;
+const MOST_FROM_A_RECORD = 30;
+
+/** The prior after a record of earlier nights, each passed or not, all of them from before the culprit. */
+export function givenNights({ withCulprit, withoutCulprit }: RatePrior, nights: readonly boolean[]): RatePrior {
+  const likelihood = (rate: number) => {
+    const red = rate + (1 - rate) * RED_NIGHTS_OF_A_STEADY_TEST;
+    return nights.reduce((product, passed) => product * (passed ? 1 - red : red), 1);
+  };
+  const update = (rates: WeightedRates) => {
+    const fit = Math.min(MOST_FROM_A_RECORD, likelihood(rates.before) / likelihood(0));
+    return {
+      ...rates,
+      weight: rates.weight * (CHANCE_THAT_IT_BEGAN_TONIGHT + (1 - CHANCE_THAT_IT_BEGAN_TONIGHT) * fit),
+    };
+  };
+  return { withCulprit: withCulprit.map(update), withoutCulprit: withoutCulprit.map(update) };
+}

@@ -11,17 +11,23 @@ export function writeBisectLog(
   graph: Graph,
   observations: readonly Observation[],
   outcome: Outcome | undefined,
+  find: 'break' | 'fix',
 ): string {
+  const terms: Record<string, string> = find === 'fix' ? { bad: 'fixed', good: 'broken' } : {};
   const { bad, goods, bases } = graph.range;
   const found = outcome?.status === 'found' ? outcome : undefined;
   const untestedSide = found && graph.parentsOf(found.culprit).some((parent) => !found.passingParents.includes(parent));
   const firstParent = untestedSide && found.passingParents.includes(graph.parentsOf(found.culprit)[0]!);
-  const lines = [`git bisect start${firstParent ? " '--first-parent'" : ''}`];
+  const flags = [
+    ...(find === 'fix' ? ['--term-old=broken', '--term-new=fixed'] : []),
+    ...(firstParent ? ['--first-parent'] : []),
+  ];
+  const lines = [['git bisect start', ...flags.map((flag) => `'${flag}'`)].join(' ')];
   const written = new Set<string>();
   const write = (verdict: string, commit: string, counts: boolean) => {
-    if (!written.has(`${verdict} ${commit}`))
-      lines.push(counts ? `git bisect ${verdict} ${commit}` : `# also seen: ${verdict} ${commit}`);
-    if (counts) written.add(`${verdict} ${commit}`);
+    const mark = `${terms[verdict] ?? verdict} ${commit}`;
+    if (!written.has(mark)) lines.push(counts ? `git bisect ${mark}` : `# also seen: ${mark}`);
+    if (counts) written.add(mark);
   };
 
   write('bad', bad, true);
@@ -47,10 +53,12 @@ export function writeBisectLog(
 
   // These may have been tested under another id with the same tree.
   write('bad', found.culprit, true);
-  for (const parent of found.passingParents) write('good', parent, true);
-  if (untestedSide && !firstParent) {
+  // Where the test never passed, the parents are good only in that it does not fail there.
+  const parents = found.passingParents.length > 0 ? found.passingParents : graph.parentsOf(found.culprit);
+  for (const parent of parents) write('good', parent, true);
+  if (untestedSide && !firstParent && found.passingParents.length > 0) {
     lines.push('# the other parents fail for a reason that is older than this bug');
     for (const parent of graph.parentsOf(found.culprit)) write('good', parent, true);
   }
-  return `${[...lines, `# first bad commit: [${found.culprit}]`].join('\n')}\n`;
+  return `${[...lines, `# first ${terms.bad ?? 'bad'} commit: [${found.culprit}]`].join('\n')}\n`;
 }

@@ -75,7 +75,7 @@ export type Result =
       afterFailure: boolean;
       candidates: string[];
     }
-  | { status: 'aborted'; cause: 'cancelled' }
+  | { status: 'aborted'; cause: 'cancelled'; candidates?: string[] }
   | {
       status: 'aborted';
       cause: 'exit';
@@ -87,6 +87,7 @@ export type Result =
       countsFailures?: boolean;
       /** The bad commit fails with this ordinary code, so the crash is not the bug. */
       codeAtBad?: number;
+      candidates?: string[];
     };
 
 export type Status = Result['status'];
@@ -219,6 +220,8 @@ export interface HuntFacts {
   /** How many tracked files had local changes, which no run saw, and the first of them. */
   editsSetAside: number;
   editedFiles: string[];
+  /** After an abort or a cancellation: whether the next try will go on from this one's runs. */
+  runsKept?: boolean;
   /** The failing tests that belong to the other findings. */
   excused: string[];
   commits: Record<string, CommitInfo>;
@@ -234,12 +237,9 @@ export interface Report extends HuntFacts, Finding {
 
 /** The report with another of its findings in front. */
 export function focusOn(report: Report, finding: Finding): Report {
-  const { version, name, find, runs, rounds, milliseconds, script, editsSetAside, editedFiles, commits } = report;
-  return assembleReport(
-    { version, name, find, runs, rounds, milliseconds, script, editsSetAside, editedFiles, commits },
-    report.findings,
-    finding,
-  );
+  const { version, name, find, runs, rounds, milliseconds, script, editsSetAside, editedFiles, runsKept } = report;
+  const facts = { version, name, find, runs, rounds, milliseconds, script, editsSetAside, editedFiles, runsKept };
+  return assembleReport({ ...facts, commits: report.commits }, report.findings, finding);
 }
 
 const MOST_EXCUSED = 1000;

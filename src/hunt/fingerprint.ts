@@ -11,26 +11,33 @@ export const fingerprint = (...parts: unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
 
 /** Two hunts may share runs when all of this is the same. `patches` are the fixes and replacements. */
-export async function scriptFingerprint(
+export async function scriptFingerprints(
   options: HuntOptions,
   repository: Repository,
   bad: string,
   patches: unknown[],
-): Promise<string> {
-  const patterns = [options['failure-pattern']?.source, options['metric-pattern']?.source];
-  const codes = options['bad-exit-codes'].toSorted();
+) {
+  const { run, setup, shell, timeout, junit, rerun } = options;
+  const patterns = [options['failure-pattern'], options['metric-pattern']];
+  const sources = patterns.map((pattern) => pattern?.source);
   const files = [await carriedFiles(repository, bad, options.carry), await untrackedHelpers(repository, bad, options)];
-  return fingerprint(
-    options.run,
-    options.setup,
-    options.shell,
-    repository.subdirectory,
-    patterns,
-    codes,
-    options.timeout,
-    files,
-    patches,
-  );
+  // Left out where none of it is used, so that runs which version 1 stored still count.
+  const newer = [junit, options['setup-paths'], rerun === undefined ? [] : [rerun]];
+  const withCodes = (codes: number[]) =>
+    fingerprint(
+      run,
+      setup,
+      shell,
+      repository.subdirectory,
+      sources,
+      codes,
+      timeout,
+      files,
+      patches,
+      ...(newer.flat().length > 0 ? newer : []),
+    );
+  // The advice after an abort is to change those codes, and the runs from before it are as true under the new ones.
+  return { script: withCodes(options['bad-exit-codes'].toSorted()), withAnyExitCodes: withCodes([]) };
 }
 
 /** The content of the carried files, which is as much a part of the test as the script is. */

@@ -1,100 +1,126 @@
-import { openRepository } from '../git/repository.ts';
-import { ProcessGroups } from '../probe/process-groups.ts';
-import { chooseShell } from '../probe/shell.ts';
-import { Workspace } from '../workspace/workspace.ts';
-import type { Case } from './case.ts';
+import { join, resolve } from 'node:path';
+import { readPlan, writePlan } from '../formats/plan-file.ts';
+import { StateFolder } from '../formats/state-folder.ts';
+import { LIMITS } from '../limits.ts';
+import { memoize } from '../memoize.ts';
+import type { Run } from '../probe/run.ts';
+import { readTonightsReports } from '../probe/tonight.ts';
+import { count } from '../steps/evidence.ts';
+import type { HuntContext } from '../steps/inquiry.ts';
+import { isNeed } from '../steps/need.ts';
+import { reachesIntoCheckout } from '../workspace/reach.ts';
 import { compileReport } from './compile-report.ts';
-import { chooseStart } from './start.ts';
-import { Investigation } from './investigate.ts';
-import { takeUp } from './earlier-hunt.ts';
-import { openCase, type Equipment } from './open-case.ts';
-import type { Result } from '../formats/report.ts';
+import { withEquipment, type Equipment } from './equipment.ts';
+import { fingerprint } from './fingerprint.ts';
+import { KeptRuns } from './kept-runs.ts';
+import { planRound, runHunt, runOnce, type HuntEnd, type LoopSettings } from './loop.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
-import type { SavedHunt } from '../formats/saved-hunt.ts';
-import { Stopped, type Stop } from './stops.ts';
+import { chooseStart } from './start.ts';
 
 /** Options in, one result out. However it ends, the checkout is as it was by the time this settles. */
 export async function hunt(request: HuntRequest): Promise<HuntResult> {
-  const { options, signal, observer } = request;
   const began = performance.now();
   try {
-    const shell = chooseShell(options.shell);
-    const repository = await openRepository(options['working-directory'], { ...request.git, signal });
-    const workspace = await Workspace.claim(repository, observer.warn);
-    const groups = new ProcessGroups(workspace.deathFile);
-    try {
-      return await huntWith(request, { repository, workspace, groups, shell, began });
-    } finally {
-      groups.endAll();
-      await workspace.release().finally(() => groups.close());
-    }
+    return await withEquipment(request, (equipment) => huntWith(request, equipment, () => performance.now() - began));
   } catch (error) {
-    if (signal.aborted && error === signal.reason) return { kind: 'cancelled' };
+    if (request.signal.aborted && error === request.signal.reason) return { kind: 'cancelled' };
     throw error;
   }
 }
 
-async function huntWith(request: HuntRequest, equipment: Equipment): Promise<HuntResult> {
-  const { options, signal, name, redact } = request;
-  const { theCase, inputs, script } = await openCase(request, equipment);
-  const start = inputs.probed
-    ? { goods: [], origin: 'given' as const }
-    : await chooseStart(equipment.repository, request, inputs);
-  let investigation = new Investigation(theCase, start);
+async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () => number): Promise<HuntResult> {
+  const { options, signal, observer, name, redact } = request;
+  const { repository, workspace, machine, inputs, fingerprints } = equipment;
+  const identity = fingerprint(fingerprints.script, inputs.bad, options.name);
+  const state = options.state === undefined ? undefined : new StateFolder(resolve(options.state), identity);
+  const kept = state
+    ? undefined
+    : new KeptRuns(fingerprint(repository.root, fingerprints.withAnyExitCodes, inputs.bad));
+  const knownRuns = state?.read(observer.warn) ?? kept!.read();
+  if (kept && knownRuns.length > 0) observer.info(`Going on from the ${knownRuns.length} runs that the last try kept.`);
+  const context = await contextFor(request, equipment);
+  const settings: LoopSettings = {
+    hunt: context,
+    machine,
+    signal,
+    observer,
+    elapsed,
+    knownRuns,
+    onRun: (run) => state?.write(run),
+  };
 
-  let result: Result;
-  let stop: Stop | undefined;
-  try {
-    if (inputs.probed) {
-      await theCase.lab.test([{ commit: inputs.probed }]);
-      return { kind: 'probed', runs: theCase.lab.started };
-    }
-    await investigation.prepare();
-    if (request.earlier?.[0]) investigation = await takeUp(theCase, investigation, request.earlier[0], script);
-    result = await investigation.conclude();
-    if (options.mode === 'plan') return { kind: 'plan', commits: [] };
-  } catch (error) {
-    // A Ctrl-C reaches git too, and its failure may come before our own signal handler has run.
-    if (!(error instanceof Stopped)) await new Promise(setImmediate);
-    stop = signal.aborted ? { kind: 'cancelled' } : error instanceof Stopped ? error.stop : undefined;
-    if (!stop) throw error;
-    if (stop.kind === 'planned') return { kind: 'plan', commits: stop.commits.slice(0, options.jobs) };
-    result = resultOf(stop, theCase);
-  } finally {
-    theCase.lab.close();
+  if (options.mode === 'plan') {
+    const round = await planRound(settings);
+    if (state) writePlan(state.path, identity, round);
+    return { kind: 'plan', commits: round.map(({ recipe }) => recipe.commit) };
   }
+  const end = inputs.probed
+    ? await runOnce(settings, readPlan(state!.path, identity, inputs.probed))
+    : await runHunt(settings);
+  if (inputs.probed && !end.stop) return { kind: 'probed', runs: end.started };
 
-  const lastRun = stop?.kind === 'aborted' ? stop.run : undefined;
-  const milliseconds = Math.round(performance.now() - equipment.began);
-  const report = await compileReport(theCase, investigation, result, {
+  const isInterrupted = end.stop?.kind === 'aborted' || end.stop?.kind === 'cancelled';
+  const runsKept = isInterrupted ? state !== undefined || (hasLearnt(end) && kept!.keep(end.runs)) : undefined;
+  if (!runsKept) kept?.drop();
+  if (!signal.aborted)
+    await machine.finish(signal).catch((error: unknown) => signal.aborted || Promise.reject(error as Error));
+  const failing = end.standings[0]!.answer.inquiry.judge.reference?.results?.failed.length ?? 0;
+  if (failing > LIMITS.failures)
+    observer.warn(`${failing} tests fail, and only the first ${LIMITS.failures} were hunted.`);
+
+  const reported = await compileReport(end, {
     name,
     redact,
+    runsKept,
+    script: fingerprints.script,
     fixes: inputs.fixes,
-    milliseconds,
-    editsSetAside: equipment.workspace.editsSetAside,
-    lastRun,
+    directory: repository.subdirectory,
+    milliseconds: Math.round(elapsed()),
+    editedFiles: workspace.editedFiles,
   });
-  const { bad, goods } = report.range;
-  const saved: SavedHunt = {
-    version: 2,
-    tests: [],
-    witnesses: [],
-    script,
-    bad,
-    goods,
-    restarts: [...(investigation.scope?.floors ?? [])],
-    status: report.status,
-    culprit: report.commit ?? undefined,
-    revert: report.culprit?.revert,
-    excused: report.excused,
-    runs: theCase.lab.runs,
-  };
-  return { kind: 'report', report, savedFor: () => saved, passesNow: () => false };
+  return { kind: 'report', ...reported };
 }
 
-function resultOf(stop: Exclude<Stop, { kind: 'planned' }>, { lab }: Case): Result {
-  if (stop.kind === 'out-of') return { status: 'incomplete', budget: stop.budget, candidates: lab.candidates ?? [] };
-  if (stop.kind === 'cancelled' || stop.run.ending.kind !== 'exit') return { status: 'aborted', cause: 'cancelled' };
-  const { commit, stage, ending } = stop.run;
-  return { status: 'aborted', cause: 'exit', commit, stage, code: ending.code, signal: ending.signal };
+async function contextFor(request: HuntRequest, equipment: Equipment): Promise<HuntContext> {
+  const { options } = request;
+  const { repository, history, inputs, settings, fingerprints } = equipment;
+  const { bad, skipped, replay, probed } = inputs;
+  const beginning = probed
+    ? { start: { goods: [], origin: 'given' as const }, earlier: [] }
+    : await chooseStart(repository, request, { ...inputs, script: fingerprints.script });
+  // Read ahead of the first run, so that a wrong range is refused before anything is touched.
+  if (options.find === 'break' && beginning.start.goods.length > 0) {
+    // Hints come from what each commit changed, which can be read while the first test runs.
+    void history.changesIn(await history.range(bad, beginning.start.goods));
+  }
+  return {
+    ...beginning,
+    options,
+    history,
+    bad,
+    skipped,
+    secondHand: replay?.secondHand ?? [],
+    failedTonight: request.failedTonight === true,
+    tonight: options.mode === 'hunt' ? await tonightsRun(equipment) : undefined,
+    // Measurements must not share the machine.
+    slots: options['metric-pattern'] ? 1 : options.jobs,
+    isolated: settings.isolated,
+    reachesIntoCheckout: memoize(() => reachesIntoCheckout(repository)),
+  };
 }
+
+/** The nightly's own run, where it has left its reports in a checkout of the bad commit. */
+async function tonightsRun({ repository: { git, root, subdirectory }, inputs: { bad }, settings }: Equipment) {
+  if (settings.junit.length === 0 || (await git.ask(['rev-parse', 'HEAD'])) !== bad) return undefined;
+  const results = await readTonightsReports({ root, directory: join(root, subdirectory) }, settings);
+  if (!results?.failed.length) return undefined;
+  const facts = { stage: 'run', ending: { kind: 'exit', code: 1 }, milliseconds: 0 } as const;
+  return { ...facts, id: 'tonight', commit: bad, results, testMilliseconds: results.milliseconds } satisfies Run;
+}
+
+/** Runs that all went one way may only show that the job was not ready, and would mislead the next try. */
+const hasLearnt = ({ standings }: HuntEnd): boolean =>
+  standings.some(({ answer }) => {
+    const { passes, failures } = count(answer.inquiry, answer.inquiry.runs);
+    return isNeed(answer) && passes > 0 && failures > 0;
+  });

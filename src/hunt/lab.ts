@@ -1,158 +1,171 @@
 import { median } from '../engine/statistics.ts';
-import type { HuntOptions } from '../options/schema.ts';
-import type { Probe } from '../probe/probe.ts';
+import type { Judgement } from '../formats/report.ts';
 import { contentKey, isPlain, type Recipe, type Run } from '../probe/run.ts';
+import type { HuntContext } from '../steps/inquiry.ts';
+import { asksToAbort, setupFails } from '../steps/judge-command.ts';
+import type { Need } from '../steps/need.ts';
+import type { Machine } from '../steps/ports.ts';
 import type { Observer } from './observer.ts';
-import { Stopped } from './stops.ts';
-import type { Judge } from './verdicts.ts';
+import type { Experiment } from './schedule.ts';
+import type { Selections } from './selections.ts';
+import type { Stop } from './stops.ts';
+import { variantOf } from './variant.ts';
 
 export interface LabSettings {
-  options: HuntOptions;
-  bad: string;
-  /** When the hunt began, by `performance.now()`. */
-  began: number;
+  hunt: HuntContext;
+  machine: Machine;
+  selections: Pick<Selections, 'get'>;
   signal: AbortSignal;
   observer: Observer;
-  createProbe: () => Promise<Probe>;
-  judge: () => Judge;
+  /** Milliseconds since the hunt began. */
+  elapsed: () => number;
   onRun: (run: Run) => void;
+}
+
+export interface Round {
+  experiments: readonly Experiment[];
+  /** When to end the runs, in milliseconds since the hunt began, if that is before the time limit. */
+  deadline?: number;
+  /** What a run says to the step that asked for it. */
+  judge: (run: Run, need: Need) => Promise<Judgement | undefined>;
+  /** Asked after each result while others are pending. Those that it turns down are ended. */
+  stillMatters: () => Promise<(experiment: Experiment) => boolean>;
 }
 
 // Repeats at the culprit and its parent, and the revert check.
 const CONFIRMING_RUNS = 5;
 
-/** Carries out the runs that the hunt asks for, within its budget, and keeps all that are known. */
+/** Carries out runs within the hunt's budget. Its list of them is all that changes during a hunt, and it only grows. */
 export class Lab {
-  runs: Run[];
   /** Runs that this process started, with those that it ended early. */
   started = 0;
   rounds = 0;
-  /** The suspects that are left, once there is a range. */
-  candidates: string[] | undefined;
-  readonly slots: number;
+  readonly #runs: Run[];
+  readonly #own = new Set<Run>();
   readonly #settings: LabSettings;
-  readonly #probes: { probe: Probe; lastKey?: string }[] = [];
-  readonly #ownRuns = new Set<Run>();
+  /** What each slot last tested. */
+  readonly #slots: (string | undefined)[];
 
   constructor(settings: LabSettings, earlierRuns: readonly Run[]) {
     this.#settings = settings;
-    this.runs = [...new Map(earlierRuns.map((run) => [run.id, run])).values()];
-    // Measurements must not share the machine.
-    this.slots = settings.options['metric-pattern'] ? 1 : settings.options.jobs;
+    this.#runs = [...new Map(earlierRuns.map((run) => [run.id, run])).values()];
+    this.#slots = new Array<undefined>(settings.hunt.slots).fill(undefined);
   }
 
-  isOwn(run: Run): boolean {
-    return this.#ownRuns.has(run);
+  get runs(): readonly Run[] {
+    return [...this.#runs];
   }
 
-  runsOf(recipe: Recipe): Run[] {
-    return this.runs.filter((run) => contentKey(run) === contentKey(recipe));
+  readonly isOwn = (run: Run): boolean => this.#own.has(run);
+
+  /** How long a run like this has taken. */
+  typicalMilliseconds({ select }: Recipe): number | undefined {
+    const alike = [...this.#own].filter((run) => run.ending.kind === 'exit' && run.select?.level === select?.level);
+    return alike.length > 0 ? median(alike.map((run) => run.milliseconds)) : undefined;
   }
 
-  /** Runs one round. After each result, the runs that `stillMatters` turns down are ended. */
-  async test(recipes: readonly Recipe[], stillMatters?: () => (recipe: Recipe) => boolean): Promise<void> {
-    const { options, signal, began } = this.#settings;
-    signal.throwIfAborted();
-    if (options.mode === 'plan') {
-      // A probe is told a commit and no more, so anything else is left to the last job.
-      const commits = recipes.filter((recipe) => isPlain(recipe) && !recipe.restart).map(({ commit }) => commit);
-      throw new Stopped({ kind: 'planned', commits: options['metric-pattern'] ? [] : commits });
-    }
+  /** Runs one round, and says so if the hunt cannot go on. */
+  async test(round: Round): Promise<Stop | undefined> {
+    const { hunt, signal, elapsed, machine } = this.#settings;
+    const { options } = hunt;
     const runsLeft = options['max-runs'] - this.started;
-    if (runsLeft <= 0) throw new Stopped({ kind: 'out-of', budget: 'max-runs' });
-    const timeLeft = options['time-limit'] - (performance.now() - began);
-    if (timeLeft <= (this.#typicalMilliseconds() ?? 0)) throw new Stopped({ kind: 'out-of', budget: 'time-limit' });
+    if (runsLeft <= 0) return { kind: 'out-of', budget: 'max-runs' };
+    const [{ recipe: first, need }] = round.experiments as [Experiment];
+    const timeLeft = () => Math.min(options['time-limit'], round.deadline ?? Infinity) - elapsed();
+    const outOfTime = { kind: 'out-of', budget: 'time-limit' } as const;
+    if (timeLeft() <= (this.typicalMilliseconds(first) ?? 0) + (need.pauseMs ?? 0)) return outOfTime;
+    if (need.pauseMs) await machine.pause(need.pauseMs, signal);
+    signal.throwIfAborted();
 
-    const round = await this.#assignProbes(recipes.slice(0, Math.min(this.slots, runsLeft)));
-    const pending = new Set(round);
-    const faults: unknown[] = [];
-    const endAll = (fault: unknown) => {
-      faults.push(fault);
+    const tasks = this.#assignSlots(round.experiments.slice(0, runsLeft));
+    const pending = new Set(tasks);
+    const endings: ({ stop: Stop } | { error: unknown })[] = [];
+    const endAll = (ending: (typeof endings)[number]) => {
+      endings.push(ending);
       for (const { ender } of pending) ender.abort();
     };
-    const deadline = setTimeout(() => endAll(new Stopped({ kind: 'out-of', budget: 'time-limit' })), timeLeft);
+    const deadline = setTimeout(() => endAll({ stop: outOfTime }), timeLeft());
     this.rounds++;
     await Promise.all(
-      round.map(async (task) => {
+      tasks.map(async (task) => {
         try {
-          await this.#run(task.probe, task.recipe, AbortSignal.any([signal, task.ender.signal]), round.length > 1);
+          const stop = await this.#run(task, round, AbortSignal.any([signal, task.ender.signal]), tasks.length > 1);
           pending.delete(task);
-          const matters = pending.size > 0 ? stillMatters?.() : undefined;
-          for (const { recipe, ender } of pending) if (matters && !matters(recipe)) ender.abort();
+          if (stop) return endAll({ stop });
+          const matters = pending.size > 0 ? await round.stillMatters() : undefined;
+          for (const other of pending) if (matters && !matters(other)) other.ender.abort();
         } catch (error) {
           pending.delete(task);
-          if (!task.ender.signal.aborted) endAll(error);
+          if (!task.ender.signal.aborted) endAll({ error });
         }
       }),
     );
     clearTimeout(deadline);
     signal.throwIfAborted();
-    if (faults.length > 0) throw faults[0];
+    const [ending] = endings;
+    if (ending && 'error' in ending) throw ending.error;
+    return ending?.stop;
   }
 
-  close(): void {
-    for (const { probe } of this.#probes) probe.close();
-  }
-
-  /** A probe that has just tested a commit gets its repeat, for which it need not set up again. */
-  async #assignProbes(recipes: readonly Recipe[]) {
-    while (this.#probes.length < recipes.length) this.#probes.push({ probe: await this.#settings.createProbe() });
-    const free = [...this.#probes];
-    return recipes.map((recipe) => {
-      const [slot] = free.splice(
-        Math.max(
-          0,
-          free.findIndex(({ lastKey }) => lastKey === contentKey(recipe)),
-        ),
-        1,
-      );
-      slot!.lastKey = contentKey(recipe);
-      return { recipe, probe: slot!.probe, ender: new AbortController() };
+  /** A slot that has just tested a commit gets its repeat, for which it need not set up again. */
+  #assignSlots(experiments: readonly Experiment[]) {
+    const free = [...this.#slots.keys()];
+    return experiments.map((experiment) => {
+      const key = contentKey(experiment.recipe);
+      const place = free.findIndex((slot) => this.#slots[slot] === key);
+      const [slot = 0] = free.splice(Math.max(0, place), 1);
+      this.#slots[slot] = key;
+      return { ...experiment, slot, ender: new AbortController() };
     });
   }
 
-  async #run(probe: Probe, recipe: Recipe, signal: AbortSignal, concurrent: boolean): Promise<void> {
-    const { observer, options, judge, bad, onRun } = this.#settings;
-    const commitsLeft = this.candidates?.length;
+  async #run(
+    { recipe, need, slot }: Experiment & { slot: number },
+    { judge }: Round,
+    signal: AbortSignal,
+    concurrent: boolean,
+  ): Promise<Stop | undefined> {
+    const { hunt, machine, selections, observer, onRun } = this.#settings;
     const log = observer.startRun({
       number: ++this.started,
       round: this.rounds,
       concurrent,
-      recipe,
-      commitsLeft,
-      purpose: 'search',
-      confirmationsLeft: undefined,
-      millisecondsLeft: this.#millisecondsLeft(),
+      recipe: variantOf(recipe),
+      purpose: need.purpose,
+      commitsLeft: need.progress?.candidates.length,
+      confirmationsLeft: need.upcoming?.length,
+      millisecondsLeft: this.#millisecondsLeft(recipe, need),
     });
-    const setupOnly = judge().huntsSetup && !(recipe.commit === bad && isPlain(recipe));
-    const run = await probe.test(recipe, { signal, setupOnly, log: log.write }).catch((error: unknown) => {
+    const setupOnly = setupFails(hunt, this.#runs) && !(recipe.commit === hunt.bad && isPlain(recipe));
+    const attempt = { slot, signal, setupOnly, log: log.write, selection: selections.get(recipe.select) };
+    const run = await machine.run(recipe, attempt).catch((error: unknown) => {
       log.end();
       throw error;
     });
 
-    const { ending } = run;
-    if (ending.kind === 'exit' && ending.code >= 128 && !options['bad-exit-codes'].includes(ending.code)) {
+    // Half a commit or a part of the suite may crash where the user's own command would not, so that only counts as no verdict.
+    if (asksToAbort(hunt, run) && !recipe.undo && !recipe.select && !recipe.install) {
       log.end({ run, judgement: undefined });
-      throw new Stopped({ kind: 'aborted', run });
+      return { kind: 'aborted', run };
     }
     // No script ran, so it is free. A second try is not, or one that is asked for again and again would never end.
-    if (ending.kind === 'not-run' && run.stage === 'setup' && this.runsOf(recipe).length === 0) this.started--;
-    this.runs.push(run);
-    this.#ownRuns.add(run);
+    const isRepeat = () =>
+      this.#runs.some((other) => contentKey(other) === contentKey(run) && other.select?.key === run.select?.key);
+    if (run.ending.kind === 'not-run' && run.stage === 'setup' && !isRepeat()) this.started--;
+    this.#runs.push(run);
+    this.#own.add(run);
     onRun(run);
-    log.end({ run, judgement: judge().judge(run) });
+    log.end({ run, judgement: await judge(run, need) });
+    return undefined;
   }
 
-  #typicalMilliseconds(): number | undefined {
-    const durations = [...this.#ownRuns].filter(({ ending }) => ending.kind === 'exit').map((run) => run.milliseconds);
-    return durations.length > 0 ? median(durations) : undefined;
-  }
-
-  #millisecondsLeft(): number | undefined {
-    const typical = this.#typicalMilliseconds();
-    if (typical === undefined || this.candidates === undefined) return undefined;
-    const narrowing = Math.log(Math.max(1, this.candidates.length)) / Math.log(this.slots + 1);
-    // While confirming, how far along that is cannot be known, so half of it is the best guess.
-    return typical * Math.ceil(narrowing + CONFIRMING_RUNS / this.slots / (narrowing === 0 ? 2 : 1));
+  #millisecondsLeft(recipe: Recipe, { progress, upcoming }: Need): number | undefined {
+    const typical = this.typicalMilliseconds(recipe);
+    if (typical === undefined || !progress) return undefined;
+    const { slots } = this.#settings.hunt;
+    const narrowing = Math.log(Math.max(1, progress.candidates.length)) / Math.log(slots + 1);
+    // Where how far the confirming has come is not known, half of it is the best guess.
+    const confirming = upcoming?.length ?? CONFIRMING_RUNS / (narrowing === 0 ? 2 : 1);
+    return typical * Math.ceil(narrowing + confirming / slots);
   }
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Graph } from '../engine/graph.ts';
 import { lastToKeepLines } from '../git/blame.ts';
 import { changedLines, changesOf, changesWithin, formerNames, readChanges } from '../git/changes.ts';
+import { describeCommits } from '../git/commits.ts';
 import { GitFailure } from '../git/git.ts';
 import { completeRange, rangeArguments } from '../git/history.ts';
 import { readHunks } from '../git/hunks.ts';
@@ -35,6 +36,9 @@ export function localHistory(repository: Repository, replacements: Replacements)
     stepBack: memoize((from, steps) => stepBack(repository, from, steps)),
     lineOf: memoize((tip, onto) => git.lines(['rev-list', '--first-parent', '--reverse', tip, `^${onto}`, '--'])),
     dateOf: memoize(async (commit) => (await git.run(['log', '--max-count=1', '--format=%cI', commit, '--'])).trim()),
+    describe: (ids) => describeCommits(git, ids),
+    isReplaced: (commit) => content(commit) !== commit,
+    realCommitsBehind: (commit) => replacements.realCommitsBehind(commit),
     changesIn,
     filesChangedBy: memoize((commit) => changesOf(git, commit)),
     changesTo: memoize((pathspecs, bad, goods) => changesWithin(git, rangeArguments(bad, goods), pathspecs)),

@@ -1,9 +1,9 @@
-import type { Finding, Report } from '../formats/report.ts';
-import type { EarlierHunt, SavedHunt } from '../formats/saved-hunt.ts';
+import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { GitSettings } from '../git/git.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';
 import type { NightRecord } from '../steps/record.ts';
+import type { Reported } from './compile-report.ts';
 import type { Observer } from './observer.ts';
 
 export interface HuntRequest {
@@ -24,14 +24,7 @@ export interface HuntRequest {
 }
 
 export type HuntResult =
-  | {
-      kind: 'report';
-      report: Report;
-      /** What an issue about some of the report's findings is to store. */
-      savedFor: (findings: readonly Finding[]) => SavedHunt;
-      /** Whether the test of this id was seen to pass at the bad commit, and never to fail there. */
-      passesNow: (testId: string) => boolean;
-    }
+  | ({ kind: 'report' } & Reported)
   | { kind: 'plan'; commits: string[] }
   | { kind: 'probed'; runs: number }
   /** Cancelled before there was a range or anything else to report on. */

@@ -1,61 +1,65 @@
 import { UserError } from '../errors.ts';
+import type { Replay } from '../formats/replay.ts';
+import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import { completeRange } from '../git/history.ts';
 import { obtainCommit } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
 import { isAncestor } from '../git/revisions.ts';
-import type { Start } from './investigate.ts';
-import type { Replay } from '../formats/replay.ts';
+import type { HuntContext, Start } from '../steps/inquiry.ts';
+import { isUnfinished } from './failures.ts';
 import type { HuntRequest } from './request.ts';
+
+type Beginning = Pick<HuntContext, 'start' | 'earlier' | 'record' | 'lastGreen'>;
 
 /** Where the range begins: as given, as a log or the issue has it, at the last green run, or else by walking back. */
 export async function chooseStart(
   repository: Repository,
   request: HuntRequest,
-  given: { bad: string; goods: string[]; replay?: Replay },
-): Promise<Start> {
-  const { bad, goods, replay } = given;
-  const { options, earlier: [earlier] = [] } = request;
-  if (goods.length > 0) return { goods, origin: 'given' };
-  if (replay?.goods.length) return { goods: replay.goods, origin: 'log' };
-
+  { bad, goods, replay, script }: { bad: string; goods: string[]; replay?: Replay; script: string },
+): Promise<Beginning> {
+  const { options, failedTonight } = request;
   const precedesBad = (commit: string) => precedes(repository, commit, bad);
-  const savedGoods = async () => {
-    const saved = earlier?.saved.goods ?? [];
-    for (const good of saved) {
-      if (!(earlier?.occasion === 'again' ? await obtainCommit(repository.git, good) : await precedesBad(good)))
-        return [];
-    }
-    return saved;
-  };
+  const given: Start | undefined =
+    goods.length > 0
+      ? { goods, origin: 'given' }
+      : replay?.goods.length
+        ? { goods: replay.goods, origin: 'log' }
+        : undefined;
 
-  const green = earlier?.occasion === 'again' ? undefined : (await request.findRecord?.(precedesBad))?.green.commit;
-  if (green === undefined || (await hadToGoFurtherBack(repository, request, green))) {
-    const saved = await savedGoods();
-    if (saved.length > 0) return { goods: saved, origin: 'earlier-hunt', fromRecord: true };
+  const earlier: EarlierHunt[] = [];
+  for (const { saved, occasion } of request.earlier ?? []) {
+    let usable = given ? [] : saved.goods;
+    for (const good of usable)
+      if (!(occasion === 'again' ? await obtainCommit(repository.git, good) : await precedesBad(good))) usable = [];
+    const isResumed = isUnfinished(saved.status) || (occasion === 'later' && saved.culprit !== undefined);
+    if (isResumed && saved.script !== script && options.find === 'break')
+      request.observer.info('An earlier hunt used another script, so its runs are not reused.');
+    earlier.push({ occasion, saved: { ...saved, goods: usable, runs: saved.script === script ? saved.runs : [] } });
   }
-  if (green !== undefined) return { goods: [green], origin: 'last-green', fromRecord: true };
-  if (options['metric-pattern']) {
+
+  const asked = earlier.find(({ occasion }) => occasion === 'again');
+  const wantsRecord = !asked && options.find === 'break' && (!given || failedTonight);
+  const record = wantsRecord ? await request.findRecord?.(precedesBad) : undefined;
+  // A number has no failures of its own that could each go by their issue.
+  const ofIssue =
+    asked ?? (options['metric-pattern'] && !record ? earlier.find(({ saved }) => saved.goods.length > 0) : undefined);
+  const start: Start =
+    given ??
+    (ofIssue?.saved.goods.length
+      ? { goods: ofIssue.saved.goods, origin: 'earlier-hunt', fromRecord: true }
+      : record
+        ? { goods: [record.green.commit], origin: 'last-green', fromRecord: true }
+        : { goods: [], origin: 'walk' });
+  if (start.goods.length === 0 && options['metric-pattern']) {
     throw new UserError(
       'good: is needed with metric-pattern when no green run is on record. Give a commit from before the shift.',
     );
   }
-  return { goods: [], origin: 'walk' };
+  return { start, earlier, lastGreen: record?.green, record: failedTonight ? record : undefined };
 }
 
 async function precedes(repository: Repository, commit: string, later: string): Promise<boolean> {
   if (!(await obtainCommit(repository.git, commit))) return false;
   await completeRange(repository, later, [commit]);
   return isAncestor(repository.git, commit, later);
-}
-
-/** Whether a carried test led the earlier hunt to a culprit before the last green run, with no green night since. */
-async function hadToGoFurtherBack(
-  repository: Repository,
-  { earlier: [earlier] = [], options }: HuntRequest,
-  green: string,
-) {
-  if (options.carry.length === 0 || earlier?.saved.culprit === undefined) return false;
-  const { bad, culprit } = earlier.saved;
-  if (green === bad || !(await obtainCommit(repository.git, bad))) return false;
-  return (await precedes(repository, green, bad)) && precedes(repository, culprit, green);
 }

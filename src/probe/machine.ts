@@ -48,8 +48,8 @@ export class LocalMachine implements Machine {
     return (await this.#probeFor(recipe, slot)).test(recipe, { ...call, narrow });
   }
 
-  async canNarrow(selection: Selection): Promise<boolean> {
-    return (await this.#narrow(this.#settings.bad, selection)) !== undefined;
+  async commandFor(selection: Selection): Promise<string | undefined> {
+    return (await this.#narrow(this.#settings.bad, selection))?.display;
   }
 
   readonly setupKey = memoize(async (commit: string) => {

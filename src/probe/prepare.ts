@@ -2,7 +2,7 @@ import { literal, type Git } from '../git/git.ts';
 import type { Hunk } from '../git/hunks.ts';
 import { isAncestor } from '../git/revisions.ts';
 import type { Redact } from '../secrets.ts';
-import type { Checkout } from '../workspace/checkout.ts';
+import { CheckoutFailure, type Checkout } from '../workspace/checkout.ts';
 import type { NotRunCause, Recipe, Run } from './run.ts';
 import { undoHunks } from './undo-hunks.ts';
 
@@ -38,10 +38,15 @@ export async function prepare(
   adjustments: Adjustments,
   scratch: string,
 ): Promise<Preparation> {
-  await checkout.moveTo(adjustments.contentOf(recipe.commit));
-  const preparation = await adjust(checkout, recipe, adjustments, scratch);
-  const missingSubmodule = preparation.obstacle ? undefined : await checkout.settle();
-  return missingSubmodule === undefined ? preparation : notRun('submodule', missingSubmodule);
+  try {
+    await checkout.moveTo(adjustments.contentOf(recipe.commit));
+    const preparation = await adjust(checkout, recipe, adjustments, scratch);
+    const missingSubmodule = preparation.obstacle ? undefined : await checkout.settle();
+    return missingSubmodule === undefined ? preparation : notRun('submodule', missingSubmodule);
+  } catch (error) {
+    if (error instanceof CheckoutFailure) return notRun('checkout', error.path);
+    throw error;
+  }
 }
 
 async function adjust(

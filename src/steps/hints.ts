@@ -1,9 +1,14 @@
+import type { Graph } from '../engine/graph.ts';
 import type { CommitChanges } from '../git/changes.ts';
+import { memoizeByIdentity } from '../memoize.ts';
+import type { Scope } from './inquiry.ts';
 
 export interface Hints {
   /** Each commit's prior weight, where it is not the usual 1. */
   weights: Map<string, number>;
-  /** The file by which the failure output points at each commit. */
+  /** The commits that stand out from the rest. */
+  suspected: Set<string>;
+  /** For some of those, a file that they changed and that the failure's output names. */
   files: Map<string, string>;
 }
 
@@ -19,8 +24,17 @@ const COMMONPLACE = new Set(
   ),
 );
 
+const hintsByOutput = memoizeByIdentity<Graph, Map<string, Hints>>(() => new Map());
+
+export async function hintsFor({ inquiry: { hunt, judge, test }, graph }: Scope): Promise<Hints> {
+  const output = [test?.file, judge.reference && judge.textOf(judge.reference)].filter(Boolean).join('\n');
+  const known = hintsByOutput(graph);
+  if (!known.has(output)) known.set(output, weighHints(output, await hunt.history.changesIn(graph), graph.size));
+  return known.get(output)!;
+}
+
 /** Shifts the prior towards commits that touched what the failure output names, the more so the fewer did. */
-export function weighHints(output: string, changes: readonly CommitChanges[], suspectCount: number): Hints {
+function weighHints(output: string, changes: readonly CommitChanges[], suspectCount: number): Hints {
   const weights = new Map<string, number>();
   const touchers = new Map<string, CommitChanges[]>();
   for (const commit of changes) {
@@ -58,7 +72,12 @@ export function weighHints(output: string, changes: readonly CommitChanges[], su
   const average = usualTotal / (1 - share) / suspectCount;
   for (const { id } of changes) weights.set(id, (weights.get(id) ?? 1) / average);
   const pointedAt = [...scores].filter(([id]) => weights.get(id)! > 1.5);
-  return { weights, files: new Map(pointedAt.map(([id, { file }]) => [id, file])) };
+  const named = pointedAt.filter(([, { file }]) => strengthOf(file) >= STRENGTH.fileName);
+  return {
+    weights,
+    suspected: new Set(pointedAt.map(([id]) => id)),
+    files: new Map(named.map(([id, { file }]) => [id, file])),
+  };
 }
 
 /** How clearly the output names a file: by its path, by its name alone, or as a module or the subject of a test. */

@@ -1,4 +1,5 @@
 import type { Recipe } from '../probe/run.ts';
+import type { Inquiry, Scope } from './inquiry.ts';
 
 export type Purpose = 'reproduce' | 'walk' | 'search' | 'confirm' | 'check-machine' | 'pinpoint' | 'releases';
 
@@ -11,15 +12,23 @@ export interface Need {
   purpose: Purpose;
   /** Best first. A recipe stands here as often as it should be run. */
   recipes: Recipe[];
-  /** The runs that will be wanted after these if all goes as expected, and that may as well come first. */
+  /** The runs that will be wanted, these among them, if all goes as expected. Any of them may as well come first. */
   upcoming?: Recipe[];
-  /** The suspects that are still likely, oldest first. */
-  candidates?: string[];
+  inquiry: Inquiry;
+  /** The range, once there is one, and its suspects that are still likely, oldest first. */
+  progress?: { scope: Scope; candidates: string[] };
   /** How long to wait first. */
   pauseMs?: number;
+  /** For the log, which shows each note once. */
+  note?: string;
 }
 
-export const need = (purpose: Purpose, ...recipes: Recipe[]): Need => ({ kind: 'need', purpose, recipes });
+export const need = (inquiry: Inquiry, purpose: Purpose, recipes: readonly Recipe[]): Need => ({
+  kind: 'need',
+  purpose,
+  recipes: recipes.map(inquiry.shape),
+  inquiry,
+});
 
 export const isNeed = (value: unknown): value is Need =>
   typeof value === 'object' && value !== null && 'kind' in value && value.kind === 'need';

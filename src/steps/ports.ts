@@ -1,5 +1,6 @@
 import type { Graph } from '../engine/graph.ts';
 import type { CommitChanges, FileChange } from '../git/changes.ts';
+import type { CommitInfo } from '../git/commits.ts';
 import type { Hunk } from '../git/hunks.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { Selection } from '../runners/selection.ts';
@@ -11,6 +12,11 @@ export interface GitHistory {
   stepBack(from: string, steps: number): Promise<string>;
   /** The commits from `tip` along first parents that `onto` lacks, oldest first. */
   lineOf(tip: string, onto: string): Promise<string[]>;
+  describe(ids: readonly string[]): Promise<Map<string, CommitInfo>>;
+  /** Whether refs/replace gives the commit other files. */
+  isReplaced(commit: string): boolean;
+  /** The commit itself or, for a repaired one that matches no real commit, those that the repair hides. */
+  realCommitsBehind(commit: string): string[];
   /** When it was committed, in ISO 8601. */
   dateOf(commit: string): Promise<string>;
   /** What each suspect that is no merge changed. Empty where that would cost too much. */
@@ -49,9 +55,7 @@ export interface Attempt {
 /** What the hunt may ask of processes. */
 export interface Machine {
   run(recipe: Recipe, attempt: Attempt): Promise<Run>;
-  /** Whether the command, as it is at the bad commit, can be made to run this selection. */
-  canNarrow(selection: Selection): Promise<boolean>;
-  /** Equal for two commits that need no `setup` between them. Nothing where every commit needs its own. */
-  setupKey(commit: string): Promise<string | undefined>;
+  /** The command for a selection at the bad commit, as a person would type it. Nothing if there is none. */
+  commandFor(selection: Selection): Promise<string | undefined>;
   pause(milliseconds: number, signal: AbortSignal): Promise<void>;
 }

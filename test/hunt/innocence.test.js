@@ -17,8 +17,7 @@ describe('nobody is blamed', () => {
 
   it.each([3, 5, 7])('when the environment breaks at run %i of the hunt', async (call) => {
     const result = await hunt(line(16, { 12: BUG }), { run: `[ $CALL -lt ${call} ] && [ ! -e bug ]` });
-    expect([undefined, '12']).toContain(result.culprit);
-    expect(result.status).not.toBe('incomplete');
+    expect(result.report.result).toMatchObject({ status: 'incomplete', cause: 'environment' });
   });
 });
 

@@ -189,12 +189,12 @@ describe('setup', () => {
     expect(linesOf(join(started.scratch, 'pids')).filter(isRunning)).toEqual([]);
   });
 
-  it('is not fooled by an ignored cache when isolate is on', async () => {
+  it('is not fooled by an ignored cache, with or without isolate', async () => {
     const cached = {
       setup: '[ -e out/built ] || { mkdir -p out; if [ -e bug ]; then echo bad; fi > out/built; }',
       run: '[ ! -s out/built ]',
     };
-    expect((await quickHunt(line(6, history), cached)).status).toBe('good-fails');
+    expect(await quickHunt(line(6, history), cached)).toMatchObject({ culprit: '3', report: { staleBuild: true } });
     expect((await quickHunt(line(6, history), { ...cached, isolate: true })).culprit).toBe('3');
   });
 });

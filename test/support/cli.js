@@ -23,7 +23,7 @@ export const quickHunt = (repository, options) => hunt(repository, { ...QUICK, .
 /** Hunts with the built command. Revisions may be given by the names of the repository's commits; `good` is 0 unless null. */
 export function hunt(repository, { run = TEST, good = 0, env, scratch = newFolder(), ...options } = {}) {
   const revisionOptions = ['good', 'bad', 'fixes', 'skip', 'commit'];
-  const flags = Object.entries({ run: options.shell ? run : counting(run), good, ...options }).flatMap(
+  const flags = Object.entries({ run: options.shell ? run : counting(run), good, pinpoint: false, ...options }).flatMap(
     ([name, values]) =>
       [values ?? []]
         .flat()

@@ -127,7 +127,7 @@ export class Repository {
       index: this.git('ls-files', '--stage', '-v'),
       status: this.git('--no-optional-locks', 'status', '--porcelain=v2'),
       refs: this.git('for-each-ref'),
-      gitDir: readdirSync(join(this.path, '.git')).filter((name) => name !== 'shallow'),
+      gitDir: readdirSync(join(this.path, '.git')).filter((name) => !['shallow', 'firstbad-removed'].includes(name)),
     };
   }
 }

@@ -1,10 +1,10 @@
 import type { Rates } from '../engine/rates.ts';
-import { lastToKeepLines } from '../git/blame.ts';
-import { changesWithin } from '../git/changes.ts';
-import { literal } from '../git/git.ts';
-import type { Case } from './case.ts';
 import type { RevertResult } from '../formats/report.ts';
-import type { Scope } from './scope.ts';
+import { literal } from '../git/git.ts';
+import { behaviourOf } from './evidence.ts';
+import type { Scope } from './inquiry.ts';
+import { isNeed, type Need } from './need.ts';
+import { recipeFor, verdictsIn } from './scope.ts';
 
 const MOST_FILES = 200;
 const MOST_BLAMED_FILES = 10;
@@ -12,16 +12,15 @@ const MOST_BLAMED_FILES = 10;
 const MOST = { undoing: 4, touching: 6, afterConflict: 4, inAll: 24 };
 
 /**
- * Looks for a commit after the culprit at which the test passes: broken, mended, broken again. Halving cannot find one,
+ * Looks for a commit after the culprit at which the test passes: broken, fixed, broken again. Halving cannot find one,
  * so the likely ones are tried. How far that goes depends on how much the revert check has shaken the result.
  */
 export async function findLaterPass(
-  theCase: Case,
   scope: Scope,
   culprit: string,
   { revert, rates }: { revert: RevertResult; rates: Rates },
-) {
-  const { graph } = scope;
+): Promise<{ passedAt: string | undefined; tried: number } | Need> {
+  const { graph, inquiry } = scope;
   const { bad } = graph.range;
   const mainline = graph.firstParentLine(bad).filter((id) => graph.includes(id, culprit));
   const onMainline = new Set(mainline);
@@ -29,16 +28,15 @@ export async function findLaterPass(
     id !== culprit &&
     id !== bad &&
     graph.includes(id, culprit) &&
-    !theCase.facts.skipped.has(id) &&
-    (theCase.facts.options.history !== 'first-parent' || onMainline.has(id));
-  const { undoing, touching } = await laterChanges(theCase, scope, culprit);
+    !inquiry.hunt.skipped.has(id) &&
+    (inquiry.hunt.options.history !== 'first-parent' || onMainline.has(id));
+  const { undoing, touching } = await laterChanges(scope, culprit);
 
   const likely = undoing.filter(isEligible).slice(0, MOST.undoing);
   // The same doubt has been looked into on an earlier night.
-  const isNews = culprit !== theCase.formerCulprit || revert !== theCase.formerRevert;
+  const isNews = culprit !== inquiry.formerCulprit || revert !== inquiry.former?.saved.revert;
   if (isNews && (revert === 'still-fails' || revert === 'gone')) {
-    const seenToPass = scope
-      .observations()
+    const seenToPass = verdictsIn(scope)
       .filter(({ verdict }) => verdict === 'good')
       .map(({ commit }) => commit);
     const later = graph.commits.map(({ id }) => id).filter(isEligible);
@@ -47,47 +45,43 @@ export async function findLaterPass(
   } else if (isNews && revert !== 'passes') {
     // The newest left those files as they are at the bad commit.
     const isFew = touching.length <= MOST.afterConflict;
-    const suspects = isFew ? touching.slice(1) : await rewritersOfItsLines(theCase, scope, culprit, touching);
+    const suspects = isFew ? touching.slice(1) : await rewritersOfItsLines(scope, culprit, touching);
     likely.push(...suspects.filter(isEligible).slice(0, MOST.afterConflict));
   }
 
   const tried = [...new Set(likely)].slice(0, MOST.inAll);
   for (const commit of tried) {
-    if ((await theCase.settle({ commit, restart: commit }, rates)) === 'passes')
-      return { passedAt: commit, tried: tried.length };
+    const behaviour = behaviourOf(inquiry, { ...recipeFor(scope, commit), restart: commit }, rates);
+    if (isNeed(behaviour)) return behaviour;
+    if (behaviour === 'passes') return { passedAt: commit, tried: tried.length };
   }
   return { passedAt: undefined, tried: tried.length };
 }
 
 /** Later commits that touch the culprit's files, and those that bring one back as it was or call themselves its revert. */
-async function laterChanges({ facts: { repository, bad } }: Case, scope: Scope, culprit: string) {
+async function laterChanges({ inquiry, graph }: Scope, culprit: string) {
+  const { history } = inquiry.hunt;
+  const { bad } = graph.range;
   if (culprit === bad) return { undoing: [], touching: [] };
-  const { git } = repository;
-  const range = ['--ancestry-path', `${culprit}..${bad}`];
-  const changes = await scope.filesChangedBy(culprit);
+  const changes = await history.filesChangedBy(culprit);
   const before = new Map(changes.slice(0, MOST_FILES).map(({ path, from }) => [path, from]));
-  const [later, reverts] = await Promise.all([
-    before.size > 0 ? changesWithin(git, range, [...before.keys()].map(literal)) : [],
-    git.lines(['rev-list', '--fixed-strings', `--grep=This reverts commit ${culprit}`, ...range, '--']),
+  const [changing, reverts] = await Promise.all([
+    before.size > 0 ? history.changesTo([...before.keys()].map(literal), bad, [culprit]) : [],
+    history.revertsOf(culprit, bad),
   ]);
+  const later = changing.filter(({ id }) => graph.includes(id, culprit));
   const restoring = later.filter(({ files }) => files.some(({ path, to }) => before.get(path) === to));
   return { undoing: [...reverts, ...restoring.map(({ id }) => id)], touching: later.map(({ id }) => id) };
 }
 
 /** In a busy file, the commits that first changed the culprit's own lines again. */
-async function rewritersOfItsLines(
-  { facts: { repository, bad } }: Case,
-  scope: Scope,
-  culprit: string,
-  touching: readonly string[],
-) {
-  const files = (await scope.filesChangedBy(culprit)).slice(0, MOST_BLAMED_FILES);
-  const keepers = await Promise.all(files.map(({ path }) => lastToKeepLines(repository.git, culprit, bad, path)));
-  // A line that the very next commit changes again is a counter or a version, and no repair.
+async function rewritersOfItsLines({ inquiry, graph }: Scope, culprit: string, touching: readonly string[]) {
+  const { history } = inquiry.hunt;
+  const files = (await history.filesChangedBy(culprit)).slice(0, MOST_BLAMED_FILES);
+  const keepers = await Promise.all(files.map(({ path }) => history.lastToKeepLines(culprit, graph.range.bad, path)));
+  // A line that the very next commit changes again is a counter or a version, and no fix.
   const lasting = keepers.flat().filter((keeper) => keeper !== culprit);
-  return lasting.flatMap(
-    (keeper) => touching.findLast((id) => id !== keeper && scope.graph.includes(id, keeper)) ?? [],
-  );
+  return lasting.flatMap((keeper) => touching.findLast((id) => id !== keeper && graph.includes(id, keeper)) ?? []);
 }
 
 /** The middle, then the middles of the halves, and so on, so that any first few cover the line evenly. */

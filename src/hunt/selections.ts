@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto';
+import type { Selection } from '../runners/selection.ts';
+import type { HuntContext } from '../steps/inquiry.ts';
+import type { Machine } from '../steps/ports.ts';
+import type { Select } from '../steps/run-fewer-tests.ts';
+import type { Failure } from './failures.ts';
+
+/** The ways to run just the failing tests. All failures share them, so that every run is evidence for each. */
+export class Selections {
+  readonly #hunt: HuntContext;
+  readonly #machine: Machine;
+  readonly #byKey = new Map<string, Selection | undefined>();
+
+  constructor(hunt: HuntContext, machine: Machine) {
+    this.#hunt = hunt;
+    this.#machine = machine;
+  }
+
+  get(select: Select | undefined): Selection | undefined {
+    return select && this.#byKey.get(select.key);
+  }
+
+  /** Narrowest first. */
+  async available(failures: readonly Failure[]): Promise<Select[]> {
+    const { narrow, rerun } = this.#hunt.options;
+    const failing = failures.filter((failure) => failure.kind === 'test');
+    const results = failing[0]?.reference.results;
+    const isWholeSuite = results?.complete === true && results.counts?.ran === failing.length;
+    if (!narrow || !results || (isWholeSuite && rerun === undefined)) return [];
+
+    const all = failing.map(({ test }) => ({ ...test, message: undefined }));
+    const selects: Select[] = [];
+    for (const level of ['tests', 'files'] as const) {
+      const tests = level === 'tests' && rerun === undefined ? all.filter(({ wholeFile }) => !wholeFile) : all;
+      const key = createHash('sha1')
+        .update([level, ...tests.map(({ id }) => id).sort()].join())
+        .digest('hex')
+        .slice(0, 12);
+      if (!this.#byKey.has(key)) {
+        const selection = { level, tests, runner: results.runner };
+        this.#byKey.set(
+          key,
+          tests.length > 0 && (await this.#machine.commandFor(selection)) !== undefined ? selection : undefined,
+        );
+      }
+      if (this.#byKey.get(key)) selects.push({ level, key });
+    }
+    return selects;
+  }
+}

@@ -1,0 +1,62 @@
+import type { Checks } from '../formats/report.ts';
+import { shortId } from '../git/history.ts';
+import { checkRevert, revertRecipe } from './check-revert.ts';
+import { conclude, type Conclusion } from './conclusion.ts';
+import { runsOf } from './evidence.ts';
+import { explainMerge } from './explain-merge.ts';
+import { findLaterPass } from './find-later-pass.ts';
+import type { Scope } from './inquiry.ts';
+import { narrowDown, type Narrowed } from './narrow-down.ts';
+import { isNeed, type Need } from './need.ts';
+import { countSides, openScope, ratesOf } from './scope.ts';
+import { ranBefore } from './test-files.ts';
+
+export type Appears = Narrowed & { kind: 'appears' };
+
+/** Finds a culprit and tries to refute it: by undoing it, and by looking for a later commit that passes. */
+export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise<Conclusion | Appears | Need> {
+  const narrowed = await narrowDown(range);
+  if (narrowed.kind === 'need') return withRevertAhead(narrowed);
+  if (narrowed.kind === 'appears') return narrowed;
+  const { scope } = narrowed;
+  const { inquiry, graph } = scope;
+  if (narrowed.outcome.status !== 'found') return conclude(scope, narrowed.outcome, { checks });
+
+  const { culprit, passingParents } = narrowed.outcome;
+  const during = (wanted: Need): Need => ({ ...wanted, progress: { scope, candidates: [culprit] } });
+  if (!scope.carry && !(await ranBefore(scope, culprit, passingParents)))
+    return { kind: 'appears', commit: culprit, scope };
+
+  const revert = await checkRevert(scope, culprit);
+  if (isNeed(revert)) return during(revert);
+  const doubted = revert.doubt ? await narrowDown(scope, revert.doubt) : narrowed;
+  if (doubted.kind !== 'outcome') return doubted;
+  const { outcome } = doubted;
+  if (outcome.status !== 'found') return conclude(scope, outcome, { checks });
+
+  const rates = ratesOf(countSides(scope, culprit));
+  const later = await findLaterPass(scope, culprit, { revert: revert.result, rates });
+  if (isNeed(later)) return during(later);
+  const { passedAt } = later;
+  if (passedAt) {
+    const restarts = [...scope.restarts, passedAt];
+    const rest = await openScope(inquiry, scope.start, { tip: graph.range.bad, restarts, carry: scope.carry });
+    const again = await findAndConfirm(rest, { earlierBreak: { culprit, passedAt } });
+    const note = `${shortId(culprit)} broke the test, but it passed again at ${shortId(passedAt)}.`;
+    return isNeed(again) ? { ...again, note } : again;
+  }
+
+  const bothSidesPass = outcome.passingParents.length === 2 && graph.parentsOf(culprit).length === 2;
+  const clash = bothSidesPass && !scope.carry ? await explainMerge(scope, culprit, rates) : undefined;
+  if (isNeed(clash)) return during(clash);
+  return conclude(scope, outcome, {
+    checks: { ...checks, revert: revert.result, laterCommitsTried: later.tried, clash },
+  });
+}
+
+function withRevertAhead(wanted: Need): Need {
+  const { upcoming, progress, inquiry } = wanted;
+  if (!upcoming || !progress) return wanted;
+  const revert = revertRecipe(progress.scope, progress.candidates[0]!);
+  return runsOf(inquiry, revert).length > 0 ? wanted : { ...wanted, upcoming: [...upcoming, inquiry.shape(revert)] };
+}

@@ -1,0 +1,35 @@
+import { judgeBriefly, type Behaviour } from '../engine/behaviour.ts';
+import { countVerdicts, type Counts, type Verdict } from '../engine/evidence.ts';
+import type { Rates } from '../engine/rates.ts';
+import { contentKey, type Recipe, type Run } from '../probe/run.ts';
+import type { Inquiry } from './inquiry.ts';
+import { need, type Need, type Purpose } from './need.ts';
+
+export const verdictOn = ({ judge }: Inquiry, run: Run): Verdict | undefined => judge.read(run)?.verdict;
+
+export const count = (inquiry: Inquiry, runs: readonly Run[]): Counts =>
+  countVerdicts(runs.flatMap((run) => verdictOn(inquiry, run) ?? []));
+
+export function runsOf({ runs }: Pick<Inquiry, 'runs'>, recipe: Recipe): Run[] {
+  const key = contentKey(recipe);
+  return runs.filter((run) => run.commit === recipe.commit && contentKey(run) === key);
+}
+
+export const countAt = (inquiry: Inquiry, recipe: Recipe): Counts => count(inquiry, runsOf(inquiry, recipe));
+
+/** Whether the run came to its end without the test: it was not there yet, or was skipped. */
+export function lacksTest({ test, judge }: Inquiry, run: Run): boolean {
+  const reason = judge.read(run)?.reason;
+  return test !== undefined && (reason === 'test-missing' || reason === 'test-skipped');
+}
+
+/** How a recipe behaves, by as many runs as it takes to say. */
+export function behaviourOf(
+  inquiry: Inquiry,
+  recipe: Recipe,
+  rates: Rates,
+  { purpose = 'confirm', judge = judgeBriefly }: { purpose?: Purpose; judge?: typeof judgeBriefly } = {},
+): Exclude<Behaviour, 'unknown'> | Need {
+  const behaviour = judge(countAt(inquiry, recipe), rates);
+  return behaviour === 'unknown' ? need(inquiry, purpose, [recipe]) : behaviour;
+}

@@ -1,0 +1,102 @@
+import type { Rates } from '../engine/rates.ts';
+import { pathOf, type Hunk } from '../git/hunks.ts';
+import type { Recipe } from '../probe/run.ts';
+import type { Conclusion } from './conclusion.ts';
+import { behaviourOf, countAt, runsOf } from './evidence.ts';
+import type { Inquiry } from './inquiry.ts';
+import { isNeed, need, type Need } from './need.ts';
+import { countSides, ratesOf, recipeFor } from './scope.ts';
+import { smallestSet, type Trial } from './smallest-set.ts';
+import { filesOfTest, isTestFile } from './test-files.ts';
+
+// More than this are no longer a few lines to look at.
+const MOST_GUILTY = 8;
+const PASSES = { least: 2, chanceOfLuck: 0.01 };
+// Git shows changes as one hunk when no more lines than this lie between them.
+const HUNK_GAP = 6;
+
+/** Inside the culprit, finds a smallest set of hunks whose removal makes the test pass. */
+export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
+  const { result, scope, inquiry } = found;
+  const { history, options } = inquiry.hunt;
+  if (result.status !== 'found' || !scope || !options.pinpoint || options.find === 'fix' || found.testAddedBy)
+    return found;
+  const { culprit } = result;
+  const all = await history.hunksOf(culprit);
+  // Taking everything out gives the first parent, which must be one that passes.
+  if (all.length === 0 || result.passingParents[0] !== scope.graph.parentsOf(culprit)[0]) return found;
+
+  const rates = ratesOf(countSides(scope, culprit));
+  const recipeWithout = (hunks: readonly number[]): Recipe => ({
+    ...recipeFor(scope, culprit),
+    undo: { of: culprit, hunks: hunks.toSorted((a, b) => a - b) },
+  });
+  const guilty = isOneHunk(all) ? [...all.keys()] : await search(inquiry, culprit, all, recipeWithout, rates);
+  if (isNeed(guilty)) return inquiry.mayRun('pinpoint') ? guilty : found;
+  if (!guilty) return found;
+
+  const hunks = guilty.toSorted((a, b) => a - b).map((place) => all[place]!);
+  const lines = hunks.map((hunk) => ({ path: pathOf(hunk), start: hunk.start, end: hunk.end }));
+  const pinpoint = { diff: unifiedDiff(hunks), hunks: hunks.length, of: all.length };
+  const known = { ...found, lines, pinpoint };
+  if (found.checks?.revert !== 'conflicts' || hunks.length === all.length) return known;
+
+  const atBad = { commit: inquiry.hunt.bad, undo: recipeWithout(guilty).undo };
+  const cures = passesSurely(inquiry, atBad, rates);
+  if (isNeed(cures)) return inquiry.mayRun('pinpoint') ? cures : known;
+  return cures ? { ...known, pinpoint: { ...pinpoint, patch: runsOf(inquiry, atBad).at(-1)!.patch } } : known;
+}
+
+const isOneHunk = (hunks: readonly Hunk[]): boolean =>
+  hunks
+    .slice(1)
+    .every((hunk, index) => pathOf(hunk) === pathOf(hunks[0]!) && hunk.start - hunks[index]!.end <= HUNK_GAP + 1);
+
+/** Files first, then the hunks of those files. */
+async function search(
+  inquiry: Inquiry,
+  culprit: string,
+  all: readonly Hunk[],
+  recipeWithout: (hunks: readonly number[]) => Recipe,
+  rates: Rates,
+): Promise<number[] | Need | undefined> {
+  const own = await filesOfTest(inquiry, culprit);
+  // A file that holds the code as well as its tests cannot be left alone. Without a known test, any may be its own.
+  const isTests = (path: string) => isTestFile(path) && (own.length === 0 || own.includes(path));
+  const byFile = new Map<string, number[]>();
+  for (const [place, hunk] of all.entries())
+    if (!isTests(pathOf(hunk))) byFile.set(pathOf(hunk), [...(byFile.get(pathOf(hunk)) ?? []), place]);
+  const suspects = [...byFile.values()].flat();
+  if (suspects.length === 0) return undefined;
+
+  const trial: Trial<number> = (hunks) => behaviourOf(inquiry, recipeWithout(hunks), rates, { purpose: 'pinpoint' });
+  // With its tests changed too, the culprit may fail even without any of the rest.
+  const whole = suspects.length < all.length ? trial(suspects) : 'passes';
+  if (whole !== 'passes') return isNeed(whole) ? whole : undefined;
+  const files = smallestSet([...byFile.values()], (groups) => trial(groups.flat()), MOST_GUILTY);
+  if (!files || isNeed(files)) return files;
+  const hunks = smallestSet(files.flat(), trial, MOST_GUILTY);
+  if (!hunks || isNeed(hunks)) return hunks;
+  const isSure = passesSurely(inquiry, recipeWithout(hunks), rates);
+  return isSure === true ? hunks : isSure || undefined;
+}
+
+/** Whether a recipe passes too often for that to be a flaky test's luck. */
+function passesSurely(inquiry: Inquiry, recipe: Recipe, rates: Rates): boolean | Need {
+  const behaviour = behaviourOf(inquiry, recipe, rates, { purpose: 'pinpoint' });
+  if (behaviour !== 'passes') return isNeed(behaviour) && behaviour;
+  const needed = Math.max(PASSES.least, Math.log(PASSES.chanceOfLuck) / Math.log(1 - Math.max(rates.after, 0.2)));
+  const { passes, failures, skips } = countAt(inquiry, recipe);
+  if (failures > 0 && rates.before === 0) return false;
+  return passes >= needed || (skips < needed && need(inquiry, 'pinpoint', [recipe]));
+}
+
+function unifiedDiff(hunks: readonly Hunk[]): string {
+  return hunks
+    .map((hunk, index) => {
+      const { before, after, diff } = hunk;
+      if (index > 0 && pathOf(hunks[index - 1]!) === pathOf(hunk)) return diff;
+      return `--- ${before ? `a/${before.path}` : '/dev/null'}\n+++ ${after ? `b/${after.path}` : '/dev/null'}\n${diff}`;
+    })
+    .join('');
+}
