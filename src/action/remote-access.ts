@@ -9,12 +9,17 @@ type Entry = readonly [key: string, value: string];
  * Config that lets git reach the server from our worktrees and their submodules, which inherit little or nothing of
  * what actions/checkout has set up. `basic` is our own credential.
  */
-export async function remoteAccess(git: Git, serverUrl: string, basic: string | undefined): Promise<Entry[]> {
+export async function remoteAccess(
+  git: Git,
+  serverUrl: string,
+  basic: string | undefined,
+  env = process.env,
+): Promise<Entry[]> {
   const entries = ((await git.ask(['config', '--null', '--list'])) ?? '').split('\0').map((entry): Entry => {
     const [key = '', ...lines] = entry.split('\n');
     return [key, lines.join('\n')];
   });
-  return [...headers(entries, serverUrl, basic), ...(await httpsForSsh(git, entries, serverUrl))];
+  return [...headers(entries, serverUrl, basic), ...(await httpsForSsh(git, entries, serverUrl, env))];
 }
 
 /**
@@ -34,7 +39,12 @@ function headers(entries: readonly Entry[], serverUrl: string, basic: string | u
 }
 
 /** Without a key, actions/checkout fetches the server's SSH submodules over HTTPS. */
-async function httpsForSsh(git: Git, entries: readonly Entry[], serverUrl: string): Promise<Entry[]> {
+async function httpsForSsh(
+  git: Git,
+  entries: readonly Entry[],
+  serverUrl: string,
+  env: NodeJS.ProcessEnv,
+): Promise<Entry[]> {
   const key = `url.${serverUrl}/.insteadof`;
   const { hostname } = new URL(serverUrl);
   // It leaves the rule in each submodule, unless it was told to persist nothing.
@@ -43,12 +53,12 @@ async function httpsForSsh(git: Git, entries: readonly Entry[], serverUrl: strin
   const listed = hasSubmodules ? await git.ask(['submodule', 'foreach', '--quiet', script]) : undefined;
   const left = (listed ?? '').split('\n').flatMap((line) => (line.startsWith(`${key} `) ? line.split(' ')[1]! : []));
   if (left.length > 0) return [...new Set(left)].map((prefix) => [key, prefix]);
-  return hasSshKey(entries) ? [] : [[key, `git@${hostname}:`]];
+  return hasSshKey(entries, env) ? [] : [[key, `git@${hostname}:`]];
 }
 
-function hasSshKey(entries: readonly Entry[]): boolean {
-  const { GIT_SSH, GIT_SSH_COMMAND, SSH_AUTH_SOCK = '' } = process.env;
-  const folder = join(homedir(), '.ssh');
+function hasSshKey(entries: readonly Entry[], env: NodeJS.ProcessEnv): boolean {
+  const { GIT_SSH, GIT_SSH_COMMAND, SSH_AUTH_SOCK = '' } = env;
+  const folder = join(env.HOME || homedir(), '.ssh');
   const usesSsh = ([key, value]: Entry) =>
     key === 'core.sshcommand' || (key === 'remote.origin.url' && /^(ssh:|[\w.-]+@)/.test(value));
   // macOS gives every process an agent, with or without keys.

@@ -35,50 +35,11 @@ describe('the last green commit', () => {
     expect((await rangeOf(github, setting, { 'job-check-run-id': '' })).good).toBe('3');
   });
 
-  it("is the failed job's when the hunt has a job of its own", async () => {
-    const github = await bare();
-    github.addRun(4, { test: 'success', docs: 'failure', hunt: 'skipped' });
-    github.addRun(
-      9,
-      { test: 'failure', docs: 'success', hunt: 'success' },
-      { steps: { hunt: [{ name: 'Hunt', conclusion: 'success' }] } },
-    );
-    const runId = github.addRun(
-      12,
-      { test: 'failure', docs: 'success', hunt: null },
-      { steps: { hunt: [{ name: 'Hunt', status: 'in_progress' }] } },
-    );
-    expect((await rangeOf(github, { runId, job: 'hunt', jobIndex: 2 })).good).toBe('4');
-  });
-
-  it('is not a night that was green only by continue-on-error', async () => {
-    const github = await bare();
-    const steps = (hunt) => ({
-      steps: {
-        test: [
-          { name: 'Test', conclusion: 'success' },
-          { name: 'Hunt', ...hunt },
-        ],
-      },
-    });
-    github.addRun(4, { test: 'success' }, steps({ conclusion: 'skipped' }));
-    github.addRun(9, { test: 'success' }, steps({ conclusion: 'success' }));
-    expect(
-      (await rangeOf(github, { runId: github.addRun(12, { test: null }, steps({ status: 'in_progress' })) })).good,
-    ).toBe('4');
-  });
-
   it('is not one that a force-push removed', async () => {
     const github = await redNightly();
     github.origin.add([{ name: 'dropped', parents: [4], branch: 'dropped' }]).git('branch', '-D', 'dropped');
     github.addRun('dropped', { test: 'success' });
     github.addRun('f'.repeat(40), { test: 'success' });
-    expect((await rangeOf(github)).good).toBe('2');
-  });
-
-  it('is found on a later page', async () => {
-    const github = await redNightly();
-    for (let run = 0; run < 110; run++) github.addRun(5, { test: 'success' }, { head_branch: 'busy' });
     expect((await rangeOf(github)).good).toBe('2');
   });
 

@@ -18,9 +18,9 @@ export async function startSmtp({ refuse = [], ...options } = {}) {
       done(password === SMTP_PASSWORD ? null : new Error('Wrong password'), { user: username });
     },
     onRcptTo: ({ address }, _, done) => done(refuse.includes(address) ? new Error('No such mailbox') : null),
-    async onData(stream, { envelope }, done) {
+    async onData(stream, { envelope, secure }, done) {
       const recipients = envelope.rcptTo.map(({ address }) => address);
-      smtp.mails.push({ ...(await simpleParser(stream)), recipients });
+      smtp.mails.push({ ...(await simpleParser(stream)), recipients, secure });
       done();
     },
     ...options,
