@@ -17,8 +17,9 @@ jobs:
           node-version: 24
           cache: npm
       - run: npm ci
-      - run: npm test
-      - if: failure()
+      - id: test
+        run: npm test
+      - if: failure() && steps.test.outcome == 'failure'
         uses: ./
         with:
           setup: npm ci

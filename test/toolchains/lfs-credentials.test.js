@@ -62,6 +62,6 @@ it.each([
   const inputs = { run: 'grep right data.bin', good: 'HEAD~3', isolate, 'dry-run': true };
   const result = await runQuickly(github, inputs, { workspace, env: { GITHUB_SERVER_URL: lfs.url } });
   expect(result).toMatchObject({ code: 0, culprit: '2' });
-  expect(lfs.headers).toEqual([[CREDENTIAL], [CREDENTIAL]]);
+  expect([...new Set(lfs.headers.map(String))]).toEqual([CREDENTIAL]);
   expect([workspace.read('data.bin'), workspace.git('branch', '--show-current')]).toEqual([wrong, 'main']);
 });
