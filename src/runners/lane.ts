@@ -1,0 +1,97 @@
+import { RUNNERS } from './all.ts';
+import { detached } from './message.ts';
+import type { Parser, Runner, Stream } from './runner.ts';
+import type { Session } from './session.ts';
+
+// Long enough for a secret to be redacted whole, and short enough for any pattern to be quick.
+const LINE_LENGTH = 4096;
+const BACKLOG_LENGTH = 16 * 1024;
+
+/** What npm and pnpm print before a package's script. */
+const BANNER = /^> (@?[^\s@]+)@\S* \S+(?: \S+)?$/;
+
+/** The lines of one program after another. */
+export class Lane {
+  group: string | undefined;
+  readonly #open: (runner: string, group: string | undefined) => Session;
+  readonly #root: string;
+  readonly #awake = new Map<Runner, Parser>();
+  #parsers: Parser[] = [];
+  #inside: Parser | undefined;
+  #turn = 0;
+  #backlog: [string, Stream][] = [];
+  #backlogLength = 0;
+
+  constructor(root: string, open: (runner: string, group: string | undefined) => Session, group?: string) {
+    this.#root = root;
+    this.#open = open;
+    this.group = group;
+  }
+
+  read(lines: string, stream: Stream): void {
+    for (const runner of RUNNERS) if (!this.#awake.has(runner) && runner.sign.test(lines)) this.#wake(runner);
+    const wasInside = this.#inside;
+    if (this.#parsers.length > 0) for (const line of splitLines(lines)) this.#readLine(line, stream);
+    // What a runner has claimed is not shown to one that wakes later.
+    if (wasInside || this.#inside) [this.#backlog, this.#backlogLength] = [[], 0];
+    else this.#remember(lines, stream);
+  }
+
+  readBanner(line: string): void {
+    const name = this.#inside ? undefined : BANNER.exec(line)?.[1];
+    if (name === undefined) return;
+    this.group = detached(name);
+    this.#turn++;
+  }
+
+  finish(): void {
+    for (const parser of this.#parsers) parser.finish?.();
+  }
+
+  #readLine(line: string, stream: Stream): void {
+    const owner = this.#inside;
+    if (owner) {
+      owner.read(line, stream);
+      if (owner.isInside) return;
+      this.#inside = undefined;
+      this.#turn++;
+      return;
+    }
+    for (const parser of this.#parsers) {
+      parser.read(line, stream);
+      if (!parser.isInside) continue;
+      this.#inside = parser;
+      return;
+    }
+  }
+
+  #wake(runner: Runner): void {
+    const turn = () => this.#turn;
+    const parser = runner.parser({
+      root: this.#root,
+      get turn() {
+        return turn();
+      },
+      open: () => this.#open(runner.name, this.group),
+    });
+    for (const [lines, stream] of this.#backlog) for (const line of splitLines(lines)) parser.read(line, stream);
+    this.#awake.set(runner, parser);
+    this.#parsers = RUNNERS.flatMap((known) => this.#awake.get(known) ?? []);
+  }
+
+  #remember(lines: string, stream: Stream): void {
+    const tail =
+      lines.length > BACKLOG_LENGTH ? lines.slice(lines.indexOf('\n', lines.length - BACKLOG_LENGTH) + 1) : lines;
+    this.#backlog.push([tail, stream]);
+    this.#backlogLength += tail.length;
+    while (this.#backlogLength > 2 * BACKLOG_LENGTH || this.#backlog.length > 200) {
+      this.#backlogLength -= this.#backlog.shift()![0].length;
+    }
+  }
+}
+
+export const splitLines = (lines: string): string[] =>
+  lines
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => line.slice(0, LINE_LENGTH));
