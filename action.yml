@@ -6,54 +6,56 @@ branding:
   color: red
 inputs:
   run:
-    description: The test script. Exit 0 is good, 125 skips, 1-127 is bad, and 128-255 or a signal aborts.
+    description: The script that runs the tests. Exit 0 is good, 125 skips the commit, any other code up to 127 is bad, and 128-255 or a signal aborts the hunt.
   setup:
-    description: 'Install or build, before the test at each commit. A failure skips the commit, unless it fails at the bad commit: then that is hunted.'
+    description: A script that installs or builds, before the tests at each commit. Where it fails, the commit is skipped. If it fails at the bad commit, that failure is hunted.
   shell:
     description: "As in a workflow step: bash, sh, python, pwsh, powershell, cmd, or a command with {0}. Default: the runner's."
   working-directory:
     description: Where the scripts run. The repository is the one that holds it. A commit that lacks it is skipped.
     default: .
   good:
-    description: 'Revisions at which the test passed. Without any: the last green run, or a walk back from the bad commit.'
+    description: Commits, tags, branches or dates at which the test passed. Without any, the last green run is taken, or older and older commits are tried.
   bad:
-    description: 'The revision at which the test fails. Default: the commit that was tested.'
+    description: 'The commit, tag, branch or date at which the test fails. Default: the commit that was tested.'
   name:
-    description: 'Identifies the test across nights. Default: workflow, job and matrix values, or the command.'
+    description: 'What this job is called in issues, and how its issues are found again on later nights. Default: workflow, job and matrix values, or the command.'
   history:
-    description: mainline finds the merge and then looks inside it, first-parent stops at the merge, all treats every commit alike.
+    description: How merges are searched. mainline finds the merge and then looks inside it, first-parent stops at the merge, and all treats every commit alike.
     default: mainline
   paths:
-    description: Only commits that touch these are suspects. One a line, from the repository's root.
+    description: Only commits that change these paths are suspects. One a line, from the repository's root.
   skip:
-    description: Commits or ranges (a..b) known to be untestable.
+    description: Commits or ranges (a..b) that cannot be tested, and are left out.
   bad-exit-codes:
-    description: 'Exit codes from 128 to 255 that mean bad instead of abort: 134,139 hunts a crash.'
+    description: Exit codes that mean bad instead of skip or abort. 134,139 hunts a crash; 125,128-255 suits a runner that exits with its number of failures.
   failure-pattern:
-    description: A failure whose output lacks this regular expression is another problem, and is skipped.
+    description: A regular expression that marks the failure to hunt. A commit that fails without printing it is skipped.
   junit:
-    description: The JUnit XML files that run writes, for a runner whose output is not known. One glob a line.
+    description: The JUnit XML files that the tests write, to get a verdict for each test from any test runner. One glob a line.
   narrow:
-    description: Run only the failing tests, where the runner allows it.
+    description: Run only the failing tests, where the test runner allows it.
     default: 'true'
   rerun:
-    description: Your own script for that. It gets FIRSTBAD_TESTS and FIRSTBAD_TEST_FILES, one a line.
+    description: Your own script that runs only the failing tests. FIRSTBAD_TESTS holds their names and FIRSTBAD_TEST_FILES their files, one a line.
   setup-paths:
-    description: Run setup again only when one of these differs from the commit last set up. One a line, from the repository's root.
+    description: Run setup again only when one of these paths differs from the commit last set up. One a line, from the repository's root.
   pinpoint:
-    description: Look for the lines inside the culprit.
+    description: Once a commit is found, look for the lines in it that break the test.
+    default: 'true'
+  search-releases:
+    description: When the good commit fails too and setup installs without a lock file, try earlier releases of the dependencies to find the one that broke the test.
     default: 'true'
   find:
-    description: fix finds the commit that made the test pass. bad still fails and good still passes, so bad is the older.
+    description: break finds the commit that made the test fail, and fix the one that made it pass. For fix, give an older commit that still fails as bad; good is then HEAD unless given.
     default: break
   timeout:
-    description: For one run. A timeout is bad if the bad commit timed out too, and a skip otherwise.
+    description: How long one run may take. A timeout is bad if the bad commit timed out too, and a skip otherwise.
     default: 1h
   time-limit:
-    description: For the hunt, which stops in time to report incomplete.
-    default: 5h
+    description: "How long the whole hunt may take. It stops in time to report incomplete. Default: 5h, which in the action counts from the job's start."
   max-runs:
-    description: Test runs after which the hunt reports incomplete.
+    description: How many test runs the hunt may use before it reports incomplete.
     default: '200'
   confidence:
     description: How sure the hunt must be before it names a commit.
@@ -62,25 +64,25 @@ inputs:
     description: Test in a separate worktree, fully cleaned before each run.
     default: 'false'
   jobs:
-    description: Commits tested at once, which above 1 implies isolate. With mode plan, the number of runners.
+    description: How many commits are tested at once. More than 1 turns on isolate. With mode plan, the number of runners.
     default: '1'
   carry:
-    description: "Paths taken from the bad commit into every commit tested: a test newer than the bug. One a line, from the repository's root."
+    description: Paths copied from the bad commit into every commit tested, for a test that is newer than the bug. One a line, from the repository's root.
   fixes:
-    description: Commits applied on top of each commit that lacks them and takes them cleanly.
+    description: Commits, such as a build fix, to cherry-pick onto each commit that lacks them and takes them cleanly.
   metric-pattern:
-    description: 'A regular expression whose group captures a number: hunt the commit where that number shifted.'
+    description: A regular expression whose group captures a number in the output, such as a time. The hunt finds the commit where that number shifted.
   replay:
     description: A git bisect log to start from.
   state:
-    description: A folder of observation files, read at the start and written as the hunt goes.
+    description: A folder that keeps the result of each run, so that a later hunt or another machine can go on from there.
   mode:
-    description: hunt; plan and probe, to share a hunt among runners; or, in the action, resolve after a green run.
+    description: hunt does the whole search. plan and probe share one among several machines. In the action, resolve closes issues after a green run.
     default: hunt
   commit:
     description: The commit that mode probe tests.
   issue:
-    description: 'The number of an issue that firstbad filed: resume or repeat its hunt, and answer there.'
+    description: 'The number or URL of an issue that firstbad filed: resume or repeat its hunt, and answer there.'
   token:
     description: The token for the API and for fetching history.
     default: ${{ github.token }}
@@ -88,17 +90,17 @@ inputs:
     description: Labels for a new issue.
     default: regression
   notify:
-    description: "Any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none. Default: mention, and email if smtp-url is given."
+    description: "How to tell the author: any of mention, assign, email and pr (a comment on the culprit's pull request), or none. In a fork the default is none. Default: mention, and email if smtp-url is given."
   never-notify:
-    description: Logins or addresses of people never to notify.
+    description: Logins or mail addresses of people never to notify.
   smtp-url:
-    description: smtp://user:password@host:587 or smtps://host. Credentials go only over TLS.
+    description: The mail server, as smtp://user:password@host:587 or smtps://host. Credentials go only over TLS.
   email-from:
     description: "The mail's sender. Default: the SMTP user, or firstbad@ the SMTP host."
   email-cc:
     description: Addresses that get a copy of the mail.
   revert-pr:
-    description: Open a draft pull request with the revert, where that was tested and passed.
+    description: Open a draft pull request that reverts the commit found, if the tests were seen to pass with that revert.
     default: 'false'
   dry-run:
     description: Hunt and write the summary, but post and send nothing.
@@ -112,6 +114,9 @@ inputs:
   job-matrix:
     description: Set by the runner. Leave it out.
     default: ${{ toJSON(matrix) }}
+  job-status:
+    description: Set by the runner. Leave it out.
+    default: ${{ job.status }}
 outputs:
   status:
     description: 'found, ambiguous, good-fails, bad-merge-base, incomplete, not-reproduced, flaky or aborted. Empty where no hunt was concluded: in the modes plan, probe and resolve.'

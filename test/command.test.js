@@ -2,10 +2,10 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { describeOptions, huntSchema } from '../src/options/schema.ts';
-import { firstbad } from './support/cli.js';
+import { counting, firstbad } from './support/cli.js';
 import { cleanEnv, newFolder, PROJECT } from './support/folders.js';
-import { start } from './support/process.js';
-import { line, repositoryOf } from './support/repository.js';
+import { linesOf, start, until } from './support/process.js';
+import { BUG, line, repositoryOf, TEST } from './support/repository.js';
 
 const { version } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8'));
 const SHORT_HUNT = ['--good', 'HEAD~2', '--confidence', '0.8'];
@@ -27,6 +27,47 @@ describe('the command', () => {
     expect(stdout).toMatch(new RegExp(`\\nfound ${repository.ids[2]} \\(\\d+ runs, .*\\)\\n$`));
     expect(stderr).toMatch(/^\$HOME\nRun 1: \w{7} \(2 commits left\): bad \(exit 1, /m);
     expect(stderr).not.toContain('\u001b');
+  });
+
+  it('prints every finding, and gives the last line and the log to the first', async () => {
+    const check = (name, number) => `if [ -e ${name} ]; then s=1; printf 'not '; fi; echo 'ok ${number} - ${name}'`;
+    const repository = line(4, { 1: { sum: '' }, 3: { fee: '' } });
+    const log = join(newFolder(), 'log');
+    const run = `echo 1..2; s=0; ${check('fee', 1)}; ${check('sum', 2)}; exit $s`;
+    const { code, stdout } = await firstbad(repository.path, [
+      'HEAD~4..HEAD',
+      '--confidence=0.8',
+      '--no-pinpoint',
+      `--log=${log}`,
+      '--',
+      run,
+    ]);
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/Finding 1 of 2[^]*broke sum[^]*"Commit 1"[^]*Finding 2 of 2[^]*broke fee[^]*"Commit 3"/);
+    expect(stdout).toMatch(new RegExp(`\\nfound ${repository.ids[1]} \\(.*\\)\\n$`));
+    expect(readFileSync(log, 'utf8')).toContain(`# first bad commit: [${repository.ids[1]}]`);
+  });
+
+  it('prints the range so far on Ctrl-C, and goes on from there when run again', async () => {
+    const repository = line(16, { 11: BUG });
+    const SCRATCH = newFolder();
+    const args = [
+      'HEAD~16..HEAD',
+      '--confidence=0.8',
+      '--no-pinpoint',
+      '--',
+      counting(`[ $CALL != 5 ] || sleep 600; ${TEST}`),
+    ];
+    const first = firstbad(repository.path, args, { SCRATCH });
+    await until(() => linesOf(join(SCRATCH, 'calls')).length === 5);
+    first.child.kill('SIGINT');
+    expect(await first).toMatchObject({
+      code: 130,
+      stdout: expect.stringMatching(/The range so far is \d of 16 suspects[^]*run the same command again/),
+    });
+    expect((await firstbad(repository.path, args, { SCRATCH })).stdout).toContain(`found ${repository.ids[11]}`);
+    const calls = linesOf(join(SCRATCH, 'calls'));
+    expect(calls.slice(5)).not.toContain(calls[2]);
   });
 
   it('explains every option and exit code in --help', async () => {

@@ -19,13 +19,14 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
     say`hunt again without ${'isolate'} and ${'jobs'}, or give a ${'setup'} that installs the project in each worktree.`,
   ],
   'revert-unchecked': [
-    say`But undoing that commit could not be shown to end the failure.`,
+    say`But the test could not be tried apart from that commit's other changes, so nothing shows that they are the cause.`,
     say`read the commit below. The test is wrong, shows an older bug, or needs something that is not here.`,
   ],
 };
 
 export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'ambiguous' }): Explanation {
-  const { metric, sides, carried } = phrases.report;
+  const { metric, sides, observations } = phrases.report;
+  const carried = observations.some(({ carriedFrom }) => carriedFrom !== undefined);
   const { what, seeksFix } = phrases;
   const { candidates } = result;
   const last = phrases.id(candidates.at(-1)!);

@@ -30,9 +30,9 @@ export const lacksIgnoredFiles = ({ script }: Report): boolean => script.isolate
 
 const hiddenDependencies: Cause = (phrases) => {
   const { report } = phrases;
-  // A bare word is looked up on the PATH, which a worktree does not change.
+  // What the user typed is looked up on the PATH or in tracked files, which a worktree does not change.
   const isMissing =
-    report.unknownCommand?.includes('/') ?? (cannotStart(report) || LACKS_DEPENDENCY.test(output(phrases)));
+    report.unknownCommand === undefined && (cannotStart(report) || LACKS_DEPENDENCY.test(output(phrases)));
   return (
     lacksIgnoredFiles(report) &&
     isMissing &&
@@ -42,7 +42,7 @@ const hiddenDependencies: Cause = (phrases) => {
 
 const mistypedCommand: Cause = ({ report }) =>
   report.unknownCommand !== undefined
-    ? say`the shell cannot find ${report.unknownCommand} at any commit that was tried. Check its spelling, and that it is installed.`
+    ? say`there is no ${report.unknownCommand} at either end. Check its spelling, and that it is installed.`
     : cannotStart(report) &&
       report.testMissingAt.length === 0 &&
       say`the shell cannot find or start the command at either end. Check its spelling, and that it is installed.`;

@@ -29,13 +29,15 @@ const cures = ({ report, subject }: Phrases) =>
 
 function revertAdvice(phrases: Phrases, found: Found): PhrasingContent[] {
   const { report, tip } = phrases;
-  if (addedFailingTest(report)) return say`correct the test, or fix the bug that it shows, which may be older.`;
+  const revert = say`Reverting it on top of ${tip} ${cures(phrases)}: ${gitCommand('revert', phrases, found)}`;
+  if (addedFailingTest(report))
+    return say`correct the test, or fix the bug that it shows, which may be older.${report.culprit?.revert === 'passes' && say` ${revert}`}`;
   const tried = report.culprit?.laterCommitsTried ?? 0;
   const lookedFurther =
     tried > 0 && text(` It also failed or could not be tested at the ${counted(tried, 'later commit')} tried.`);
   switch (report.culprit?.revert) {
     case 'passes':
-      return say`fix it or revert it. Reverting it on top of ${tip} ${cures(phrases)}: ${gitCommand('revert', phrases, found)}`;
+      return say`fix it or revert it. ${revert}`;
     case 'still-fails':
       return say`fix it. Reverting it on top of ${tip} is not enough: the failure stays, so a later change takes part too.${lookedFurther}`;
     case 'gone':

@@ -72,7 +72,7 @@ function evidence(phrases: Phrases, { culprit, passingParents, confidence }: Fou
   const here = text(
     `the ${phrases.subject} ${verb[changed]} ${counts[changed]} of ${counted(verdictCount(counts), 'run')} here`,
   );
-  if (addedFailingTest(phrases.report))
+  if (addedFailingTest(phrases.report) && parents.length === 0)
     return say`${here}, where ${text(phrases.agree('it was', 'they were'))} added or turned on, and passed at no commit that was tried.`;
   const isRoot = parents.length === 0 && phrases.report.commits[culprit]?.parents.length === 0;
   return say`${joined([here, ...parents])}.${isRoot && say` The commit has no parent.`}${rates} ${sure}`;

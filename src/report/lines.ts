@@ -18,7 +18,7 @@ export function guiltyLines(phrases: Phrases, room: Room): Section {
     pinpoint.hunks < pinpoint.of && text(`${pinpoint.hunks} of the commit's ${counted(pinpoint.of, 'hunk')}`);
   const caption = places.length > 0 ? say`${places}${share && say`, ${share}`}` : say`${share}`;
 
-  const diff = readableDiff(pinpoint.diff, lines.length > 0);
+  const diff = readableDiff(pinpoint.diff, lines);
   const upTo = (most: number) => {
     const rest = diff.length - most;
     return codeBlock(
@@ -46,19 +46,10 @@ function place({ report, context }: Phrases, { path, start, end }: LineRange): P
   return link(`${context.repositoryUrl}/blob/${report.commit}/${file}${anchor}`, label);
 }
 
-/** Without git's bookkeeping, and without the name of a single file that the caption gives. */
-function readableDiff(diff: string, isNamed: boolean): string[] {
-  const files = diff.replace(/\n$/, '').split(/\n(?=diff --git )/);
-  return files
-    .flatMap((file) => {
-      const lines = file.split('\n').map((line) => line.replace(/\r$/, ''));
-      const firstHunk = lines.findIndex((line) => line.startsWith('@@'));
-      if (firstHunk < 0) {
-        const data = lines.indexOf('GIT binary patch');
-        return lines.slice(0, data < 0 ? undefined : data + 1).filter((line) => !line.startsWith('index '));
-      }
-      const header = files.length === 1 && isNamed ? /^rename / : /^(--- |\+\+\+ )/;
-      return lines.filter((line, index) => index >= firstHunk || header.test(line));
-    })
-    .map((line) => clip(line, LONGEST_LINE));
+/** Without the header of a single file that the caption names. One that is new, gone or moved keeps it. */
+function readableDiff(diff: string, places: readonly LineRange[]): string[] {
+  const lines = diff.replace(/\r?\n$/, '').split(/\r?\n/);
+  const [path, ...otherPaths] = new Set(places.map((range) => range.path));
+  const isNamed = otherPaths.length === 0 && diff.startsWith(`--- a/${path}\n+++ b/${path}\n@@`);
+  return lines.slice(isNamed ? 2 : 0).map((line) => clip(line, LONGEST_LINE));
 }

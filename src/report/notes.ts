@@ -42,13 +42,14 @@ export function notesOn(phrases: Phrases): Note[] {
 }
 
 function newTestNotes(phrases: Phrases): Note[] {
-  const { result, testAddedBy, testMissingAt, carried } = phrases.report;
+  const { tests, testAddedBy, testMissingAt, carried } = phrases.report;
   if (carried) {
     return [
       say`The test is missing or skipped at older commits, so they were tested with ${someOf(carried.paths, code)} from ${phrases.id(carried.from)}.`,
     ];
   }
-  if (result.status === 'ambiguous' && result.cause === 'never-passed') return [];
+  // A known test was carried back unasked, and the page has said what came of that.
+  if (tests.length > 0 && testAddedBy !== undefined) return [];
   return [
     testAddedBy !== undefined
       ? say`The test fails since it was added, in ${phrases.id(testAddedBy)}. The bug that it shows may be older: name the test's files in ${'carry'} to find out.`

@@ -2,7 +2,7 @@ import type { Report } from '../formats/report.ts';
 import type { RunLog, RunStart } from '../hunt/observer.ts';
 import { counted, duration, endingText, number, recipeText, SKIP_REASONS, verdictText } from './phrases.ts';
 
-function aim({ purpose, commitsLeft, confirmationsLeft }: RunStart): string {
+function aim({ purpose, recipe, commitsLeft, confirmationsLeft }: RunStart): string {
   const left = commitsLeft === undefined ? undefined : `${counted(commitsLeft, 'commit')} left`;
   switch (purpose) {
     case 'reproduce':
@@ -12,7 +12,8 @@ function aim({ purpose, commitsLeft, confirmationsLeft }: RunStart): string {
     case 'search':
       return left ?? 'looking for a good commit';
     case 'confirm':
-      return confirmationsLeft === undefined ? 'confirming' : `confirming, ${counted(confirmationsLeft, 'run')} left`;
+      if (confirmationsLeft !== undefined) return `confirming, ${counted(confirmationsLeft, 'run')} left`;
+      return recipe.revert ? 'checking the revert' : 'confirming';
     case 'check-machine':
       return 'checking the machine';
     case 'pinpoint':

@@ -27,6 +27,10 @@ export function explainIncomplete(phrases: Phrases, result: Result & { status: '
     ];
   }
   const { fault, control, afterFailure } = result;
+  const symptom =
+    control === range.bad
+      ? say`The bad commit ${phrases.id(control)} now fails in another way than at first`
+      : say`The test passed at ${phrases.id(control)} and now fails there`;
   const remedy = fault
     ? FAULT_REMEDIES[fault.kind]
     : afterFailure
@@ -34,13 +38,13 @@ export function explainIncomplete(phrases: Phrases, result: Result & { status: '
       : say`check the machine's disk, memory and network, and the services that the test calls`;
   return [
     say`The machine broke during the hunt for ${phrases.goal}.`,
-    say`${phrases.id(control)} should pass and now fails${fault && say` with ${code(fault.line, 200)}`}.${afterFailure && say` The trouble began right after a failure. ${LEFT_BEHIND}`} The runs since then do not count, and the hunt stopped ${left}.`,
+    say`${symptom}${fault && say`, with ${code(fault.line, 200)}`}.${afterFailure && say` The trouble began right after a failure. ${LEFT_BEHIND}`} The runs since then do not count, and the hunt stopped ${left}.`,
     say`${remedy}. ${isNightly ? say`The next failing run goes on from here.${goOnNow}` : say`Then hunt again.`}`,
   ];
 }
 
 export function explainAborted(phrases: Phrases, result: Result & { status: 'aborted' }): Explanation {
-  const runsKept = 'runsKept' in phrases.report && phrases.report.runsKept === true;
+  const { runsKept } = phrases.report;
   if (result.cause === 'cancelled') {
     return [
       say`The hunt for ${phrases.goal} was cancelled.`,

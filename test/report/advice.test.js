@@ -14,11 +14,16 @@ describe('where the good commit fails too, the advice begins with', () => {
     ['isolate', { failure: failing("Error: Cannot find module 'dep'") }, ISOLATED, /^give the install .*isolate/],
     [
       'isolate, for a command inside the checkout',
-      { unknownCommand: '.venv/bin/pytest' },
+      { failure: failing('sh: 1: jest: not found', { ending: exit(127) }) },
       ISOLATED,
       /^give the install/,
     ],
-    ['a mistyped command, even with isolate', { unknownCommand: 'nmp' }, ISOLATED, /^the shell cannot find nmp/],
+    [
+      'a mistyped command, even with isolate',
+      { unknownCommand: 'nmp' },
+      ISOLATED,
+      /^there is no nmp at either end. Check its spelling/,
+    ],
     [
       'a command that cannot start',
       { failure: failing('', { ending: exit(126) }) },

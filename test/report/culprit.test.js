@@ -95,9 +95,14 @@ To see it yourself:
   it('claims no hint that there was not', () => expect(firstScreen(found())).not.toContain('output names'));
 
   it('says "added a failing test", and nothing of breaking or of a parent that passed', () => {
-    const screen = firstScreen(found({ testAddedBy: CULPRIT }));
+    const screen = firstScreen(
+      sample.finding(
+        { status: 'found', culprit: CULPRIT, confidence: 0.9, passingParents: [] },
+        { testAddedBy: CULPRIT },
+      ),
+    );
     expect(screen).toContain('A commit added a failing test: `cents are not lost`');
-    expect(screen).not.toMatch(/broke|at its parent/);
+    expect(screen).not.toMatch(/broke|at its parent|`carry`/);
   });
 
   it('names five of 500 tests, and folds the rest away', () => {

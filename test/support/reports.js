@@ -96,9 +96,7 @@ export function reportOf(findings, { script, ...facts } = {}) {
   );
 }
 
-export const MONEY_DIFF = `diff --git a/src/money.js b/src/money.js
-index 1111111..2222222 100644
---- a/src/money.js
+export const MONEY_DIFF = `--- a/src/money.js
 +++ b/src/money.js
 @@ -1,3 +1,3 @@
 -export const toCents = (price) => Math.round(price * 100);

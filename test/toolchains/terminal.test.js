@@ -20,7 +20,7 @@ it('on a terminal, progress is live and the result stands apart, wrapped at word
   expect(stdout).toMatch(/[⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏] Run 1: /);
   expect(stdout).toContain('\u001b[2K');
   const [progress, result] = stripVTControlCharacters(stdout).split(/── Result ─+/);
-  expect(progress).toMatch(/confirming, 2 runs left[^]*confirming, 1 run left/);
+  expect(progress).toMatch(/confirming, 3 runs left[^]*confirming, 2 runs left/);
   expect(result).toContain('A commit broke');
   expect(result.split('\r\n').filter((row) => row.length > 72)).toEqual([]);
 });
