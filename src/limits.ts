@@ -11,6 +11,12 @@ export const LIMITS = {
   suspects: 500_000,
   walkBackCommits: 4096,
   hintedSuspects: 20_000,
+  /** For the JUnit reports of one run. Beyond these they are set aside, with a warning. */
+  junitFiles: 20_000,
+  junitBytes: 1024 ** 3,
+  junitCases: 500_000,
+  /** Further failures count, but are not named. */
+  junitNamedFailures: 5000,
   replayBytes: 1024 ** 2,
   stateFileBytes: 8 * 1024 ** 2,
   stateFiles: 20_000,

@@ -86,3 +86,13 @@ export class FaultWatch {
     this.#isCertain = this.#underFailure && this.#fault !== undefined;
   }
 }
+
+/** The first sign of trouble in what failed tests say. */
+export function faultAmong(failures: readonly { message: string }[]): MachineFault | undefined {
+  for (const { message } of failures) {
+    const watch = new FaultWatch();
+    watch.read(`${message}\n`);
+    if (watch.fault) return watch.fault;
+  }
+  return undefined;
+}

@@ -1,9 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
+import { plainText } from '../plain-text.ts';
 
 const LONGEST_LINE = 32 * 1024;
-// Colours and cursor moves, links and titles, and the short escapes. Node's own pattern is quadratic on some lines.
-// eslint-disable-next-line no-control-regex
-const ESCAPES = /\u001b(?:\[[0-?]*[ -/]*[@-~]|\][^\u0007\u001b\n]*(?:\u0007|\u001b\\)|[ -/]*[0-~])/g;
 
 /**
  * Turns a stream of bytes into pieces of colourless text that hold whole lines. A line that is too long comes in
@@ -41,10 +39,4 @@ export class LineReader {
     const rest = this.#pending + this.#decoder.end();
     if (rest !== '') this.#emit(`${rest}\n`, this.#continued);
   }
-}
-
-/** Without a terminal's escapes, and with \n for every line break. */
-export function plainText(text: string): string {
-  const plain = text.includes('\u001b') ? text.replace(ESCAPES, '') : text;
-  return plain.includes('\r') ? plain.replace(/\r+\n?/g, '\n') : plain;
 }

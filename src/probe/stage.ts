@@ -2,8 +2,10 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ResultsReader } from '../runners/output.ts';
 import { scriptEnvironment } from './environment.ts';
+import { faultAmong } from './faults.ts';
 import { OutputDigest, type OutputSettings } from './output.ts';
 import type { ProcessGroups } from './process-groups.ts';
+import { ReportWatch } from './report-watch.ts';
 import type { Ending, Run } from './run.ts';
 import { runScript } from './script.ts';
 import { writeScript, type Shell } from './shell.ts';
@@ -35,18 +37,45 @@ export type StageFacts = Pick<Run, 'stage' | 'ending'> & Partial<Run>;
 
 export const succeeded = (ending: Ending): boolean => ending.kind === 'exit' && ending.code === 0;
 
+export interface StageResult {
+  facts: StageFacts;
+  endLeftovers: () => void;
+}
+
 /** Runs `setup` or `run` once. The caller decides when to end what the script left running. */
-export async function runStage(
-  { stage, script, env, commit, testRoot, scratch, signal, log }: StageCall,
-  settings: StageSettings,
-): Promise<{ facts: StageFacts; endLeftovers: () => void }> {
-  const { shell, subdirectory, timeoutMs, userRoot, groups, redact } = settings;
-  const directory = join(testRoot, subdirectory);
+export async function runStage(call: StageCall, settings: StageSettings): Promise<StageResult> {
+  const { stage, testRoot, signal } = call;
+  const directory = join(testRoot, settings.subdirectory);
   if (!existsSync(`${directory}/.`)) {
-    const ending = { kind: 'not-run', cause: 'no-directory', path: subdirectory } as const;
+    const ending = { kind: 'not-run', cause: 'no-directory', path: settings.subdirectory } as const;
     return { facts: { stage, ending }, endLeftovers: () => {} };
   }
+  if (stage === 'setup' || settings.junit.length === 0) return runAndReadOutput(call, directory, settings);
 
+  const reports = new ReportWatch({ root: testRoot, directory }, settings, signal);
+  let result: StageResult | undefined;
+  try {
+    await reports.begin();
+    result = await runAndReadOutput(call, directory, settings);
+    const { ending, results: output } = result.facts;
+    const results = (await reports.read({ failed: !succeeded(ending), output })) ?? output;
+    // A runner that writes a report may print nothing of why a test failed.
+    const fault = result.facts.fault ?? (succeeded(ending) ? undefined : faultAmong(results?.failed ?? []));
+    return { ...result, facts: { ...result.facts, results, fault } };
+  } catch (error) {
+    result?.endLeftovers();
+    throw error;
+  } finally {
+    reports.close();
+  }
+}
+
+async function runAndReadOutput(
+  { stage, script, env, commit, testRoot, scratch, signal, log }: StageCall,
+  directory: string,
+  settings: StageSettings,
+): Promise<StageResult> {
+  const { shell, timeoutMs, userRoot, groups, redact } = settings;
   const digest = new OutputDigest(settings, log);
   const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory }, redact) : undefined;
   // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.

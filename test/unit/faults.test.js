@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { faultAmong } from '../../src/probe/faults.ts';
 import { OutputDigest } from '../../src/probe/output.ts';
 import { createRedactor } from '../../src/secrets.ts';
 
@@ -58,6 +59,14 @@ describe('trouble with the machine', () => {
     'Killed 3 mutants',
   ])('is not seen in %j', (output) => {
     expect(faultIn(output)).toBeUndefined();
+  });
+
+  it("is seen in a reported test's message", () => {
+    const failures = [
+      { message: 'expected 3' },
+      { message: 'IOException: No space left on device\n  at a.B.c(B.java:1)' },
+    ];
+    expect(faultAmong(failures)).toEqual({ kind: 'disk', line: 'IOException: No space left on device' });
   });
 
   it('is no matter in a run that passes', () => {
