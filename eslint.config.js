@@ -14,12 +14,18 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts'],
+    files: ['{src,bench,scripts}/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
   },
   layer(['engine'], '^(?!\\./)'),
-  layer(['git', 'workspace', 'probe'], '^\\.\\./(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/'),
+  layer(['runners'], '^\\.\\./(?!secrets|memoize|limits|errors)|^node:(fs|child_process)'),
+  layer(
+    ['git', 'workspace', 'probe', 'dependencies', 'formats'],
+    '^\\.\\./(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/',
+  ),
+  // Steps reach git and processes through their two ports alone.
+  layer(['steps'], '^\\.\\./(hunt|workspace|report|github|mail|action|cli)/|^(?!\\.)'),
   layer(['hunt'], '^\\.\\./(report|github|mail|action|cli)/|^@(actions|octokit)/'),
   layer(['report'], '^\\.\\./(github|mail|action|cli)/|^node:|^@(actions|octokit)/'),
   layer(['github', 'mail'], '^\\.\\./(action|cli)/'),
