@@ -132,7 +132,8 @@ describe('the link to the lines', () => {
 
   it('stands above a diff that tells several files apart, and that a fold continues', () => {
     const diff = sample.MONEY_DIFF + sample.MONEY_DIFF.replaceAll('money', 'cart') + '+more\n'.repeat(30);
-    const { body } = issue(found({ ...PINPOINTED, pinpoint: { diff, hunks: 2, of: 9 } }));
+    const lines = ['src/money.js', 'src/cart.js'].map((path) => ({ path, start: 1, end: 1 }));
+    const { body } = issue(found({ lines, pinpoint: { diff, hunks: 2, of: 9 } }));
     expect(body).toMatch(
       /\+\+\+ b\/src\/money.js\n[^]*\+\+\+ b\/src\/cart.js\n[^]*… and 24 more lines[^]*More of the lines/,
     );
