@@ -19,7 +19,7 @@ const FAILED_RUNS_TO_OPEN = { withIssue: 4, without: 10 };
 
 /** What this workflow run and the earlier ones tell the hunt, and the reader of its result. */
 export interface Night {
-  request: Pick<HuntRequest, 'options' | 'defaultBad' | 'findRecord' | 'failedTonight'>;
+  request: Pick<HuntRequest, 'options' | 'defaultBad' | 'findRecord' | 'failedTonight' | 'workflowFile'>;
   contextFor: (report: Report) => Promise<PageContext>;
   /** The step of this job that failed before the test could run, where no `setup` makes up for it. */
   blockedBy?: string;
@@ -73,6 +73,7 @@ export async function nightOf(
       options: tested.isThisRun ? limitTime(step, own, declared) : await withTimeLimit(step, signal),
       defaultBad: tested.isThisRun ? undefined : tested.commit,
       findRecord,
+      workflowFile: step.runner.tested.workflowPath,
       failedTonight:
         tonight.commandFailed && isAboutTonight && isSameCommit && tested.event.name !== 'workflow_dispatch',
     },

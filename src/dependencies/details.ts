@@ -20,6 +20,8 @@ export interface BrokenRelease {
   via: string[];
   /** Text to paste that holds it back, as tested, and the file that it belongs in. */
   pin: { file: string; text: string };
+  /** The commit at which the sets were tried. */
+  testedAt: string;
   /** The runs of tonight's set with that pin. */
   heldBack: Counts;
   /** The runs of the old set with that release. Absent on later nights, which only try the pin. */

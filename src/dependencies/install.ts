@@ -6,19 +6,33 @@ const MOST_PACKAGES = 20_000;
 export const PACKAGE_NAME = /^(@\w[\w.~-]{0,100}\/)?\w[\w.~-]{0,213}$/;
 export const VERSION = /^\d[\w.+!-]{0,127}$/;
 
+export const staysInside = (path: string): boolean => !/^([\\/]|\w:)|(^|[\\/])\.\.($|[\\/])/.test(path);
+
 const name = z.string().regex(PACKAGE_NAME);
 const version = z.string().regex(VERSION);
 const time = z.iso.datetime();
 
+const dependencyField = z.enum(['dependencies', 'devDependencies', 'optionalDependencies']);
+
+const holdSchema = z.object({
+  name,
+  /** The version to install. */
+  at: version,
+  /** Only in place of this version, where the set has several. */
+  insteadOf: version.optional(),
+  /** For npm: where the project itself asks for the package. Otherwise it is held by an override. */
+  askedIn: z.union([dependencyField, z.literal('setup')]).optional(),
+});
+
 /** Which releases `setup` may install for a run. It starts with nothing installed. */
 export const installSchema = z.object({
+  /** `uv` is for a project that uv manages, and `uv-pip` for its imitation of pip. */
+  client: z.enum(['npm', 'pip', 'uv-pip', 'uv']),
+  /** The project's, from the root. */
+  folder: z.string().max(5000).refine(staysInside),
   /** Only those published up to this time. */
   before: time.optional(),
-  /** Packages that stay at `from` where they would go to `to`. */
-  hold: z
-    .array(z.object({ name, from: version, to: version }))
-    .max(MOST_PACKAGES)
-    .optional(),
+  hold: z.array(holdSchema).max(MOST_PACKAGES).optional(),
   /** The registry is also asked when these packages were released. */
   lookUp: z.array(name).max(MOST_PACKAGES).optional(),
 });
@@ -36,6 +50,8 @@ const problemSchema = z.object({
     'unknown-cut-off',
     'foreign-python',
     'date-ignored',
+    'no-verdict',
+    'out-of-budget',
     'failed',
   ]),
   /** What the client said, without credentials. */
@@ -57,8 +73,8 @@ const packageSchema = z.object({
   version: z.string().max(300),
   /** The names of the packages that it depends on. */
   needs: z.array(z.string().max(300)).max(MOST_PACKAGES),
-  /** The manifest that asks for it, where it is one of the project's own dependencies. */
-  askedIn: z.string().max(5000).optional(),
+  /** Set for the project's own dependencies, with the field of the root's package.json where it is in one. */
+  direct: z.union([dependencyField, z.literal(true)]).optional(),
 });
 
 /** What a run had installed, or why that failed. */
@@ -66,7 +82,6 @@ export const installedSchema = z.object({
   /** With no `setup`: the lock files that the job installs from. */
   locks: z.array(lockSchema).max(100).optional(),
   /** The rest is for a recipe with `install`. */
-  client: z.enum(['npm', 'pip', 'uv-pip', 'uv']).optional(),
   packages: z.array(packageSchema).max(MOST_PACKAGES).optional(),
   /** The user's own: releases younger than this are never installed. */
   minimumAgeMs: z.number().min(0).optional(),
@@ -78,7 +93,8 @@ export const installedSchema = z.object({
 });
 
 export type Install = z.infer<typeof installSchema>;
-export type Hold = NonNullable<Install['hold']>[number];
+export type Hold = z.infer<typeof holdSchema>;
+export type Target = Pick<Install, 'client' | 'folder'>;
 export type Installed = z.infer<typeof installedSchema>;
 export type InstalledLock = z.infer<typeof lockSchema>;
 export type InstalledPackage = z.infer<typeof packageSchema>;
@@ -91,25 +107,7 @@ export const describeTime = (iso: string): string => `${iso.slice(0, 16).replace
 /** In a few words, for the list of runs. */
 export function describeInstall({ before, hold = [] }: Install): string {
   const releases = before ? `releases up to ${describeTime(before)}` : "tonight's releases";
-  if (hold.length === 0) return releases;
-  return `${releases}, ${hold.length === 1 ? `${hold[0]!.name} held at ${hold[0]!.from}` : `${hold.length} held back`}`;
-}
-
-/**
- * Whether a failure may come from tonight's install standing in for the commit's own. Next to commits that had their
- * own, the search would take the place where the installs change for the culprit. A pass with the same stand-in
- * shows that it is harmless.
- */
-export function failedWithStandIn<Run extends { installed?: Installed }>(
-  run: Run,
-  runs: readonly Run[],
-  passed: (run: Run) => boolean,
-): boolean {
-  const locksOf = (some: Run) => some.installed?.locks ?? [];
-  return locksOf(run).some(
-    ({ problem, blob }) =>
-      problem !== undefined &&
-      runs.some((other) => locksOf(other).some(({ swapped }) => swapped)) &&
-      !runs.some((other) => locksOf(other).some((lock) => lock.problem && lock.blob === blob) && passed(other)),
-  );
+  const held = new Set(hold.map(({ name }) => name)).size;
+  if (held === 0) return releases;
+  return `${releases}, ${held === 1 ? `${hold[0]!.name} held at ${hold[0]!.at}` : `${held} held back`}`;
 }

@@ -14,6 +14,8 @@ export const PROBLEMS: Record<Cause, string> = {
   'unknown-cut-off': 'the job has a cut-off for releases that could not be read, and might be overstepped',
   'foreign-python': 'setup installs into a Python that cannot be replaced by a fresh one',
   'date-ignored': 'the date had no effect on what was installed',
+  'no-verdict': 'the test cannot be run with them',
+  'out-of-budget': 'the hunt ran out of time or runs',
   failed: 'the install failed',
 };
 

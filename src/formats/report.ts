@@ -12,6 +12,8 @@ export type SkipReason =
   | NotRunCause
   | 'exit-125'
   | 'setup-failed'
+  /** It failed with tonight's dependencies, as its own could not be installed. */
+  | 'install-failed'
   | 'timeout'
   | 'different-failure'
   | 'pattern-missing'

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { recoverInstalls } from '../dependencies/shelf.ts';
 import { Replacements } from '../git/replacements.ts';
 import { openRepository, type Repository } from '../git/repository.ts';
 import { LocalMachine, type MachineSettings } from '../probe/machine.ts';
@@ -32,6 +33,7 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
   const groups = new ProcessGroups(workspace.deathFile);
   let machine: LocalMachine | undefined;
   try {
+    await recoverInstalls(repository, observer.warn);
     const inputs = await resolveInputs(repository, request);
     const { bad, goods, fixes } = inputs;
     const newest = options.find === 'fix' ? goods[0]! : bad;

@@ -98,6 +98,8 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     options,
     history,
     bad,
+    directory: repository.subdirectory,
+    workflowFile: request.workflowFile,
     skipped,
     secondHand: replay?.secondHand ?? [],
     failedTonight: request.failedTonight === true,

@@ -6,6 +6,7 @@ import type { Conclusion } from '../steps/conclusion.ts';
 import type { HuntContext, Inquiry, Judge } from '../steps/inquiry.ts';
 import { investigate } from '../steps/investigate.ts';
 import { judgeCommand, judgeEnding } from '../steps/judge-command.ts';
+import { doubtingStandIns } from '../steps/judge-installs.ts';
 import { judgeTest } from '../steps/judge-test.ts';
 import { isNeed, type Need } from '../steps/need.ts';
 import type { Select } from '../steps/run-fewer-tests.ts';
@@ -80,7 +81,8 @@ async function inquiryInto(failure: Failure, situation: Situation, selects: read
     former && isUnfinished(former.saved.status) ? former.saved.runs.filter(({ id }) => !fresh.has(id)) : [];
   const all = [...resumed, ...situation.runs];
   // A test's former names may show only in last night's runs. How the command fails must be tonight's word.
-  const judge = await judgeFor(failure, hunt, test ? [...(former?.saved.runs ?? []), ...situation.runs] : all);
+  const plain = await judgeFor(failure, hunt, test ? [...(former?.saved.runs ?? []), ...situation.runs] : all);
+  const judge = doubtingStandIns(plain, all);
   // A run of other tests is silent about this one.
   const bears = (run: Run) => {
     if (!run.select || selects.some(({ key }) => key === run.select!.key)) return true;

@@ -19,6 +19,8 @@ export interface HuntRequest {
   findRecord?: (isUsable: (commit: string) => Promise<boolean>) => Promise<NightRecord | undefined>;
   /** The command is known to have failed at the bad commit just now, as a nightly's has. */
   failedTonight?: boolean;
+  /** The workflow that the hunt is a step of, from the root. */
+  workflowFile?: string;
   /** What this job's issues have stored, the most recently seen first. */
   earlier?: EarlierHunt[];
 }

@@ -1,5 +1,8 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LockedInstalls } from '../dependencies/locked/installs.ts';
+import { findLockedProjects } from '../dependencies/locked/projects.ts';
+import { Shelf, shelfFolder } from '../dependencies/shelf.ts';
 import { memoize } from '../memoize.ts';
 import type { Repository } from '../git/repository.ts';
 import { narrowCommand, type NarrowCommand, type Selection } from '../runners/selection.ts';
@@ -27,16 +30,22 @@ export interface MachineSettings extends ProbeSettings {
 export class LocalMachine implements Machine {
   readonly #settings: MachineSettings;
   readonly #worktrees = new Map<number, Probe>();
+  readonly #locked: LockedInstalls | undefined;
   #inPlace: Probe | undefined;
+  #shelf: Shelf | undefined;
   /** Git cannot add two worktrees at once. */
   #adding: Promise<unknown> = Promise.resolve();
 
-  private constructor(settings: MachineSettings) {
+  private constructor(settings: MachineSettings, locked: LockedInstalls | undefined) {
     this.#settings = settings;
+    this.#locked = locked;
   }
 
-  static open(settings: MachineSettings): Promise<LocalMachine> {
-    return Promise.resolve(new LocalMachine(settings));
+  static async open(settings: MachineSettings): Promise<LocalMachine> {
+    const { repository, setup } = settings;
+    const projects =
+      setup === undefined ? await findLockedProjects(repository.git, { ...settings, env: process.env }) : [];
+    return new LocalMachine(settings, projects.length > 0 ? new LockedInstalls(projects, settings) : undefined);
   }
 
   async run(recipe: Recipe, { slot, selection, ...call }: Attempt): Promise<Run> {
@@ -74,24 +83,40 @@ export class LocalMachine implements Machine {
   /** Comes last, however the hunt ends. */
   close(): Promise<void> {
     for (const probe of [this.#inPlace, ...this.#worktrees.values()]) probe?.close();
+    this.#shelf?.clear();
     return Promise.resolve();
   }
 
   async #probeFor({ clean }: Recipe, slot: number): Promise<Probe> {
-    const { workspace, isolated, leaveAlone, bad } = this.#settings;
+    const { workspace, isolated, bad, scratch } = this.#settings;
     if (!isolated && !clean) {
       // Both may want the same port for what their `setup` starts.
       this.#worktrees.get(slot)?.close();
-      return (this.#inPlace ??= new Probe(await workspace.inPlace(leaveAlone), this.#settings));
+      return (this.#inPlace ??= await this.#openInPlace());
     }
     this.#inPlace?.close();
     if (!this.#worktrees.has(slot)) {
       const checkout = this.#adding.then(() => workspace.isolated(bad));
       this.#adding = checkout.catch(() => {});
       // A worktree is cleaned before each run, so nothing of an earlier `setup` is left in it.
-      this.#worktrees.set(slot, new Probe(await checkout, { ...this.#settings, setupPaths: [] }));
+      const settings = { ...this.#settings, setupPaths: [] };
+      const shelf = new Shelf((await checkout).git.directory, join(scratch, `installs-${slot}`), bad);
+      this.#worktrees.set(
+        slot,
+        new Probe(await checkout, settings, { shelf, locked: this.#locked, hasTonights: false }),
+      );
     }
     return this.#worktrees.get(slot)!;
+  }
+
+  async #openInPlace(): Promise<Probe> {
+    const { workspace, leaveAlone, repository } = this.#settings;
+    const [checkout, head] = await Promise.all([
+      workspace.inPlace(leaveAlone),
+      repository.git.ask(['rev-parse', 'HEAD']),
+    ]);
+    const shelf = (this.#shelf = new Shelf(repository.root, shelfFolder(repository), head ?? ''));
+    return new Probe(checkout, this.#settings, { shelf, locked: this.#locked, hasTonights: true });
   }
 
   #narrow(commit: string, selection: Selection): Promise<NarrowCommand | undefined> {

@@ -1,10 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import type { LockedInstalls } from '../dependencies/locked/installs.ts';
+import { DatedInstall } from '../dependencies/releases/installs.ts';
+import type { Shelf } from '../dependencies/shelf.ts';
 import type { NarrowCommand } from '../runners/selection.ts';
 import type { Checkout } from '../workspace/checkout.ts';
+import { diagnosed, installTools } from './install-tools.ts';
 import { prepare, type Adjustments, type Preparation } from './prepare.ts';
-import { contentKey, type Recipe, type Run } from './run.ts';
+import { contentKey, withoutLookUp, type Recipe, type Run } from './run.ts';
 import { setupKey } from './setup-key.ts';
 import { runStage, succeeded, type StageCall, type StageFacts, type StageSettings } from './stage.ts';
 
@@ -22,6 +26,15 @@ export interface ProbeCall extends Pick<StageCall, 'signal' | 'log'> {
   narrow?: NarrowCommand;
 }
 
+/** How a checkout gets other dependencies than tonight's. */
+export interface Installing {
+  shelf: Shelf;
+  /** Given where there is no `setup`, and the job installed from a lock file. */
+  locked: LockedInstalls | undefined;
+  /** A worktree of ours starts with no install at all. */
+  hasTonights: boolean;
+}
+
 const LONGEST_COMMAND = 10_000;
 
 export const newRunId = (): string => randomBytes(6).toString('hex');
@@ -30,15 +43,19 @@ export const newRunId = (): string => randomBytes(6).toString('hex');
 export class Probe {
   readonly #checkout: Checkout;
   readonly #settings: ProbeSettings;
+  readonly #installing: Installing;
   readonly #scratch: string;
   /** What was last prepared, for as long as that can serve a repeat. */
   #ready: { key: string; preparation: Preparation; rewind: () => Promise<boolean> } | undefined;
   /** What `setup` last worked for: the files under `setup-paths`, or else the whole content. */
   #setUpFor: string | undefined;
+  /** It stays in place for the repeats of its recipe. */
+  #dated: DatedInstall | undefined;
   #endSetupLeftovers = () => {};
 
-  constructor(checkout: Checkout, settings: ProbeSettings) {
+  constructor(checkout: Checkout, settings: ProbeSettings, installing: Installing) {
     this.#checkout = checkout;
+    this.#installing = installing;
     this.#settings = settings;
     this.#scratch = mkdtempSync(join(settings.scratch, 'scripts-'));
   }
@@ -58,37 +75,79 @@ export class Probe {
     this.#ready = undefined;
     this.#setUpFor = undefined;
     this.#endSetupLeftovers();
+    this.#dated?.end();
+    this.#dated = undefined;
   }
 
   async #stages(recipe: Recipe, call: ProbeCall): Promise<StageFacts> {
     const { setup, setupPaths } = this.#settings;
-    const key = contentKey(recipe);
+    const key = contentKey(withoutLookUp(recipe));
     const ready = this.#ready;
     if (ready?.key === key && !call.setupOnly && (await ready.rewind()))
-      return { ...ready.preparation, ...(await this.#runTest(recipe, call)) };
+      return { ...ready.preparation, ...(await this.#runTest(recipe, call)), ...(await this.#describeInstall(recipe)) };
 
-    const wasSetUpFor = setupPaths.length > 0 && !call.setupOnly && !recipe.install ? this.#setUpFor : undefined;
+    const wasSetUpFor =
+      setupPaths.length > 0 && !call.setupOnly && !recipe.install && !this.#dated ? this.#setUpFor : undefined;
     if (wasSetUpFor === undefined) this.close();
     this.#ready = undefined;
     const { obstacle, ...preparation } = await prepare(this.#checkout, recipe, this.#settings, this.#scratch);
     if (obstacle) return { stage: 'setup', ending: obstacle };
-    if (setup === undefined) return { ...preparation, ...(await this.#runTest(recipe, call)) };
+    if (setup === undefined) return { ...preparation, ...(await this.#runWithOwnLock(recipe, call)) };
 
     const wanted = setupPaths.length > 0 && !recipe.install ? await setupKey(this.#checkout.git, setupPaths) : key;
     if (wanted !== wasSetUpFor) {
       this.close();
-      const facts = await this.#runStage({ ...call, stage: 'setup', script: setup, commit: recipe.commit });
+      const facts = await this.#setUp(setup, recipe, call);
       if (succeeded(facts.ending)) this.#setUpFor = wanted;
-      if (!succeeded(facts.ending) || call.setupOnly) return { ...preparation, ...facts };
+      if (!succeeded(facts.ending) || call.setupOnly)
+        return { ...preparation, ...facts, ...(await this.#describeInstall(recipe)) };
     }
     this.#ready = { key, preparation, rewind: await this.#checkout.bookmark() };
-    return { ...preparation, ...(await this.#runTest(recipe, call)) };
+    return { ...preparation, ...(await this.#runTest(recipe, call)), ...(await this.#describeInstall(recipe)) };
+  }
+
+  async #setUp(setup: string, recipe: Recipe, call: ProbeCall): Promise<StageFacts> {
+    const stage = { ...call, stage: 'setup', commit: recipe.commit } as const;
+    if (!recipe.install) return this.#runStage({ ...stage, script: setup });
+
+    let facts: StageFacts | undefined;
+    this.#dated = new DatedInstall(this.#tools(recipe, call), recipe.install, setup);
+    await this.#dated.begin(async (script, env) => {
+      const outcome = await diagnosed(call.log, (log) => this.#runStage({ ...stage, script, env, log }));
+      facts = outcome.facts;
+      return outcome.problem;
+    });
+    return facts ?? { stage: 'setup', ending: { kind: 'exit', code: this.#dated.installed.problem ? 1 : 0 } };
+  }
+
+  async #describeInstall({ install }: Recipe): Promise<Pick<Run, 'installed'>> {
+    return install && this.#dated ? { installed: await this.#dated.describe(install.lookUp) } : {};
+  }
+
+  async #runWithOwnLock(recipe: Recipe, call: ProbeCall): Promise<StageFacts> {
+    const { locked } = this.#installing;
+    const test = () => this.#runTest(recipe, call);
+    if (!locked) return test();
+    const { locks, result } = await locked.during(this.#tools(recipe, call), this.#installing, test);
+    return { ...result, installed: { locks } };
+  }
+
+  #tools({ commit }: Recipe, { signal, log }: ProbeCall) {
+    const call = { commit, scratch: this.#scratch, signal, log };
+    return installTools(this.#checkout.git, this.#installing.shelf, call, this.#settings);
   }
 
   async #runTest({ commit }: Recipe, { narrow, signal, log }: ProbeCall): Promise<StageFacts> {
     const { script, env } = narrow ?? { script: this.#settings.run };
     const started = performance.now();
-    const facts = await this.#runStage({ stage: 'run', script, env, commit, signal, log });
+    const facts = await this.#runStage({
+      stage: 'run',
+      script,
+      env: { ...this.#dated?.env, ...env },
+      commit,
+      signal,
+      log,
+    });
     const command =
       narrow && narrow.display.length <= LONGEST_COMMAND ? this.#settings.redact(narrow.display) : undefined;
     return { ...facts, command, testMilliseconds: Math.round(performance.now() - started) };

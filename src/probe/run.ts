@@ -105,6 +105,10 @@ export const contentKey = (recipe: Recipe): string => {
   return JSON.stringify([commit, repair, revert, merge, carry, undo, install], sortedKeys);
 };
 
+/** Asking the registry for dates changes nothing of what is tested. */
+export const withoutLookUp = (recipe: Recipe): Recipe =>
+  recipe.install?.lookUp ? { ...recipe, install: { ...recipe.install, lookUp: undefined } } : recipe;
+
 // Stored recipes come back with their keys in the schema's order.
 const sortedKeys = (_: string, value: unknown) =>
   value === null || typeof value !== 'object' || Array.isArray(value)

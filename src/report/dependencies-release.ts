@@ -15,8 +15,7 @@ const time = (iso: string) => text(describeTime(iso));
 /** Stands in place of the explanation of why no commit is named. */
 export function explainRelease(phrases: Phrases, release: BrokenRelease): BlockContent[] {
   const { name, from, to, latest, published, via, pin, heldBack, added } = release;
-  const { result, range } = phrases.report;
-  const good = phrases.id(result.status === 'good-fails' ? result.good : range.bad);
+  const commit = phrases.id(release.testedAt);
   const pinned = say`Tonight's packages with it held at ${from} passed ${heldBack.passes} of ${text(counted(verdictCount(heldBack), 'run'))}.`;
   return [
     paragraph(strong(say`The release of ${`${name}@${to}`} broke ${phrases.what}`), say`${phrases.where}.`),
@@ -34,11 +33,16 @@ export function explainRelease(phrases: Phrases, release: BrokenRelease): BlockC
       labelled(
         'Why this release',
         added
-          ? say`at the good commit ${good}, the packages of ${time(added.asOf)} pass, and with this release they failed ${text(failedShare(added))}. ${pinned}`
-          : say`an earlier hunt found it, and the good commit ${good} still fails. ${pinned}`,
+          ? say`at ${commit}, the packages of ${time(added.asOf)} pass, and with this release they failed ${text(failedShare(added))}. ${pinned}`
+          : say`an earlier hunt found it, and ${commit} still fails. ${pinned}`,
       ),
     ]),
-    paragraph(labelled('What to do', say`hold it back until a release fixes it. This was tested, in ${pin.file}:`)),
+    paragraph(
+      labelled(
+        'What to do',
+        say`hold it back until a release fixes it. This is the pin that was tested, for ${pin.file}:`,
+      ),
+    ),
     { ...codeBlock(pin.text, pin.file.endsWith('.json') ? 'json' : 'text'), data: { verbatim: true } },
   ];
 }
@@ -50,13 +54,13 @@ export function describeReleaseSearch(phrases: Phrases, search: ReleaseSearch): 
       return line(
         search.unchanged
           ? say`${strong(say`Dependencies are ruled out:`)} installing as of ${time(search.asOf)} gives the same versions as tonight.`
-          : say`${strong(say`Dependencies are ruled out:`)} the good commit also fails with the releases of ${time(search.asOf)}.`,
+          : say`${strong(say`Dependencies are ruled out:`)} the test also fails with the releases of ${time(search.asOf)}.`,
       );
     case 'unavailable':
       return line(say`Earlier releases of the dependencies could not be tried: ${explainProblem(search.problem)}.`);
     case 'stale-install':
       return line(
-        say`The good commit passes when its dependencies are installed from nothing. Either the cause has gone since, or it lies in what the job had installed or cached before.`,
+        say`The test passes when the dependencies are installed from nothing. Either the cause has gone since, or it lies in what the job had installed or cached before.`,
       );
     case 'no-setup':
       return line(

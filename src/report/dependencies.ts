@@ -63,8 +63,12 @@ function commitList<T>(items: readonly T[], write: (item: T) => PhrasingContent[
 
 function untested(phrases: Phrases, { commits, files, setup, problem }: UntestedBumps): BlockContent[] {
   const these = commits.length === 1 ? 'This commit' : `These ${commits.length} commits`;
+  const trouble = problem
+    ? [paragraph(say`Some commits ran with tonight's dependencies: ${explainProblem(problem)}.`)]
+    : [];
+  if (commits.length === 0) return trouble;
   return [
-    ...(problem ? [paragraph(say`Some commits ran with tonight's dependencies: ${explainProblem(problem)}.`)] : []),
+    ...trouble,
     paragraph(say`${text(these)} changed ${someOf(files, (file) => code(file), 3)}, and no run tested that change:`),
     ...commitList(commits, (commit) => phrases.titled(commit)),
     ...(setup === undefined

@@ -10,6 +10,7 @@ import { code, link, oneLine, say, someOf, text, titleText } from './nodes.ts';
 export const SKIP_REASONS: Record<SkipReason, string> = {
   'exit-125': 'the script asked to skip it',
   'setup-failed': 'setup failed',
+  'install-failed': 'its own dependencies could not be installed',
   timeout: 'it ran out of time',
   'different-failure': 'it fails in a different way',
   'pattern-missing': 'it fails without the failure-pattern',

@@ -22,6 +22,10 @@ export interface HuntContext {
   history: GitHistory;
   /** The commit that fails. With `find: fix` it is the older end. */
   bad: string;
+  /** The working directory, from the root. */
+  directory?: string;
+  /** The workflow that the hunt is a step of, from the root. */
+  workflowFile?: string;
   start: Start;
   skipped: ReadonlySet<string>;
   /** The verdicts of the `replay` log. */

@@ -18,7 +18,7 @@ const CHEAP = 0.1;
 const STEADY = { after: 1, before: 0 };
 /** Skips that the whole command would get too. */
 const NOT_THE_SELECTIONS_FAULT =
-  /^(setup-failed|exit-125|test-skipped|conflict|no-change|checkout|submodule|no-directory)$/;
+  /^(setup-failed|install-failed|exit-125|test-skipped|conflict|no-change|checkout|submodule|no-directory)$/;
 
 /**
  * Searches with the narrowest of `selects` that can be trusted: one that shows the same failure at the bad commit, and
