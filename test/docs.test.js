@@ -14,10 +14,15 @@ const blocksIn = (text, language) =>
 const PAGES = ['README.md', ...filesIn('docs')];
 
 describe("GitHub's checker", () => {
-  const asWorkflow = (yaml) =>
-    /^jobs:/m.test(yaml)
-      ? yaml
-      : `on: push\njobs:\n  test:\n    runs-on: ubuntu-latest\n${yaml.replace(/^(?=.)/gm, '    ')}`;
+  const indented = (yaml) => yaml.replace(/^(?=.)/gm, '    ');
+  /** An example may show a workflow, a job, a step's `with`, or bare inputs. */
+  function asWorkflow(yaml) {
+    if (/^jobs:/m.test(yaml)) return yaml;
+    if (/^steps:/m.test(yaml)) return `on: push\njobs:\n  test:\n    runs-on: ubuntu-latest\n${indented(yaml)}`;
+    if (yaml.startsWith('- ')) return asWorkflow(`steps:\n${indented(yaml)}`);
+    if (/^with:/m.test(yaml)) return asWorkflow(`steps:\n  - uses: OWNER/firstbad@v1\n${indented(yaml)}`);
+    return asWorkflow(`with:\n${indented(yaml)}`);
+  }
   const examples = PAGES.flatMap((page) =>
     blocksIn(read(page), 'yaml').map((yaml, index) => [`${page}, example ${index + 1}`, asWorkflow(yaml)]),
   );

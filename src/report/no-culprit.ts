@@ -1,7 +1,7 @@
 import type { BlockContent } from 'mdast';
 import type { Result } from '../formats/report.ts';
 import { explainAmbiguous } from './ambiguous.ts';
-import { lacksIgnoredFiles, likelyCause, uncommittedEdits } from './causes.ts';
+import { editedTestFiles, lacksIgnoredFiles, likelyCause, uncommittedEdits } from './causes.ts';
 import type { Explanation } from './explanation.ts';
 import { labelled, link, paragraph, say, strong, text } from './nodes.ts';
 import { counted, failedShare, hasUntestedCommits, number, SKIP_REASONS, type Phrases } from './phrases.ts';
@@ -103,7 +103,8 @@ function explainGoodFails(phrases: Phrases, good: string): Explanation {
     cause || hasUntestedCommits(report)
       ? say`${phrases.fails} at both ends of the range.`
       : say`${phrases.fails}, but no commit in the range is to blame.`;
-  return [headline, why, cause ?? advice];
+  // An edit is only a guess at the cause, so the other way out is named too.
+  return [headline, why, cause ? say`${cause}${editedTestFiles(report).length > 0 && older}` : advice];
 }
 
 function explainNotReproduced(phrases: Phrases, cause: (Result & { status: 'not-reproduced' })['cause']): Explanation {

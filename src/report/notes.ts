@@ -42,14 +42,14 @@ export function notesOn(phrases: Phrases): Note[] {
 }
 
 function newTestNotes(phrases: Phrases): Note[] {
-  const { tests, testAddedBy, testMissingAt, carried } = phrases.report;
+  const { status, tests, testAddedBy, testMissingAt, carried } = phrases.report;
   if (carried) {
     return [
       say`The test is missing or skipped at older commits, so they were tested with ${someOf(carried.paths, code)} from ${phrases.id(carried.from)}.`,
     ];
   }
-  // A known test was carried back unasked, and the page has said what came of that.
-  if (tests.length > 0 && testAddedBy !== undefined) return [];
+  // A known test is carried back unasked wherever that matters, so there is nothing to advise.
+  if (tests.length > 0 && (testAddedBy !== undefined || status === 'found')) return [];
   return [
     testAddedBy !== undefined
       ? say`The test fails since it was added, in ${phrases.id(testAddedBy)}. The bug that it shows may be older: name the test's files in ${'carry'} to find out.`

@@ -1,9 +1,10 @@
 import { shortId } from '../git/history.ts';
 import type { Finding, Report } from '../formats/report.ts';
+import { likelyCause } from './causes.ts';
 import { releaseVerdict } from './dependencies.ts';
 import { addedFailingTest } from './found.ts';
 import { clip, titleText } from './nodes.ts';
-import { failureTitle, hasUntestedCommits } from './phrases.ts';
+import { failureTitle, hasUntestedCommits, Phrases } from './phrases.ts';
 
 const LONGEST_TITLE = 250;
 
@@ -41,7 +42,7 @@ export function verdict(report: Report): string {
         : `${fails}, and the first bad commit cannot be singled out`;
     case 'good-fails':
       if (report.dependency) return releaseVerdict(report.dependency);
-      return find === 'fix' || hasUntestedCommits(report) || report.unknownCommand !== undefined
+      return find === 'fix' || hasUntestedCommits(report) || likelyCause(new Phrases(report, {}))
         ? `${fails} at both ends of the range`
         : `${fails}, and no commit in the range is to blame`;
     case 'bad-merge-base':

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { TextDocument } from 'vscode-languageserver-textdocument';
@@ -7,6 +7,15 @@ import { PROJECT, shared } from './folders.js';
 import { ACTION } from './runner.js';
 
 export const checker = () => createRequire(import.meta.url)(shared('checker.cjs'));
+
+const READERS_OWN =
+  'on: workflow_call\njobs:\n  test:\n    runs-on: ubuntu-latest\n    steps:\n      - run: npm test\n';
+
+/** An example may call a workflow of the reader's own, which is not among ours. */
+function workflowAt({ owner, path }) {
+  const file = join(PROJECT, path);
+  return owner === undefined && !existsSync(file) ? READERS_OWN : readFileSync(file, 'utf8');
+}
 
 /** What GitHub's own checker finds wrong with a workflow or an action.yml, with our inputs and outputs known to it. */
 export async function problemsIn(text, path = '.github/workflows/example.yml') {
@@ -20,7 +29,7 @@ export async function problemsIn(text, path = '.github/workflows/example.yml') {
       fileProvider: {
         getFileContent: async (reference) => ({
           name: reference.path,
-          content: readFileSync(join(PROJECT, reference.path), 'utf8'),
+          content: workflowAt(reference),
         }),
       },
     },
