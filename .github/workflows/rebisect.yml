@@ -20,12 +20,14 @@ on:
       carry:
         description: A path to take from the bad commit into every commit tested
       bad-exit-codes:
-        description: Exit codes from 128 to 255 that mean bad
+        description: Exit codes that mean bad, such as 125,128-255
       failure-pattern:
         description: A regular expression that the hunted failure's output matches
-      metric-pattern:
-        description: A regular expression that captures a number to hunt
+      # GitHub Enterprise Server allows ten fields, so the rarer inputs share one.
+      more:
+        description: 'Other inputs as JSON, such as {"junit": "reports/*.xml", "find": "fix"}'
 
+# If the nightly has "notify: pr" or revert-pr, give pull-requests: write.
 permissions: { contents: read, actions: read, issues: write, pull-requests: read }
 
 jobs:
@@ -45,6 +47,19 @@ jobs:
           carry: ${{ inputs.carry }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
-          metric-pattern: ${{ inputs.metric-pattern }}
+          junit: ${{ fromJSON(inputs.more || '{}').junit }}
+          narrow: ${{ fromJSON(inputs.more || '{}').narrow }}
+          rerun: ${{ fromJSON(inputs.more || '{}').rerun }}
+          setup-paths: ${{ fromJSON(inputs.more || '{}').setup-paths }}
+          pinpoint: ${{ fromJSON(inputs.more || '{}').pinpoint }}
+          find: ${{ fromJSON(inputs.more || '{}').find }}
+          metric-pattern: ${{ fromJSON(inputs.more || '{}').metric-pattern }}
+          shell: ${{ fromJSON(inputs.more || '{}').shell }}
+          timeout: ${{ fromJSON(inputs.more || '{}').timeout }}
+          history: ${{ fromJSON(inputs.more || '{}').history }}
+          paths: ${{ fromJSON(inputs.more || '{}').paths }}
+          skip: ${{ fromJSON(inputs.more || '{}').skip }}
+          fixes: ${{ fromJSON(inputs.more || '{}').fixes }}
+          isolate: ${{ fromJSON(inputs.more || '{}').isolate }}
           name: ${{ !inputs.issue && inputs.command || '' }}
           smtp-url: ${{ secrets.SMTP_URL }}

@@ -1,4 +1,4 @@
-import type { Authorship } from '../github/authors.ts';
+import type { Authorship, Contact } from '../github/authors.ts';
 import type { Marker } from '../formats/issue-body.ts';
 import { fingerprint } from '../hunt/fingerprint.ts';
 import { canReceiveMail } from '../mail/send.ts';
@@ -10,6 +10,8 @@ export interface Audience {
   assign: string[];
   mailTo: { name: string; email: string }[];
   mailCc: string[];
+  /** The culprit's pull request, if it is to get a comment. */
+  pullRequest?: number;
 }
 
 const MOST_ASSIGNEES = 10;
@@ -23,13 +25,13 @@ const keyOf = (loginOrAddress: string) => fingerprint(bareAddress(loginOrAddress
 export function wishesOf({ options }: Step, nightly: Wishes = {}): Wishes {
   return {
     notify: options.notify ?? nightly.notify,
-    neverNotify: [...(nightly.neverNotify ?? []), ...options['never-notify'].map(keyOf)],
+    neverNotify: [...new Set([...(nightly.neverNotify ?? []), ...options['never-notify'].map(keyOf)])],
   };
 }
 
 export async function chooseAudience(
   step: Step,
-  { contacts, isComplete }: Authorship,
+  { contacts, isComplete, pullRequest, pullAuthor }: Authorship,
   { notify, neverNotify = [] }: Wishes,
 ): Promise<Audience> {
   const { options } = step;
@@ -37,9 +39,10 @@ export async function chooseAudience(
   const optedOut = (known: string | undefined) => known !== undefined && neverNotify.includes(keyOf(known));
   // Somebody whose login could not be asked for may be on the list under it.
   const mayBeListed = (login: string | undefined) => login === undefined && !isComplete && neverNotify.length > 0;
-  const people = contacts.filter(
-    ({ isBot, login, email }) => !isBot && !optedOut(login) && !optedOut(email) && !mayBeListed(login),
-  );
+  const isSpared = ({ login, email }: Contact) => optedOut(login) || optedOut(email) || mayBeListed(login);
+  const people = contacts.filter((contact) => !contact.isBot && !isSpared(contact));
+  // GitHub tells a pull request's authors of every comment on it.
+  const mayComment = channels.includes('pr') && !contacts.some(isSpared) && !optedOut(pullAuthor);
   const logins = people.flatMap(({ login }) => login ?? []);
   const mails = channels.includes('email') && options['smtp-url'] !== undefined;
   return {
@@ -49,17 +52,17 @@ export async function chooseAudience(
     mailCc: mails
       ? options['email-cc'].filter((address) => canReceiveMail(bareAddress(address)) && !optedOut(address))
       : [],
+    pullRequest: mayComment ? pullRequest : undefined,
   };
 }
 
+export const isAnybody = ({ mention, assign, mailTo, mailCc, pullRequest }: Audience): boolean =>
+  mention.length + assign.length + mailTo.length + mailCc.length > 0 || pullRequest !== undefined;
+
 /** A fork's nightly runs on other people's commits, and they did not ask to hear from it. */
-async function isFork({ runner, github: { api, repo }, observer }: Step): Promise<boolean> {
-  const fork =
-    runner.isFork ??
-    (await api.repos.get(repo).then(
-      ({ data }) => data.fork,
-      () => false,
-    ));
-  if (fork) observer.info('This repository is a fork, so nobody is notified unless notify is set.');
-  return fork;
+export async function isFork({ runner, github: { api, repo } }: Step): Promise<boolean> {
+  return (runner.isFork ??= await api.repos.get(repo).then(
+    ({ data }) => data.fork,
+    () => false,
+  ));
 }

@@ -5,7 +5,7 @@ import type { Step } from './step.ts';
 
 /** Another step failed first, and the job lacks whatever it should have installed or built. Any hunt would mislead. */
 export async function reportBlocked({ observer, redact }: Step, failedStep: string): Promise<void> {
-  setOutputs({ status: 'not-reproduced', runs: 0, candidates: '[]' });
+  setOutputs({ status: 'not-reproduced', runs: 0, candidates: '[]', findings: '[]' });
   const outcome = 'and the test did not run. Nothing was hunted, and nobody was notified.';
   const advice = "To hunt such a failure too, give that step's command as";
   observer.warn(`The step "${failedStep}" failed, ${outcome} ${advice} setup.`);

@@ -1,132 +1,125 @@
-import { messageOf, UserError } from '../errors.ts';
-import { findAuthors } from '../github/authors.ts';
-import { explainFault } from '../github/faults.ts';
-import { fileReport, type Filed } from '../github/filing.ts';
-import { close, isOursToClose } from '../github/resolve.ts';
-import type { Report, Status } from '../formats/report.ts';
-import type { SavedHunt } from '../formats/saved-hunt.ts';
-import { sendMail } from '../mail/send.ts';
-import { finishedComment } from '../report/comments.ts';
-import type { PageContext } from '../report/context.ts';
-import { composePage } from '../report/page.ts';
-import { chooseAudience, wishesOf, type Audience } from './audience.ts';
-import { setOutputs } from './outputs.ts';
-import { rebisectCommand } from './rebisect-command.ts';
+import { packState } from '../formats/issue-body.ts';
+import { focusOn } from '../formats/report.ts';
+import { issuesOf, sightingOn } from '../github/job.ts';
+import { MOST_NEW_ISSUES, place, type Placement } from '../github/placement.ts';
+import { answeredElsewhere, passingIssues } from '../github/settlement.ts';
+import { learnOfClosedIssues } from '../github/situation.ts';
+import { topicsOf } from '../github/topics.ts';
+import type { OurIssue } from '../github/tracker.ts';
+import { finishedComment, rebisectComment } from '../report/comments.ts';
+import { isFork } from './audience.ts';
+import { closeIssue, postComment, settleIssues } from './close-issues.ts';
+import { jobOf } from './earlier.ts';
+import { authorshipOf, contextWith, fileTopic, type Outcome, type Round } from './file-topic.ts';
+import type { Hunted } from './hunted.ts';
+import type { Journal } from './journal.ts';
+import { tendRevert } from './revert-pr.ts';
 import type { Step } from './step.ts';
 
-export interface Delivery {
-  context: PageContext;
-  /** What was done, for the log and the summary. */
-  done: string[];
-  failures: string[];
+// Longer than another job takes from listing the issues to writing its own claim.
+const CLAIM_WAIT_MS = 2000;
+
+/** Files each finding, reaches the authors, closes what is fixed, and last of all opens the reverts. */
+export async function deliver(
+  step: Step,
+  hunted: Hunted,
+  journal: Journal,
+  { claimWaitMs = CLAIM_WAIT_MS } = {},
+): Promise<Outcome[]> {
+  const { report, asked } = hunted;
+  const topics = topicsOf(report.findings);
+  const silence = reasonForSilence(step, hunted);
+  if (silence) {
+    journal.done.push(`${silence}: nothing was posted or sent.`);
+    return Promise.all(
+      topics.slice(0, MOST_NEW_ISSUES).map(async (topic) => ({
+        topic,
+        context: contextWith(hunted, await authorshipOf(step, hunted, topic)),
+      })),
+    );
+  }
+  if (report.commit !== null && !step.options.notify && (await isFork(step)))
+    step.observer.info('This repository is a fork, so nobody is notified unless notify is set.');
+
+  const job = jobOf(step, asked);
+  const { issues, placements } = await plan({ step, hunted, journal, job, topics });
+  const round: Round = { step, hunted, journal, job, issues, topics, claimWaitMs };
+  const outcomes: Outcome[] = [];
+  for (const placement of placements) {
+    const { topic, action } = placement;
+    if (action === 'postpone') outcomes.push({ topic, context: { ...hunted.links, unfiled: true } });
+    else if (action !== 'ignore' && !hunted.signal.aborted) outcomes.push(await fileTopic(round, placement));
+  }
+  const postponed = placements.filter(({ action }) => action === 'postpone').length;
+  if (postponed > 0)
+    journal.done.push(`A night gets ${MOST_NEW_ISSUES} new issues at most. Left for later nights: ${postponed}.`);
+
+  const untouched = (issues ?? []).filter(({ number }) => !placements.some(({ issue }) => issue?.number === number));
+  const resumed = await keepAbortedRuns(round, untouched);
+  if (!asked && !hunted.signal.aborted)
+    await closeWhatIsOver(
+      round,
+      untouched.filter((issue) => issue !== resumed),
+      placements,
+      outcomes,
+    );
+  for (const outcome of outcomes) if (!hunted.signal.aborted) await tendRevert(round, outcome);
+  return outcomes;
 }
 
-const WORTH_AN_ISSUE: Status[] = ['found', 'ambiguous', 'good-fails', 'bad-merge-base', 'incomplete'];
+function reasonForSilence({ options, runner }: Step, { report, links }: Hunted): string | undefined {
+  if (options['dry-run']) return 'This was a dry run';
+  if (runner.isPullRequest) return 'This run tested a pull request';
+  if (report.find === 'fix') return 'This hunt looked for a fix';
+  return links.otherStepFailed === undefined ? undefined : 'The test was not what failed tonight';
+}
 
-/** Files the issue and reaches the author. The failure of one channel is noted, and does not stop the next. */
-export async function deliver(step: Step, report: Report, saved: SavedHunt, links: PageContext): Promise<Delivery> {
-  const { options, tracker, redact } = step;
-  const culprit = report.commits[report.commit ?? ''];
-  const merge = report.commits[report.culprit?.mergedBy ?? ''];
-  const authorship = culprit && (await findAuthors(step.github, culprit, merge, step.observer.warn));
-  const { contacts = [], pullRequest } = authorship ?? {};
-  setOutputs({ author: contacts[0]?.login ?? '' });
-  const wishes = wishesOf(step, tracker.known.find(({ number }) => number === options.issue)?.marker);
-  const audience = authorship && (await chooseAudience(step, authorship, wishes));
-  const contextFor = (issue: number | undefined, { mention }: { mention: boolean }): PageContext => ({
-    ...links,
-    pullRequest,
-    people: contacts.map((contact) => ({
-      ...contact,
-      mention: mention && audience?.mention.includes(contact.login ?? ''),
-    })),
-    rebisect: issue === undefined ? undefined : rebisectCommand(step.runner, issue, redact),
-  });
-  const delivery: Delivery = { context: contextFor(undefined, { mention: false }), done: [], failures: [] };
-  if (options['dry-run']) return { ...delivery, done: ['This was a dry run: nothing was posted or sent.'] };
-
-  const attempt = <T>(what: string, action: Promise<T>) =>
-    action.catch(
-      (error: unknown) =>
-        void delivery.failures.push(
-          error instanceof UserError ? messageOf(error) : `${what}: ${explainFault(error, 'issues: write')}`,
-        ),
-    );
-  const onFiled = ({ number, url }: Filed['issue']) => {
-    setOutputs({ 'issue-number': number, 'issue-url': url });
-    delivery.context.issueUrl = url;
+async function plan({ step, hunted, journal, job, topics }: Omit<Round, 'issues' | 'claimWaitMs'>) {
+  const situation = { branch: job.branch, now: Date.now(), asked: hunted.asked };
+  const look = async () => {
+    const issues = issuesOf(job, await step.tracker.list());
+    const asked = issues.find(({ number }) => number === hunted.asked?.number) ?? hunted.asked;
+    const closed = await learnOfClosedIssues(step, issues, topics);
+    return { issues, placements: place(topics, { ...situation, ...closed, issues, asked }) };
   };
-
-  // Should filing fail, the mail still goes out unless an earlier one is known to have.
-  const toldBefore = tracker.known.some(({ marker }) => marker.claims.includes(report.commit ?? ''));
-  let filed: Filed | undefined;
-  const { test, runner } = step;
-  const { branch } = runner.tested;
-  const unfinished = () =>
-    tracker.known.filter(
-      ({ isOpen, marker }) =>
-        isOpen && marker.test === test && marker.branch === branch && marker.status === 'incomplete',
-    );
-  const finishesAHunt = report.status !== 'aborted' && unfinished().length > 0;
-  if (options.issue !== undefined || finishesAHunt || WORTH_AN_ISSUE.includes(report.status)) {
-    const wantsToNotify = Object.values(audience ?? {}).some((recipients: unknown[]) => recipients.length > 0);
-    const people = { wantsToNotify, knowsAuthor: authorship?.isComplete ?? true, wishes };
-    const filing = {
-      tracker,
-      report,
-      saved,
-      contextFor,
-      test,
-      branch,
-      labels: options.labels,
-      requested: options.issue,
-      ...people,
-    };
-    filed = await attempt('The issue could not be filed', fileReport(filing, onFiled));
-  }
-  if (filed)
-    delivery.done.push(
-      `Issue #${filed.issue.number} was ${filed.action}${filed.issue.isOpen ? '' : ' and is closed'}.`,
-    );
-  if (filed?.comment) await attempt('The comment could not be posted', tracker.comment(filed.issue, filed.comment));
-  if (filed && culprit && options.issue === undefined) {
-    const comment = finishedComment(filed.issue.number);
-    for (const stale of unfinished().filter(isOursToClose))
-      await attempt('An earlier issue could not be closed', close(tracker, stale, comment));
-  }
-
-  if (audience && (filed ? filed.notifies : !toldBefore)) {
-    if (filed) await assign(step, filed, audience, delivery);
-    if (!filed?.catchesUp) await attempt('The mail could not be sent', mail(step, report, audience, delivery));
-  }
-  return delivery;
+  // With nothing to file, the issues are only looked at in case one can be closed.
+  const isNeeded = hunted.asked !== undefined || topics.some(({ isWorthAnIssue }) => isWorthAnIssue);
+  const seen = await (isNeeded ? journal.attempt('The issue could not be filed', look()) : look().catch(() => {}));
+  const blind = { ...situation, issues: [], closedByUs: new Set<number>(), fixedLater: new Set<number>() };
+  return seen ?? { issues: undefined, placements: place(topics, blind) };
 }
 
-/** Not everybody can be assigned, and the issue stands without it, so this only warns. */
-async function assign(
-  { tracker, observer }: Step,
-  { issue }: Filed,
-  audience: Audience,
-  { done }: Delivery,
-): Promise<void> {
-  if (audience.mention.length > 0) done.push(`Mentioned: ${audience.mention.join(', ')}.`);
-  if (audience.assign.length === 0) return;
-  const refused = await tracker.assign(issue, audience.assign).catch(() => audience.assign);
-  if (refused.length > 0)
-    observer.warn(`Could not assign ${refused.join(', ')}. GitHub assigns only people with access to the repository.`);
-}
-
-async function mail(
-  { options }: Step,
-  report: Report,
-  { mailTo, mailCc }: Audience,
-  { context, done }: Delivery,
-): Promise<void> {
-  const server = options['smtp-url'];
-  if (!server || mailTo.length + mailCc.length === 0) return;
-  const accepted = await sendMail(
-    { server, from: options['email-from'], to: mailTo, cc: mailCc },
-    composePage(report, context),
+/** An aborted search files nothing, but the issue that it was working on keeps its runs for the next try. */
+async function keepAbortedRuns({ step, hunted, journal, job }: Round, untouched: readonly OurIssue[]) {
+  const { report, asked } = hunted;
+  const aborted = report.findings.filter(({ status }) => status === 'aborted');
+  const issue = untouched.find(({ number, isOpen, marker }) =>
+    asked ? number === asked.number : isOpen && marker.status === 'incomplete' && sightingOn(job.branch, marker),
   );
-  done.push(`Mailed to ${accepted.length === 1 ? '1 address' : `${accepted.length} addresses`}.`);
+  if (!issue || aborted.length === 0) return undefined;
+  const keeping = step.tracker.update({ ...issue, state: packState(hunted.savedFor(aborted)) });
+  if (await journal.attempt(`Issue #${issue.number} could not be updated`, keeping))
+    journal.done.push(`Issue #${issue.number} keeps the runs so far.`);
+  if (asked)
+    await postComment(step, journal, issue, rebisectComment(focusOn(report, aborted[0]!), hunted.links, undefined));
+  return issue;
+}
+
+async function closeWhatIsOver(
+  { step, hunted: { report, passesNow }, journal, job }: Round,
+  untouched: readonly OurIssue[],
+  placements: readonly Placement[],
+  outcomes: readonly Outcome[],
+): Promise<void> {
+  const pass = { branch: job.branch, commit: report.range.bad, passesNow };
+  const fixed = passingIssues(untouched, placements, pass);
+  await settleIssues(step, journal, fixed, pass);
+
+  const rest = untouched.filter((issue) => !fixed.includes(issue));
+  const filed = outcomes.flatMap(({ topic, filed: result }) => (result ? { topic, issue: result.issue } : []));
+  for (const { issue, answers } of answeredElsewhere(rest, filed, pass))
+    await journal.attempt(
+      `Issue #${issue.number} could not be closed`,
+      closeIssue(step, journal, issue, finishedComment(answers)),
+    );
 }

@@ -1,43 +1,41 @@
 import { untilAborted } from '../cancellation.ts';
 import { UserError } from '../errors.ts';
+import { focusOn, type Finding, type Report } from '../formats/report.ts';
 import { hunt } from '../hunt/hunt.ts';
-import type { Report } from '../formats/report.ts';
+import type { HuntRequest } from '../hunt/request.ts';
+import { tryOnTip } from '../hunt/try-on-tip.ts';
 import type { PageContext } from '../report/context.ts';
-import { renderMarkdown, writeMarkdown } from '../report/markdown.ts';
-import { code, list, text } from '../report/nodes.ts';
-import { composePage } from '../report/page.ts';
+import { describeReport } from '../report/describe.ts';
+import { explainNoCulprit } from '../report/no-culprit.ts';
+import { Phrases } from '../report/phrases.ts';
 import { writeText } from '../report/text.ts';
+import { reportBlocked } from './blocked.ts';
 import { cloneIfEmpty, gitSettings } from './checkout.ts';
-import { deliver, type Delivery } from './deliver.ts';
-import { earlierHuntIn, lastNightsIssue, requestedIssue } from './earlier.ts';
+import { deliver } from './deliver.ts';
+import { earlierHuntIn, earlierIssues, requestedIssue } from './earlier.ts';
+import type { Outcome } from './file-topic.ts';
+import type { Hunted } from './hunted.ts';
+import { Journal } from './journal.ts';
 import { nightOf } from './night.ts';
-import { setOutputs, setReportOutputs, writeSummary } from './outputs.ts';
+import { findingsOutput, setOutputs, setReportOutputs } from './outputs.ts';
 import type { Step } from './step.ts';
-
-// A summary may hold 1 MiB, and a character up to three bytes.
-const SUMMARY_CHARACTERS = 300_000;
+import { journalMarkdown, summarise } from './summary.ts';
 
 /** The modes hunt, plan and probe. */
 export async function huntStep(given: Step, signal: AbortSignal): Promise<void> {
   const { options, runner, observer, redact } = given;
   const asked =
     options.issue === undefined ? undefined : await untilAborted(requestedIssue(given, options.issue), signal);
-  const step = asked ? { ...given, test: asked.marker.test, name: options.name ?? asked.marker.name } : given;
-  const issue = asked ?? (options.mode === 'hunt' ? await untilAborted(lastNightsIssue(step), signal) : undefined);
-  const earlier = issue && earlierHuntIn(step, issue);
+  const step = asked ? { ...given, name: options.name ?? asked.marker.name } : given;
+  const issues = asked ? [asked] : await untilAborted(earlierIssues(step), signal);
+  const earlier = issues.flatMap((issue) => earlierHuntIn(step, issue));
   const git = await gitSettings(runner, options);
   await cloneIfEmpty(runner, options, { ...git, signal });
 
-  const night = await nightOf(step, { hasOpenIssue: issue?.isOpen === true, signal });
-  const result = await hunt({
-    ...night.request,
-    name: step.name,
-    signal,
-    observer,
-    redact,
-    git,
-    earlier: earlier && [earlier],
-  });
+  const night = await nightOf(step, { hasOpenIssue: issues.some(({ isOpen }) => isOpen), signal });
+  if (night.blockedBy !== undefined) return reportBlocked(step, night.blockedBy);
+  const request: HuntRequest = { ...night.request, name: step.name, signal, observer, redact, git, earlier };
+  const result = await hunt(request);
 
   if (result.kind === 'plan') {
     observer.info(`Commits to test next: ${result.commits.length}.`);
@@ -46,31 +44,52 @@ export async function huntStep(given: Step, signal: AbortSignal): Promise<void> 
   if (result.kind === 'probed') return setOutputs({ runs: result.runs });
   if (result.kind === 'cancelled') throw signal.reason;
 
-  const { report } = result;
-  const saved = result.savedFor(report.findings);
   const { serverUrl, repositoryUrl, runUrl } = runner;
   const links: PageContext = {
     serverUrl,
     repositoryUrl,
     runUrl,
-    ...(await night.contextFor(report)),
+    ...(await night.contextFor(result.report)),
+    ...(asked && { branch: asked.marker.branch }),
   };
-  setReportOutputs(report);
-  await summarise(report, { context: links, done: [], failures: [] });
-  const delivery = signal.aborted || options.mode === 'probe' ? undefined : await deliver(step, report, saved, links);
-  const { lead } = composePage(report, {});
-  if (delivery) await summarise(report, { ...delivery, failures: delivery.failures.map(redact) });
-  observer.info(['', writeText(lead, { links: false }), ...(delivery?.done ?? [])].join('\n'));
+  await publish(step, { ...result, asked, links, git, signal, tryOnTip: (trial) => tryOnTip(request, trial) });
+}
 
-  const abort =
-    report.status === 'aborted' ? [writeText(lead.slice(0, 3), { links: false }).replace(/\s+/g, ' ').trim()] : [];
-  const failures = [...abort, ...(delivery?.failures ?? [])];
+/** The outputs and the summary come first, so that they are there whatever becomes of the rest. */
+async function publish(step: Step, hunted: Hunted): Promise<void> {
+  const { report, links, signal } = hunted;
+  const journal = new Journal(step.observer.warn);
+  setReportOutputs(report);
+  await summarise(report, () => links);
+  if (!signal.aborted && step.options.mode !== 'probe') {
+    const outcomes = await deliver(step, hunted, journal);
+    const byFinding = new Map(outcomes.flatMap((outcome) => outcome.topic.findings.map((one) => [one, outcome])));
+    setDeliveryOutputs(report, byFinding);
+    await summarise(
+      report,
+      (finding) => byFinding.get(finding)?.context ?? links,
+      journalMarkdown(journal, step.redact),
+    );
+  }
+  step.observer.info(['', describeReport(report), ...journal.done].join('\n'));
+
+  const failures = [...abortOf(report), ...journal.failures];
   if (failures.length > 0) throw new UserError(failures.join(' '));
 }
 
-function summarise(report: Report, { context, done, failures }: Delivery): Promise<void> {
-  const { body } = renderMarkdown(report, context, SUMMARY_CHARACTERS);
-  return writeSummary(
-    `## firstbad: ${report.status}\n\n${body}\n${writeMarkdown(list([...done.map(text), ...failures.map((failure) => code(failure, 600))]))}`,
-  );
+function setDeliveryOutputs({ findings }: Report, outcomes: ReadonlyMap<Finding, Outcome>): void {
+  const first = outcomes.get(findings[0]!);
+  setOutputs({
+    author: first?.context.people?.[0]?.login ?? '',
+    ...(first?.issue && { 'issue-number': first.issue.number, 'issue-url': first.issue.url }),
+    findings: findingsOutput(findings, (finding) => outcomes.get(finding)?.issue?.number),
+    'revert-url': [...outcomes.values()].find(({ context }) => context.revertUrl)?.context.revertUrl ?? '',
+  });
+}
+
+function abortOf(report: Report): string[] {
+  const finding = report.findings.find(({ status }) => status === 'aborted');
+  if (finding?.result.status !== 'aborted') return [];
+  const blocks = explainNoCulprit(new Phrases(focusOn(report, finding), {}), finding.result);
+  return [writeText(blocks, { links: false }).replace(/\s+/g, ' ').trim()];
 }

@@ -19,13 +19,20 @@ try {
   secretsIn(options).forEach(core.setSecret);
   redact = createRedactor(secretsIn(options), process.env);
   const step = await createStep(options, redact, signal);
-  await (options.mode === 'resolve' ? resolveStep(step) : huntStep(step, signal));
+  await (options.mode === 'resolve' ? resolveStep(step, signal) : huntStep(step, signal));
 } catch (error) {
-  if (signal.aborted && error === signal.reason) {
-    setOutputs({ status: 'aborted', runs: 0, candidates: '[]' });
-    await writeSummary('## firstbad: aborted\n\nThe hunt was cancelled before its first test run.');
-  }
-  core.setFailed(withoutWorkflowCommands(redact(messageOf(error))));
+  const message = withoutWorkflowCommands(redact(messageOf(error)));
+  // The tests have passed, and nothing that goes wrong after them may turn the job red.
+  if (core.getInput('mode').toLowerCase() === 'resolve') core.warning(message);
+  else await fail(message, signal.aborted && error === signal.reason);
 }
 // A request that is waiting to be retried must not keep a finished step alive.
 process.stdout.write('', () => process.exit());
+
+async function fail(message: string, wasCancelled: boolean): Promise<void> {
+  if (wasCancelled) {
+    setOutputs({ status: 'aborted', runs: 0, candidates: '[]', findings: '[]' });
+    await writeSummary('## firstbad: aborted\n\nThe hunt was cancelled before its first test run.');
+  }
+  core.setFailed(message);
+}

@@ -1,23 +1,37 @@
-import { UserError } from '../errors.ts';
-import { explainFault } from '../github/faults.ts';
-import { closeAsMended, mendedIssues } from '../github/resolve.ts';
+import { issuesOf } from '../github/job.ts';
+import type { OurIssue } from '../github/tracker.ts';
+import { settleIssues, type FindFixes } from './close-issues.ts';
+import { jobOf } from './earlier.ts';
+import { fixFinder } from './find-fixes.ts';
+import { Journal } from './journal.ts';
 import { setOutputs, writeSummary } from './outputs.ts';
 import type { Step } from './step.ts';
+import { journalMarkdown } from './summary.ts';
 
-/** The mode resolve: the test has passed, so its open issues are closed. */
-export async function resolveStep({ options, tracker, test, runner, observer }: Step): Promise<void> {
-  const lines: string[] = [];
-  try {
-    for (const issue of await mendedIssues(tracker, test, runner)) {
-      if (!options['dry-run']) await closeAsMended(tracker, issue, runner);
-      lines.push(options['dry-run'] ? `A real run would close #${issue.number}.` : `Closed #${issue.number}.`);
-      setOutputs({ 'issue-number': issue.number, 'issue-url': issue.url });
-    }
-    if (lines.length === 0) lines.push('This test has no open issue to close.');
-  } catch (error) {
-    throw new UserError(`The test's issues could not be closed: ${explainFault(error, 'issues: write')}`);
-  } finally {
-    lines.forEach(observer.info);
-    await writeSummary(`## firstbad: resolve\n\n${lines.join(' ')}`);
+/** The mode resolve: the tests have passed, so this job's open issues are closed. What goes wrong only warns. */
+export async function resolveStep(step: Step, signal: AbortSignal): Promise<void> {
+  const { options, observer, redact } = step;
+  const journal = new Journal(observer.warn);
+  const closed = await resolve(step, journal, options.run === undefined ? undefined : fixFinder(step, signal));
+  const oldest = closed.at(-1);
+  if (oldest) setOutputs({ 'issue-number': oldest.number, 'issue-url': oldest.url });
+  journal.done.forEach(observer.info);
+  journal.failures.forEach(observer.warn);
+  await writeSummary(`## firstbad: resolve\n\n${journalMarkdown(journal, redact)}`);
+}
+
+/** Gives the issues that it closed, newest first. */
+export async function resolve(step: Step, journal: Journal, findFixes?: FindFixes): Promise<OurIssue[]> {
+  const { runner, tracker } = step;
+  if (runner.isPullRequest) {
+    journal.done.push('This run tested a pull request, so no issue is closed.');
+    return [];
   }
+  const job = jobOf(step);
+  const issues = await journal.attempt("This job's issues could not be closed", tracker.list());
+  if (!issues) return [];
+  const pass = { branch: job.branch, commit: runner.tested.commit, findFixes };
+  const closed = await settleIssues(step, journal, issuesOf(job, issues), pass);
+  if (journal.done.length + journal.failures.length === 0) journal.done.push('This job has no open issue to close.');
+  return closed;
 }

@@ -1,20 +1,53 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { readSavedHunt, type SavedHunt } from './saved-hunt.ts';
+import { readSavedHunt, writeSavedHunt, type SavedHunt } from './saved-hunt.ts';
 import { commitId, isPlain, type Run } from '../probe/run.ts';
 
+/** How the failure stands on one branch. */
+const sightingSchema = z.looseObject({
+  name: z.string(),
+  /** Where it last failed, and when. */
+  bad: commitId,
+  lastSeen: z.iso.datetime(),
+  /** How often it has passed since. */
+  passes: z.int().min(1).optional(),
+  /** Where it passed, once that was proof enough. */
+  fixedAt: commitId.optional(),
+});
+
+const revertSchema = z.looseObject({
+  culprit: commitId,
+  pull: z.int().min(1),
+  /** The branch that it is to be merged into. */
+  base: z.string(),
+  /** The commit that we pushed. */
+  head: commitId.optional(),
+  /** It is closed, and is never touched again. */
+  isOver: z.boolean().optional(),
+});
+
 const markerSchema = z.looseObject({
-  /** A fingerprint of the test's full name. */
+  /** A fingerprint of the job's full name. */
   test: z.string(),
   name: z.string(),
   status: z.string(),
   culprit: commitId.optional(),
   /** The commit that the issue named before a re-bisect corrected it. */
   corrects: commitId.optional(),
+  /** The release that broke the test. */
+  dependency: z.looseObject({ name: z.string(), version: z.string() }).optional(),
+  /** Ids of the failing tests. There are none where the command as a whole is the failure. */
+  tests: z.array(z.string()).optional(),
+  /** For a failure that comes and goes: how many passes in a row show that it is fixed. */
+  passesNeeded: z.int().min(1).optional(),
+  /** As we last wrote it, which shows whether a person has changed it. */
+  title: z.string().optional(),
   good: commitId.optional(),
   /** Where the test last failed. */
   bad: commitId,
+  /** Where it was first seen. */
   branch: z.string(),
+  branches: z.array(sightingSchema).optional(),
   since: z.iso.datetime(),
   lastSeen: z.iso.datetime(),
   times: z.int().min(1),
@@ -22,6 +55,11 @@ const markerSchema = z.looseObject({
   claims: z.array(commitId),
   /** False between claiming a commit and notifying its author. */
   announced: z.boolean(),
+  /** The job that is notifying just now. */
+  claimedBy: z.looseObject({ job: z.string(), at: z.iso.datetime() }).optional(),
+  /** The channels that failed, which a later night makes up for. */
+  owed: z.array(z.string()).optional(),
+  revert: revertSchema.optional(),
   /** Tells our own creation from another job's when the reply was lost. */
   nonce: z.string(),
   /** The login that wrote the issue. */
@@ -37,6 +75,8 @@ const markerSchema = z.looseObject({
 });
 
 export type Marker = z.infer<typeof markerSchema>;
+export type Sighting = z.infer<typeof sightingSchema>;
+export type RevertRecord = z.infer<typeof revertSchema>;
 
 /** An issue's body. People may write above and below our part, and that is kept. */
 export interface Body {
@@ -49,6 +89,8 @@ export interface Body {
 }
 
 export const BODY_LIMIT = 65_536;
+/** So many stand for all, where more tests fail. */
+export const MOST_TEST_IDS = 300;
 const STATE_LIMIT = 24_000;
 const UNPACKED_STATE_LIMIT = 8 * 1024 ** 2;
 const MARKER = /<!-- firstbad:v1 (\{[^\n]*?\}) -->/;
@@ -87,7 +129,7 @@ export function packState(saved: SavedHunt): string {
     run === reference ? { ...run, excerpt: run.excerpt?.slice(0, 6000) } : { ...run, excerpt: undefined },
   );
   for (;;) {
-    const packed = gzipSync(JSON.stringify({ ...saved, runs }), { level: 9 }).toString('base64');
+    const packed = gzipSync(writeSavedHunt({ ...saved, runs }), { level: 9 }).toString('base64');
     if (packed.length <= STATE_LIMIT) return packed;
     if (runs.length === 0) return '';
     // The oldest runs bound the range most loosely, so they are the cheapest to do without.

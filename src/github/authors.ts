@@ -11,6 +11,8 @@ export interface Contact extends Person {
 export interface Authorship {
   contacts: Contact[];
   pullRequest?: number;
+  /** The login of whoever opened it. */
+  pullAuthor?: string;
   /** False if a request failed in a way that may pass, so that somebody's login may be missing. */
   isComplete: boolean;
 }
@@ -109,6 +111,7 @@ export async function findAuthors(
       (one, index) => contacts.findIndex((other) => other === one || isSame(one, other)) === index,
     ),
     pullRequest,
+    pullAuthor: merged[0]?.user?.login,
     isComplete,
   };
 }

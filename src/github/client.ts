@@ -1,7 +1,8 @@
 import { defaults } from '@actions/github/lib/utils';
 import { retry } from '@octokit/plugin-retry';
-import { throttling } from '@octokit/plugin-throttling';
+import { throttling, type ThrottlingOptions } from '@octokit/plugin-throttling';
 import { Octokit } from '@octokit/rest';
+import { noteExpiry, statusOf } from './faults.ts';
 
 export interface GitHub {
   api: Octokit;
@@ -12,6 +13,10 @@ const REQUEST_TIMEOUT_MS = 30_000;
 const RETRIES = 2;
 const LONGEST_WAIT_SECONDS = 120;
 const WAIT_WHEN_NOT_TOLD_SECONDS = 60;
+
+// The plugin would pause for seconds between writes. A night's few stay far below GitHub's 80 a minute, and a pause
+// between reading an issue and claiming it would let two jobs claim the same commit.
+const UNPACED = { key: () => ({ schedule: () => Promise.resolve() }) } as unknown as ThrottlingOptions['write'];
 
 export function connect(apiUrl: string, token: string | undefined, repo: GitHub['repo']): GitHub {
   const mayWait = (seconds: number, _request: unknown, _client: unknown, retries: number) =>
@@ -24,8 +29,14 @@ export function connect(apiUrl: string, token: string | undefined, repo: GitHub[
     request: { fetch: fetchPatiently },
     // Rate limits are the throttling plugin's business, which knows how long to wait.
     retry: { retries: RETRIES, doNotRetry: [400, 401, 403, 404, 409, 410, 422, 429, 451] },
-    throttle: { onRateLimit: mayWait, onSecondaryRateLimit: mayWait },
+    throttle: { onRateLimit: mayWait, onSecondaryRateLimit: mayWait, write: UNPACED, notifications: UNPACED },
     log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+  });
+  let wasAccepted = false;
+  api.hook.after('request', () => void (wasAccepted = true));
+  api.hook.error('request', (error) => {
+    if (wasAccepted && statusOf(error) === 401) noteExpiry(error);
+    throw error;
   });
   return { api, repo };
 }

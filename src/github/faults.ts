@@ -15,6 +15,13 @@ export function isRateLimit(error: unknown): boolean {
   );
 }
 
+export const isLocked = (error: unknown): boolean => statusOf(error) === 403 && /\blocked\b/i.test(messageOf(error));
+
+const expiries = new WeakSet<object>();
+
+/** Marks the refusal of a token that GitHub had accepted before. */
+export const noteExpiry = (error: Error): void => void expiries.add(error);
+
 /** The cause of a failed request and its remedy. `permission` is the one that the request needs. */
 export function explainFault(error: unknown, permission: string): string {
   const status = statusOf(error);
@@ -22,7 +29,12 @@ export function explainFault(error: unknown, permission: string): string {
     .replace(/ - https?:\S+$/, '')
     .replace(/\s+/g, ' ')
     .slice(0, 200);
-  if (status === 401) return 'GitHub does not accept the token. Give a valid one as token.';
+  if (status === 401) {
+    return expiries.has(error as Error)
+      ? "the token has expired since this step began. An app's token lasts one hour: create it right before this step and set time-limit to 50m, or use github.token."
+      : "GitHub does not accept the token. Give a valid one as token. An app's token has expired after one hour, so create it right before this step.";
+  }
+  if (isLocked(error)) return 'the conversation is locked. Unlock it to let firstbad comment.';
   if (status === 410)
     return "issues are disabled in this repository. Enable them in the repository's settings, or set dry-run.";
   if (status !== 0 && isRateLimit(error)) return "GitHub's rate limit did not lift in time. Run the job again later.";

@@ -2,6 +2,7 @@ import type { GitHub } from './client.ts';
 import { statusOf } from './faults.ts';
 
 export const ACTIONS_BOT = 'github-actions[bot]';
+export const ACTIONS_BOT_IDENTITY = { name: ACTIONS_BOT, email: `41898282+${ACTIONS_BOT}@users.noreply.github.com` };
 
 /** The login under which the token writes. Gives nothing if it is an app's and GitHub will not say which. */
 export async function whoAmI(

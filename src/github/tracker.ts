@@ -1,14 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { GitHub } from './client.ts';
-import { isUncertain, statusOf } from './faults.ts';
+import { statusOf } from './faults.ts';
 import { ACTIONS_BOT } from './identity.ts';
+import { createOnce, NO_RETRY } from './once.ts';
 import { parseBody, writeBody, type Body } from '../formats/issue-body.ts';
 
 /** An issue that our identity wrote, with a marker that we can read. */
 export interface OurIssue extends Body {
   number: number;
   url: string;
+  title: string;
   author: string;
   isOpen: boolean;
   createdAt: string;
@@ -24,10 +25,8 @@ export interface IssueChange {
 type ApiIssue = Awaited<ReturnType<GitHub['api']['issues']['listForRepo']>>['data'][number];
 
 const MOST_PAGES = 100;
-const PAUSES_MS = [1000, 4000];
 // Covers the difference between GitHub's clock and the runner's.
 const CLOCK_MARGIN_MS = 60 * 60_000;
-const NO_RETRY = { request: { retries: 0 } };
 
 export const newNonce = (): string => randomBytes(6).toString('hex');
 
@@ -96,7 +95,7 @@ export class Tracker {
       this.#identity = { login: data.user?.login };
       return this.#note(data)!;
     };
-    return once(
+    return createOnce(
       // A label that GitHub will not take must not cost the issue.
       () =>
         post(labels).catch((error: unknown) =>
@@ -114,31 +113,11 @@ export class Tracker {
     );
   }
 
-  async comment({ number: issue_number }: OurIssue, markdown: string): Promise<void> {
-    const { api, repo } = this.#github;
-    const tag = `<!-- firstbad-comment:v1 ${newNonce()} -->`;
-    await once(
-      async () =>
-        (await api.issues.createComment({ ...repo, issue_number, body: `${markdown}\n${tag}`, ...NO_RETRY })).data,
-      async () =>
-        (await api.paginate(api.issues.listComments, { ...repo, issue_number, per_page: 100 })).find(({ body }) =>
-          body?.includes(tag),
-        ),
-    );
-  }
-
   /** Gives those that GitHub left out, which it does without a word. */
   async assign({ number: issue_number }: OurIssue, assignees: string[]): Promise<string[]> {
     const { api, repo } = this.#github;
     const { data } = await api.issues.addAssignees({ ...repo, issue_number, assignees });
     return assignees.filter((login) => !data.assignees?.some((assignee) => assignee.login === login));
-  }
-
-  /** Whether `commit` comes before `later`, as in a rerun of an old night. In doubt it does not. */
-  async isBehind(commit: string, later: string): Promise<boolean> {
-    const { api, repo } = this.#github;
-    const request = api.repos.compareCommitsWithBasehead({ ...repo, basehead: `${later}...${commit}`, per_page: 1 });
-    return (await request.catch(() => undefined))?.data.status === 'behind';
   }
 
   #note(issue: ApiIssue): OurIssue | undefined {
@@ -152,11 +131,12 @@ export class Tracker {
       this.#issues.delete(issue.number);
       return undefined;
     }
-    const { number, html_url: url, created_at: createdAt } = issue;
+    const { number, title, html_url: url, created_at: createdAt } = issue;
     const ours = {
       ...body,
       number,
       url,
+      title,
       author,
       createdAt,
       isOpen: issue.state === 'open',
@@ -164,20 +144,5 @@ export class Tracker {
     };
     this.#issues.set(number, ours);
     return ours;
-  }
-}
-
-/** Creates something once only: after a failure that may have gone through, it looks before it tries again. */
-async function once<T>(create: () => Promise<T>, look: () => Promise<T | undefined>): Promise<T> {
-  for (let attempt = 0; ; attempt++) {
-    try {
-      return await create();
-    } catch (error) {
-      if (!isUncertain(error)) throw error;
-      await sleep(PAUSES_MS[attempt] ?? PAUSES_MS[0]);
-      const created = await look();
-      if (created) return created;
-      if (attempt === PAUSES_MS.length) throw error;
-    }
   }
 }

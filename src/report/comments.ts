@@ -1,10 +1,13 @@
+import type { CommitInfo } from '../git/commits.ts';
 import { shortId } from '../git/history.ts';
 import type { Report } from '../formats/report.ts';
 import type { PageContext } from './context.ts';
 import { writeMarkdown } from './markdown.ts';
 import { explainNoCulprit } from './no-culprit.ts';
-import { code, link, paragraph, say, strong, text } from './nodes.ts';
+import { code, joined, link, list, paragraph, say, strong, text } from './nodes.ts';
 import { counted, Phrases } from './phrases.ts';
+
+const MOST_NAMED = 10;
 
 const thisRun = ({ runUrl }: PageContext) => link(runUrl, text('this run'));
 
@@ -37,16 +40,55 @@ export function cameBackComment(report: Report, context: PageContext): string {
 export const duplicateComment = (issue: number): string =>
   `Duplicate of #${issue}, which another job filed at the same moment.`;
 
-export const finishedComment = (issue: number): string => `This hunt has been finished. The answer is in #${issue}.`;
+export const finishedComment = (issues: readonly number[]): string =>
+  `This hunt has been finished. The answer is in ${issues.map((issue) => `#${issue}`).join(', ')}.`;
 
-export function mendedComment({ lastBad, green }: { lastBad: string; green: string }, context: PageContext): string {
+/** An edit tells nobody, so the people who follow a shared issue hear of its new failures in a comment. */
+export function alsoFailsComment(tests: readonly string[], context: PageContext): string {
+  const rest = tests.length - MOST_NAMED;
+  return writeMarkdown([
+    paragraph(say`New in ${thisRun(context)}, and with no commit to name either:`),
+    ...list([...tests.slice(0, MOST_NAMED).map((name) => code(name)), rest > 0 && say`and ${rest} more`]),
+  ]);
+}
+
+export interface Recovery {
+  lastBad: string;
+  green: string;
+  /** The commits that made the tests pass, where a hunt has found them. */
+  fixes: readonly Pick<CommitInfo, 'id' | 'subject'>[];
+  branch: string;
+  /** Other branches on which it still fails. */
+  failingOn: readonly string[];
+  /** How many passes in a row it took to be sure. */
+  passes: number;
+}
+
+export function fixedComment(recovery: Recovery, context: PageContext): string {
+  const { lastBad, green, fixes, branch, failingOn, passes } = recovery;
   const range = link(
     `${context.repositoryUrl}/compare/${lastBad}...${green}`,
     code(`${shortId(lastBad)}..${shortId(green)}`),
   );
+  const titled = ({ id, subject }: Recovery['fixes'][number]) =>
+    say`${link(`${context.repositoryUrl}/commit/${id}`, code(shortId(id)))} ${subject}`;
   const cause =
     lastBad === green
       ? say`No commit came since it last failed, so the cause lay outside the repository or comes and goes.`
-      : say`It was mended in ${range}.`;
-  return writeMarkdown([paragraph(say`The test passes again in ${thisRun(context)}. ${cause}`)]);
+      : fixes.length > 0
+        ? say`It was fixed by ${joined(fixes.slice(0, MOST_NAMED).map(titled))}.`
+        : say`It was fixed in ${range}.`;
+  const streak =
+    passes > 1 && say` It used to fail only some of the time, and has now passed ${passes} times in a row.`;
+  const elsewhere =
+    failingOn.length > 0 &&
+    say` This issue stays open while it fails on ${joined(failingOn.map((name) => code(name)))}.`;
+  return writeMarkdown([
+    paragraph(say`The test passes again on ${branch}, in ${thisRun(context)}. ${cause}${streak}${elsewhere}`),
+  ]);
 }
+
+export const revertNeedlessComment = (issue: number, reason: 'fixed' | 'corrected'): string =>
+  reason === 'fixed'
+    ? `The test passes again without this revert, so it is no longer needed. See #${issue}.`
+    : `A new hunt no longer names this commit, so this revert is withdrawn. See #${issue}.`;

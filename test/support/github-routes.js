@@ -7,11 +7,9 @@ const now = () => new Date().toISOString().replace(/\.\d+/, '');
 
 export const account = (login) => ({ login, type: login.endsWith('[bot]') ? 'Bot' : 'User' });
 
-/** As on GitHub, an edit notifies only those whom it adds. */
-function noteMentions(github, issue, text, before = '') {
-  const already = mentionsIn(before);
-  for (const login of new Set(mentionsIn(text)))
-    if (!already.includes(login)) github.pings.push({ login, issue: issue.number });
+/** Only for what is newly posted: a mention that an edit adds notifies nobody. */
+function noteMentions(github, number, text) {
+  for (const login of new Set(mentionsIn(text))) github.pings.push({ login, issue: number });
 }
 
 function commitOf(github, sha) {
@@ -24,10 +22,28 @@ const withIssue = (handle) => (github, request) => {
   const issue = github.issues.find(({ number }) => number === Number(request.params.issue_number));
   return issue ? handle(github, request, issue) : NOT_FOUND;
 };
+const withPull = (handle) => (github, request) => {
+  const pull = github.pulls.find(({ number }) => number === Number(request.params.pull_number));
+  return pull ? handle(github, request, pull) : NOT_FOUND;
+};
+const isPull = (github, params) => github.pulls.some(({ number }) => number === Number(params.issue_number));
+const withConversation = (handle) => (github, request) => {
+  const number = Number(request.params.issue_number);
+  const exists = [...github.issues, ...github.pulls].some((item) => item.number === number);
+  return exists ? handle(github, request, number) : NOT_FOUND;
+};
+const tipOf = (github, branch) => github.origin.git('for-each-ref', '--format=%(objectname)', `refs/heads/${branch}`);
+const describePull = (github, { number, state = 'closed', head, mergedBy }) => ({
+  number,
+  state,
+  html_url: `${github.url}/acme/shop/pull/${number}`,
+  ...(head && { head: { ref: head, sha: tipOf(github, head) } }),
+  ...(mergedBy && { merged_by: account(mergedBy) }),
+});
 const tooLong = ({ title = '', body = '' }) => title.length > 256 || body.length > 65_536;
 const INVALID = [422, { message: 'Validation Failed' }];
 
-/** For each operation: the permission that it needs, and how it is answered. */
+/** For each operation: the permission that it needs (or a function that gives it), and how it is answered. */
 export const OPERATIONS = {
   'users/get-authenticated': [
     undefined,
@@ -76,21 +92,62 @@ export const OPERATIONS = {
       ];
     },
   ],
+  'repos/get-branch': [
+    'contents: read',
+    (github, { params: { branch } }) =>
+      tipOf(github, branch) ? [200, { name: branch }] : [404, { message: 'Branch not found' }],
+  ],
+  'git/delete-ref': [
+    'contents: write',
+    (github, { path }) => {
+      github.origin.git('update-ref', '-d', `refs/${decodeURIComponent(path.split('/git/refs/')[1])}`);
+      return [204];
+    },
+  ],
   'repos/list-pull-requests-associated-with-commit': [
     'pull-requests: read',
     (github, { params }) => [
       200,
       github.pulls
-        .filter(({ commits }) => commits.includes(params.commit_sha))
-        .map(({ number }) => ({ number, merged_at: now() })),
+        .filter(({ commits }) => commits?.includes(params.commit_sha))
+        .map(({ number, openedBy }) => ({ number, merged_at: now(), ...(openedBy && { user: account(openedBy) }) })),
     ],
   ],
-  'pulls/get': [
+  'pulls/get': ['pull-requests: read', withPull((github, _, pull) => [200, describePull(github, pull)])],
+  'pulls/list': [
     'pull-requests: read',
-    (github, { params }) => {
-      const { number, mergedBy } = github.pulls.find((pull) => pull.number === Number(params.pull_number));
-      return [200, { number, merged_by: account(mergedBy) }];
+    (github, request) => {
+      const { head, state = 'open' } = request.query;
+      const matches = (pull) => `acme:${pull.head}` === head && [pull.state, 'all'].includes(state);
+      return pageOf(
+        github.pulls.filter(matches).map((pull) => describePull(github, pull)),
+        request,
+      );
     },
+  ],
+  'pulls/create': [
+    'pull-requests: write',
+    (github, { body, login }) => {
+      const refuse = (message) => [
+        422,
+        { message: 'Validation Failed', errors: [{ resource: 'PullRequest', code: 'custom', message }] },
+      ];
+      if (login === 'github-actions[bot]' && !github.allowsPullRequests)
+        return [403, { message: 'GitHub Actions is not permitted to create or approve pull requests.' }];
+      if (body.draft && !github.hasDrafts) return refuse('Draft pull requests are not supported in this repository.');
+      if (tooLong(body) || !tipOf(github, body.head) || !tipOf(github, body.base)) return INVALID;
+      if (github.pulls.some(({ head, state }) => head === body.head && state === 'open'))
+        return refuse(`A pull request already exists for acme:${body.head}.`);
+      // Far from the issues' numbers, which tests count on.
+      const pull = { ...body, number: 1001 + github.pulls.length, state: 'open' };
+      github.pulls.push(pull);
+      noteMentions(github, pull.number, body.body);
+      return [201, describePull(github, pull)];
+    },
+  ],
+  'pulls/update': [
+    'pull-requests: write',
+    withPull((github, { body }, pull) => [200, describePull(github, Object.assign(pull, body))]),
   ],
   ...RUN_OPERATIONS,
   'issues/list-for-repo': [
@@ -111,7 +168,7 @@ export const OPERATIONS = {
       if (!github.hasIssues) return [410, { message: 'Issues has been disabled in this repository.' }];
       if (tooLong(body) || body.assignees?.some((assignee) => !github.assignable.includes(assignee))) return INVALID;
       const issue = github.addIssue({ ...body, login });
-      noteMentions(github, issue, body.body);
+      noteMentions(github, issue.number, body.body);
       return [201, issue];
     },
   ],
@@ -119,7 +176,6 @@ export const OPERATIONS = {
     'issues: write',
     withIssue((github, { body, login }, issue) => {
       if (tooLong(body)) return INVALID;
-      if (body.body) noteMentions(github, issue, body.body, issue.body);
       if (body.state) github.setState(issue, body.state, login);
       return [200, Object.assign(issue, body, { updated_at: now() })];
     }),
@@ -132,20 +188,24 @@ export const OPERATIONS = {
     }),
   ],
   'issues/list-comments': [
-    'issues: read',
-    withIssue((github, request, issue) =>
+    (github, params) => (isPull(github, params) ? 'pull-requests: read' : 'issues: read'),
+    withConversation((github, request, number) =>
       pageOf(
-        github.commentsOn(issue).map((body) => ({ body })),
+        github.comments
+          .filter(({ issue }) => issue === number)
+          .map(({ body, login }) => ({ body, user: account(login) })),
         request,
       ),
     ),
   ],
   'issues/create-comment': [
-    'issues: write',
-    withIssue((github, { body }, issue) => {
+    (github, params) => (isPull(github, params) ? 'pull-requests: write' : 'issues: write'),
+    withConversation((github, { body, login }, number) => {
+      if (github.locked.includes(number))
+        return [403, { message: 'Unable to create comment because issue is locked.' }];
       if (tooLong(body)) return INVALID;
-      github.comments.push({ issue: issue.number, body: body.body });
-      noteMentions(github, issue, body.body);
+      github.comments.push({ issue: number, body: body.body, login });
+      noteMentions(github, number, body.body);
       return [201, body];
     }),
   ],

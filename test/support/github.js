@@ -24,7 +24,15 @@ export class GitHub {
   hasIssues = true;
   hasGraphql = true;
   isFork = false;
+  allowsPullRequests = true;
+  hasDrafts = true;
+  /** Numbers of the issues and pull requests whose conversation is locked. */
+  locked = [];
+  /** Tokens that GitHub no longer accepts. */
+  expired = [];
   pulls = [];
+  /** The commands of each push, as "old new ref". */
+  pushes = [];
   runs = [];
   jobs = {};
   issues = [];
@@ -97,11 +105,19 @@ export class GitHub {
     const gitPath = /^\/acme\/shop(?:\.git)?(\/.*)$/.exec(url.pathname)?.[1];
     const [credential, second] = request.headersDistinct.authorization ?? [];
     const secret = credential?.split(' ')[1] ?? '';
-    const login = LOGINS[gitPath ? Buffer.from(secret, 'base64').toString().split(':')[1] : secret];
+    const token = gitPath ? Buffer.from(secret, 'base64').toString().split(':')[1] : secret;
+    const login = this.expired.includes(token) ? undefined : LOGINS[token];
     const reply = (status, body, headers) =>
       void response.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body));
     if (second) this.violations.push('Two Authorization headers');
     if (!login) return reply(401, { message: 'Bad credentials' });
+    if (gitPath && request.url.includes('git-receive-pack')) {
+      if (this.permissions.includes('contents: write'))
+        return serveGit(this.origin, gitPath, request, response, { login, pushes: this.pushes });
+      return void response
+        .writeHead(403, { 'content-type': 'text/plain' })
+        .end('Write access to repository not granted.\n');
+    }
     if (gitPath) return serveGit(this.origin, gitPath, request, response);
 
     const body = JSON.parse((await text(request)) || 'null') ?? undefined;
@@ -132,12 +148,13 @@ export class GitHub {
     if (fault && !fault.wait && !fault.afterEffect) return goWrong();
 
     const [permission, handle] = OPERATIONS[operationId];
-    if (permission && !this.permissions.includes(permission))
-      return reply(403, { message: 'Resource not accessible by integration' });
     const { params } = this.description.router.parseRequest(call, operation);
+    const needed = typeof permission === 'function' ? permission(this, params) : permission;
+    if (needed && !this.permissions.includes(needed))
+      return reply(403, { message: 'Resource not accessible by integration' });
     const [status, given, headers] = handle(this, { ...call, params, url, login });
     if (fault?.afterEffect) return goWrong();
-    if (status >= 300) return reply(status, given, headers);
+    if (status >= 300 || status === 204) return reply(status, given, headers);
     const data = complete(operation.responses[status].content['application/json'].schema, given);
     this.#check(`Reply ${operationId}`, this.description.validator.validateResponse(data, operation, status));
     reply(status, data, headers);
