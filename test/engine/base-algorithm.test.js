@@ -1,12 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { graphOf, lineShape, simulate } from '../../bench/simulation.js';
+import { graphOf, lineShape } from '../../bench/shapes.ts';
 import { halvingScores } from '../../src/engine/choice.ts';
 import { decide } from '../../src/engine/decide.ts';
 import { Graph } from '../../src/engine/graph.ts';
 import { Git } from '../../src/git/git.ts';
 import { readRange } from '../../src/git/history.ts';
 import { repositoryOf } from '../support/repository.js';
+import { playSearch } from '../support/search.js';
 
 const scoresOf = (graph) => {
   const scores = halvingScores(graph, new Array(graph.size).fill(1));
@@ -84,7 +85,7 @@ describe('a planted culprit', () => {
 
   it('is found with history: all', () => {
     const property = fc.property(planted, slots, ({ graph, culprit }, slots) => {
-      const { outcome } = simulate({ graph, history: 'all' }, steady(graph, culprit), { capacity: { slots } });
+      const { outcome } = playSearch({ graph, history: 'all' }, steady(graph, culprit), { slots });
       expect(outcome).toMatchObject({ status: 'found', culprit });
     });
     fc.assert(property, { seed: 3, numRuns: 400 });
@@ -92,7 +93,7 @@ describe('a planted culprit', () => {
 
   it('is found with history: mainline, or its merge is where its branch has no passing start', () => {
     const property = fc.property(planted, slots, ({ graph, culprit }, slots) => {
-      const { outcome } = simulate({ graph, history: 'mainline' }, steady(graph, culprit), { capacity: { slots } });
+      const { outcome } = playSearch({ graph, history: 'mainline' }, steady(graph, culprit), { slots });
       expect(outcome.status).toBe('found');
       if (outcome.culprit === culprit) return;
       const [, ...tips] = graph.parentsOf(outcome.culprit);
@@ -107,7 +108,7 @@ describe('a planted culprit', () => {
     const property = fc.property(planted, ({ graph, culprit }) => {
       const mainline = graph.firstParentLine(graph.range.bad);
       fc.pre(graph.parentsOf(mainline[0])[0] === '0');
-      const { outcome, observations } = simulate({ graph, history: 'first-parent' }, steady(graph, culprit));
+      const { outcome, observations } = playSearch({ graph, history: 'first-parent' }, steady(graph, culprit));
       expect(outcome.culprit).toBe(mainline.find((commit) => graph.includes(commit, culprit)));
       expect(['0', ...mainline]).toEqual(expect.arrayContaining(observations.map(({ commit }) => commit)));
     });
@@ -117,7 +118,7 @@ describe('a planted culprit', () => {
   it('is among the candidates when commits are skipped, and no skipped commit is tried twice', () => {
     const property = fc.property(planted, fc.array(fc.nat(30), { maxLength: 15 }), ({ graph, culprit }, picks) => {
       const skipped = picks.map(String).filter((commit) => commit !== '0' && commit !== graph.range.bad);
-      const { outcome, observations } = simulate({ graph, history: 'all' }, steady(graph, culprit, skipped));
+      const { outcome, observations } = playSearch({ graph, history: 'all' }, steady(graph, culprit, skipped));
       expect(outcome.candidates ?? [outcome.culprit]).toContain(culprit);
       const skips = observations.filter(({ verdict }) => verdict === 'skip').map(({ commit }) => commit);
       expect(skips).toEqual([...new Set(skips)]);
@@ -128,7 +129,7 @@ describe('a planted culprit', () => {
   it('is chosen for in the same way whatever the order of the observations', () => {
     const property = fc.property(planted, fc.nat(8), ({ graph, culprit }, count) => {
       const search = { graph, history: 'mainline', confidence: 0.99 };
-      const observations = simulate(search, steady(graph, culprit)).observations.slice(0, count);
+      const observations = playSearch(search, steady(graph, culprit)).observations.slice(0, count);
       expect(decide(search, observations.toReversed())).toEqual(decide(search, observations));
     });
     fc.assert(property, { seed: 7, numRuns: 100 });
