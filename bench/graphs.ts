@@ -1,5 +1,8 @@
+import { decide } from '../src/engine/decide.ts';
+import type { Observation } from '../src/engine/evidence.ts';
+import type { History } from '../src/engine/search.ts';
 import { mean, repeat, seeded } from './random.ts';
-import { lineShape, plant, type Shape } from './shapes.ts';
+import { graphOf, lineShape, plant, type Shape } from './shapes.ts';
 import { simulate, simulateRounds } from './simulated/hunt.ts';
 import type { Script } from './simulated/machine.ts';
 
@@ -45,4 +48,22 @@ export async function measureRounds(size: number, runners: number, trials: numbe
     confirm: Math.max(...hunts.map(({ confirm }) => confirm)),
     right: hunts.every(({ right }) => right),
   };
+}
+
+/** The longest that the engine takes over one choice in five searches, in seconds. */
+export function measureSlowestStep(shape: Shape, history: History): number {
+  const [graph, random] = [graphOf(shape), seeded(8)];
+  let slowest = 0;
+  for (let trial = 0; trial < 5; trial++) {
+    const culprit = graph.idOf(random.below(graph.size));
+    for (const observations: Observation[] = []; ;) {
+      const began = performance.now();
+      const decision = decide({ graph, history, confidence: 0.99 }, observations);
+      slowest = Math.max(slowest, (performance.now() - began) / 1000);
+      if (decision.kind === 'done') break;
+      const commit = decision.commits[0]!;
+      observations.push({ commit, verdict: graph.includes(commit, culprit) ? 'bad' : 'good' });
+    }
+  }
+  return slowest;
 }

@@ -68,13 +68,7 @@ export class SimulatedRepository {
 
   /** Adds numbered commits, going on from the last number. `changes` gives the files or the whole commit by number. */
   extend(count: number, changes: Changes = {}): this {
-    const first = Math.max(-1, ...Object.keys(this.ids).map(Number).filter(Number.isInteger)) + 1;
-    const isPlan = (change: object) => ['files', 'message', 'bare'].some((key) => key in change);
-    const plan = (name: number, change = changes[name] ?? {}) => ({
-      name,
-      ...(isPlan(change) ? change : { files: change }),
-    });
-    return this.add(Array.from({ length: count }, (_, index) => plan(first + index) as CommitPlan));
+    return this.add(numberedCommits(Object.keys(this.ids), count, changes));
   }
 
   find(id: string): SimulatedCommit | undefined {
@@ -116,7 +110,22 @@ export class SimulatedRepository {
   }
 }
 
-type Changes = Record<number, Omit<CommitPlan, 'name'> | CommitPlan['files']>;
+export type Changes<Plan extends { files?: object } = CommitPlan> = Record<number, Omit<Plan, 'name'> | Plan['files']>;
+
+/** Plans for `count` commits, numbered on from the highest number among `names`. */
+export function numberedCommits<Plan extends { name: Name; files?: object }>(
+  names: readonly string[],
+  count: number,
+  changes: Changes<Plan>,
+): Plan[] {
+  const first = Math.max(-1, ...names.map(Number).filter(Number.isInteger)) + 1;
+  const isPlan = (change: object) => ['files', 'message', 'author', 'bare'].some((key) => key in change);
+  const plan = (name: number, change: object = changes[name] ?? {}) => ({
+    name,
+    ...(isPlan(change) ? change : { files: change }),
+  });
+  return Array.from({ length: count }, (_, index) => plan(first + index) as Plan);
+}
 
 export const repositoryOf = (commits: readonly CommitPlan[]): SimulatedRepository => new SimulatedRepository(commits);
 

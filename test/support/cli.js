@@ -1,9 +1,10 @@
 import { join } from 'node:path';
-import { cleanEnv, newFolder, PROJECT } from './folders.js';
+import { CLI } from '../../bench/real/hunts.ts';
+import { cleanEnv, newFolder } from './folders.js';
 import { linesOf, start } from './process.js';
 import { TEST } from './repository.js';
 
-export const CLI = join(PROJECT, 'dist', 'cli.js');
+export { CLI };
 
 export const firstbad = (cwd, args, env = {}) =>
   start(process.execPath, [CLI, ...args], { cwd, env: { ...cleanEnv(), ...env } });

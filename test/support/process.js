@@ -18,7 +18,7 @@ export async function until(condition) {
   }
 }
 
-export const linesOf = (path) => (existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : []);
+export { linesOf } from './folders.js';
 
 export function isRunning(pid) {
   try {
