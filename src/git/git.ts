@@ -9,12 +9,21 @@ export interface GitSettings {
   signal?: AbortSignal;
 }
 
+interface CallOptions {
+  input?: string;
+  silenceMs?: number;
+  onOutput?: (chunks: Buffer[]) => void;
+}
+
 export class GitFailure extends GitError {
   readonly exitCode: number | null;
+  /** All that git said. The message has only the start. */
+  readonly stderr: string;
 
-  constructor(message: string, exitCode: number | null) {
+  constructor(message: string, exitCode: number | null, stderr = '') {
     super(undefined, message);
     this.exitCode = exitCode;
+    this.stderr = stderr;
   }
 }
 
@@ -82,10 +91,7 @@ export class Git {
     return this.with({ signal: undefined });
   }
 
-  async run(
-    args: readonly string[],
-    { input, silenceMs }: { input?: string; silenceMs?: number } = {},
-  ): Promise<string> {
+  async run(args: readonly string[], { input, silenceMs, onOutput }: CallOptions = {}): Promise<string> {
     const { signal } = this.#settings;
     signal?.throwIfAborted();
     const env = this.#env;
@@ -102,8 +108,12 @@ export class Git {
       timeout: { block: silenceMs ?? LONGEST_SILENCE_MS },
       completion: { onClose: true, onExit: false },
       input: () => input,
-      errors: (error, { exitCode, stdErr }) =>
-        exitCode === 0 ? error : new GitFailure(explain(args, Buffer.concat(stdErr).toString(), error), exitCode),
+      errors: (error, { exitCode, stdOut, stdErr }) => {
+        onOutput?.(stdOut);
+        if (exitCode === 0) return error;
+        const stderr = Buffer.concat(stdErr).toString();
+        return new GitFailure(explain(args, stderr, error), exitCode, stderr);
+      },
     });
     // simple-git waits 50 ms after a command that printed nothing. An empty chunk spares us that.
     client.outputHandler((_command, _stdout, stderr) => queueMicrotask(() => stderr.emit('data', Buffer.alloc(0))));
@@ -134,6 +144,13 @@ export class Git {
 
   async lines(args: readonly string[]): Promise<string[]> {
     return (await this.run(args)).split('\n').filter(Boolean);
+  }
+
+  /** For output that need not be text. */
+  async bytes(args: readonly string[], input?: string): Promise<Buffer> {
+    let output: Buffer[] = [];
+    await this.run(args, { input, onOutput: (chunks) => (output = chunks) });
+    return Buffer.concat(output);
   }
 
   /** For commands run with -z. */

@@ -23,6 +23,3 @@ export interface Checkout {
   /** Notes the present state. The function returned goes back to it, and says whether it could. */
   bookmark(): Promise<() => Promise<boolean>>;
 }
-
-export const forceCheckout = (git: Git, commit: string): Promise<string> =>
-  git.run(['checkout', '--quiet', '--force', '--detach', commit, '--']);

@@ -1,128 +1,89 @@
-import { appendFileSync, existsSync, readFileSync, renameSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { literal, type Git } from '../git/git.ts';
+import type { Git } from '../git/git.ts';
 import { obtainCommit } from '../git/remote.ts';
-import { Belongings } from './belongings.ts';
-import { forceCheckout, type Checkout } from './checkout.ts';
-import { clearWay, isVacant, PathSet, remove, stampOf, writeAtomically } from './files.ts';
-import { GIT_FILES, listModuleDirs, submoduleVault, type Snapshot } from './snapshot.ts';
-import { readStatus, type IndexEntry, type Status } from './status.ts';
-import { BorrowedSubmodules, listSubmodules } from './submodules.ts';
+import { CheckoutFailure, type Checkout } from './checkout.ts';
+import { clearWay, fileAbove, isVacant, move, remove, statInside, writeAtomically } from './files.ts';
+import type { RemovedFiles } from './removed-files.ts';
+import type { SavedCheckout } from './save.ts';
+import { GIT_FILES, submoduleVault, type Snapshot } from './snapshot.ts';
+import type { IndexEntry } from './status.ts';
+import { BorrowedSubmodules, listModuleDirs, listSubmodules } from './submodules.ts';
+import { WorkTree } from './work-tree.ts';
 
-export const visitedFile = (vault: string): string => join(vault, 'visited');
+interface Custody extends SavedCheckout {
+  vault: string;
+  removed: RemovedFiles;
+  /** For a recovery: when the hunt died. */
+  since?: number;
+}
 
 /** The user's own checkout, lent to the hunt. Each submodule that they have is one of these too. */
 export class InPlaceCheckout implements Checkout {
   readonly git: Git;
   readonly snapshot: Snapshot;
   readonly vault: string;
-  readonly belongings: Belongings;
+  readonly files: WorkTree;
   readonly submodules: InPlaceCheckout[];
+  readonly #removed: RemovedFiles;
   readonly #borrowed: BorrowedSubmodules;
-  #moved = false;
 
-  constructor(git: Git, snapshot: Snapshot, vault: string) {
-    this.git = git;
+  constructor(git: Git, custody: Custody) {
+    const { snapshot, vault, removed, since } = custody;
+    const stamps = custody.stamps?.get(snapshot) ?? new Map<string, string>();
+    this.git = git.with({ config: snapshot.lfsConfig });
     this.snapshot = snapshot;
     this.vault = vault;
-    this.belongings = new Belongings(git.directory, snapshot, vault);
-    this.submodules = snapshot.submodules.map(
-      (inner, index) =>
-        new InPlaceCheckout(git.at(join(git.directory, inner.path)), inner, submoduleVault(vault, index)),
-    );
+    this.files = new WorkTree({ root: git.directory, snapshot, vault, stamps, removed, since });
+    this.submodules = snapshot.submodules.map((inner, index) => {
+      const innerCustody = { ...custody, snapshot: inner, vault: submoduleVault(vault, index) };
+      return new InPlaceCheckout(git.at(join(git.directory, inner.path)), innerCustody);
+    });
+    this.#removed = removed;
     this.#borrowed = new BorrowedSubmodules(snapshot.uninitialisedSubmodules);
   }
 
   async moveTo(commit: string): Promise<void> {
     // First of all, since without this note a recovery takes the checkout to be untouched.
-    appendFileSync(visitedFile(this.vault), `${commit}\n`);
-    if (!this.#moved) {
-      this.#moved = true;
-      this.belongings.noteIntact();
-      await this.#watchUnwatched(this.git);
-    }
+    this.files.journal.visit(commit);
     this.#clearSubmodules();
-    await this.makeRoomFor(commit);
-    await forceCheckout(this.git, commit);
-    await this.belongings.sweep(this.git);
+    await this.files.switchTo(this.git, commit);
   }
 
   makeRoomFor(commit: string): Promise<void> {
-    return this.belongings.makeRoomFor(this.git, commit);
+    return this.files.makeRoomFor(this.git, commit);
   }
 
   async settle(): Promise<string | undefined> {
-    await this.belongings.putBack(this.git);
-    if (this.submodules.length === 0 && !existsSync(join(this.git.directory, '.gitmodules'))) return undefined;
-    const pinned = await listSubmodules(this.git);
-    const ownAt = (path: string) => this.submodules.find((submodule) => submodule.snapshot.path === path);
-    for (const { path, id } of pinned) {
-      const own = ownAt(path);
-      if (!own) continue;
-      own.unpark(this.git.directory);
-      if (!(await obtainCommit(own.git, id))) return path;
-      await own.moveTo(id);
-      const missing = await own.settle();
-      if (missing) return `${path}/${missing}`;
-    }
-    const others = pinned.filter(({ path }) => !ownAt(path));
-    const isTaken = ({ path }: IndexEntry) =>
-      this.belongings.occupies(path) && !isVacant(join(this.git.directory, path));
-    // Files that the user put in a submodule's place stand for it. A repository of theirs there is at the wrong commit.
-    const blocked = others.find((entry) => isTaken(entry) && existsSync(join(this.git.directory, entry.path, '.git')));
-    return (
-      blocked?.path ??
-      this.#borrowed.populate(
-        this.git,
-        others.filter((entry) => !isTaken(entry)),
-      )
-    );
+    const missing = await this.#settle();
+    if (missing === undefined) this.#removed.startRun({ afterCheckout: true });
+    return missing;
   }
 
   async bookmark(): Promise<() => Promise<boolean>> {
-    const stamp = (path: string) => stampOf(join(this.git.directory, path));
-    const modified = (status: Status) => [...status.changed, ...status.added];
-    const marked = await readStatus(this.git);
-    const made = [...modified(marked), ...marked.untracked].filter((path) => !this.belongings.isIntact(path));
-    const stamps = new Map(made.map((path) => [path, stamp(path)]));
+    const rewind = await this.files.tidier.bookmark(this.git);
     return async () => {
-      const now = await readStatus(this.git);
-      const lost = [...stamps].some(([path, before]) => stamp(path) !== before);
-      if (
-        lost ||
-        now.head !== marked.head ||
-        now.changedSubmodules.length > 0 ||
-        now.added.length > marked.added.length
-      )
-        return false;
-      const input = modified(now)
-        .filter((path) => !stamps.has(path))
-        .map(literal)
-        .join('\0');
-      if (input)
-        await this.git.run(['checkout', '--quiet', 'HEAD', '--pathspec-from-file=-', '--pathspec-file-nul'], { input });
-      await this.belongings.sweep(this.git, new PathSet([...made, ...marked.ignored]));
-      await this.belongings.putBack(this.git, new PathSet(made));
+      if (!(await rewind())) return false;
+      await this.files.separateTimes(this.git);
+      this.#removed.startRun({ afterCheckout: false });
       return true;
     };
   }
 
-  /** Safe to run again from the start, however far an earlier try got. `spared` are untracked paths to leave. */
-  async restore(spared: readonly string[] = []): Promise<void> {
+  /** Safe to run again from the start, however far an earlier try got. */
+  async restore(): Promise<void> {
     const git = this.git.uncancellable();
     const { gitDir, head, branch, uninitialisedSubmodules, moduleDirs } = this.snapshot;
-    if (existsSync(visitedFile(this.vault))) {
+    this.files.untracked.stopWatching();
+    if (this.files.journal.visited.length > 0) {
       this.#clearSubmodules();
-      for (const path of uninitialisedSubmodules)
-        if (existsSync(join(git.directory, path, '.git'))) remove(join(git.directory, path));
-      await this.#watchUnwatched(git);
-      await forceCheckout(git, head);
-      await this.belongings.sweep(git, new PathSet(spared));
-      this.belongings.restoreAll();
-      for (const name of GIT_FILES) this.#restoreGitFile(name);
+      for (const path of uninitialisedSubmodules) {
+        if (statInside(git.directory, `${path}/.git`) && !this.files.untracked.occupies(path))
+          remove(join(git.directory, path));
+      }
+      await this.files.switchTo(git, head, 'restoring');
+      await this.files.finish(git, () => GIT_FILES.forEach((name) => this.#restoreGitFile(name)));
       if (branch) await git.run(['symbolic-ref', 'HEAD', branch]);
-      // The files have new times, and git's plumbing would take that for changes.
-      await git.succeeds(['update-index', '-q', '--ignore-submodules', '--unmerged', '--refresh']);
       for (const folder of listModuleDirs(gitDir)) if (!moduleDirs.includes(folder)) remove(join(gitDir, folder));
       if (moduleDirs.length === 0) remove(join(gitDir, 'modules'));
     }
@@ -138,24 +99,46 @@ export class InPlaceCheckout implements Checkout {
 
   unpark(outerRoot: string): void {
     if (!existsSync(this.parkingPlace)) return;
-    renameSync(this.parkingPlace, clearWay(outerRoot, this.snapshot.path));
+    const { path } = this.snapshot;
+    this.#removed.take(join(outerRoot, fileAbove(outerRoot, path) ?? path), { generated: true });
+    move(this.parkingPlace, clearWay(outerRoot, path));
     // Where an old commit has this submodule at another path, git has pointed its config there.
     this.#restoreGitFile('config');
+  }
+
+  async #settle(): Promise<string | undefined> {
+    await this.files.settle(this.git);
+    if (this.submodules.length === 0 && !existsSync(join(this.git.directory, '.gitmodules'))) return undefined;
+    const pinned = await listSubmodules(this.git);
+    const ownAt = (path: string) => this.submodules.find((submodule) => submodule.snapshot.path === path);
+    for (const { path, id } of pinned) {
+      const own = ownAt(path);
+      if (!own) continue;
+      own.unpark(this.git.directory);
+      if (!(await obtainCommit(own.git, id))) return path;
+      try {
+        await own.moveTo(id);
+      } catch (error) {
+        if (!(error instanceof CheckoutFailure)) throw error;
+        return path;
+      }
+      const missing = await own.#settle();
+      if (missing) return `${path}/${missing}`;
+    }
+    const others = pinned.filter(({ path }) => !ownAt(path));
+    const isTaken = ({ path }: IndexEntry) =>
+      this.files.untracked.occupies(path) && !isVacant(join(this.git.directory, path));
+    // Files that the user put in a submodule's place stand for it. A repository of theirs there is at the wrong commit.
+    const blocked = others.find((entry) => isTaken(entry) && existsSync(join(this.git.directory, entry.path, '.git')));
+    const free = others.filter((entry) => !isTaken(entry));
+    return blocked?.path ?? this.#borrowed.populate(this.git, free);
   }
 
   /** The user's submodules wait in the vault, since the next commit may lack them or have plain files in their place. */
   #clearSubmodules(): void {
     this.#borrowed.clear(this.git.directory);
     for (const { git, parkingPlace } of this.submodules) {
-      if (!existsSync(parkingPlace) && existsSync(git.directory)) renameSync(git.directory, parkingPlace);
-    }
-  }
-
-  /** Git will not overwrite a file that it was told not to look at. The saved index brings the marks back. */
-  async #watchUnwatched(git: Git): Promise<void> {
-    for (const path of this.snapshot.unwatched) {
-      for (const flag of ['--no-assume-unchanged', '--no-skip-worktree'])
-        await git.succeeds(['update-index', flag, '--', path]);
+      if (!existsSync(parkingPlace) && existsSync(git.directory)) move(git.directory, parkingPlace);
     }
   }
 

@@ -2,18 +2,24 @@ import { existsSync, readdirSync, readFileSync, rmdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import type { Git } from '../git/git.ts';
 import type { Repository } from '../git/repository.ts';
-import { forceCheckout, type Checkout } from './checkout.ts';
+import type { Checkout } from './checkout.ts';
+import { FileTimes } from './file-times.ts';
 import { remove } from './files.ts';
+import { forceCheckout } from './force-checkout.ts';
+import { listChanges, refreshIndex } from './status.ts';
 import { BorrowedSubmodules, listSubmodules } from './submodules.ts';
 
 /** A worktree of our own, in which nothing outlives a run. */
 export class IsolatedCheckout implements Checkout {
   readonly git: Git;
   readonly #submodules: BorrowedSubmodules;
+  /** Caches outside the worktree outlive a run too. */
+  readonly #times: FileTimes;
 
   private constructor(git: Git, optionalSubmodules: string[]) {
     this.git = git;
     this.#submodules = new BorrowedSubmodules(optionalSubmodules);
+    this.#times = new FileTimes(git.directory);
   }
 
   /** `folder` keeps the name of the user's own, since some tools go by it. */
@@ -29,15 +35,18 @@ export class IsolatedCheckout implements Checkout {
 
   async moveTo(commit: string): Promise<void> {
     this.#submodules.clear(this.git.directory);
-    await forceCheckout(this.git, commit);
+    const changes = await listChanges(this.git, commit, { fromFiles: true });
+    this.#times.expect(changes);
+    await forceCheckout(this.git, commit, changes);
     await this.git.run(['clean', '-ffdxq']);
   }
 
-  makeRoomFor(): Promise<void> {
-    return Promise.resolve();
+  async makeRoomFor(commit: string): Promise<void> {
+    this.#times.expect((await listChanges(this.git, commit)).map((change) => ({ ...change, to: undefined })));
   }
 
   async settle(): Promise<string | undefined> {
+    if (await this.#times.separate()) await refreshIndex(this.git);
     if (!existsSync(join(this.git.directory, '.gitmodules'))) return undefined;
     return this.#submodules.populate(this.git, await listSubmodules(this.git));
   }

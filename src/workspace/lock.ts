@@ -4,9 +4,15 @@ import { join } from 'node:path';
 import { codeOf, UserError } from '../errors.ts';
 import { remove, statOf } from './files.ts';
 
-const HEARTBEAT_MS = 5000;
+const HEARTBEAT_MS = 1000;
 // A process on another host or in another container cannot be asked, so its silence has to do.
 const SILENCE_OF_THE_DEAD_MS = 60_000;
+
+/** The latest time at which the owner of a lock that was left behind can have been alive. To be asked before taking it. */
+export function latestLifeOfOwner(folder: string): number | undefined {
+  const beat = statOf(join(folder, 'lock'))?.mtimeMs;
+  return beat && beat + 2 * HEARTBEAT_MS;
+}
 
 /**
  * Claims a checkout for this process, and returns the way to give it up. Libraries for this wait for a dead owner's

@@ -1,78 +1,129 @@
-import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { quoted } from '../errors.ts';
 import type { Repository } from '../git/repository.ts';
-import { copyEntry, isVacant, remove, statOf } from './files.ts';
-import { InPlaceCheckout, visitedFile } from './in-place.ts';
+import { copyEntry, isVacant, move, remove, statInside, statOf } from './files.ts';
+import { InPlaceCheckout } from './in-place.ts';
+import { Journal } from './journal.ts';
+import { RemovedFiles, removedFolder, timeName } from './removed-files.ts';
 import { readSnapshot } from './snapshot.ts';
-import { readStatus } from './status.ts';
+import { readTrackedStatus } from './status.ts';
 
-const ORPHANED_GIT_PATIENCE_MS = 3000;
+// A git that outlives the hunt goes on writing for a moment.
+const ORPHANED_GIT_MS = 3000;
+const KILLED = 'An earlier hunt was killed';
 
 /** Written by the watchdog at the moment that the hunt dies. What is newer than this is the user's work. */
 export const deathFile = (vault: string): string => join(vault, 'died');
 
-/** Puts back a checkout that a killed hunt left behind. Says what it did, if anything. */
-export async function recoverCheckout({ git, gitDir }: Repository, vault: string): Promise<string | undefined> {
+/** Puts back a checkout that a killed hunt left behind, unless it was worked in since. Says what it did, if anything. */
+export async function recoverCheckout(
+  { git, root, gitDir }: Repository,
+  vault: string,
+  latestLife: number | undefined,
+): Promise<string | undefined> {
   const snapshot = readSnapshot(vault);
-  if (!snapshot || !existsSync(visitedFile(vault))) return undefined;
-  const checkout = new InPlaceCheckout(git.uncancellable(), { ...snapshot, gitDir }, vault);
-  const rescue = join(gitDir, 'firstbad-rescued', new Date().toISOString().replaceAll(':', '-'));
-  await clearGitLocks(checkout);
+  const journal = new Journal(vault);
+  if (!snapshot || journal.visited.length === 0) return undefined;
+  const since = timeOfDeath(vault, Math.max(latestLife ?? 0, journal.lastWritten));
+  const removed = new RemovedFiles(root, gitDir);
+  const checkout = new InPlaceCheckout(git.uncancellable(), {
+    snapshot: { ...snapshot, gitDir },
+    vault,
+    removed,
+    since,
+  });
 
-  const { head, branch } = await readStatus(checkout.git);
-  const visited = readFileSync(visitedFile(vault), 'utf8').split('\n');
-  const whereItWasLeft = branch === undefined && visited.includes(head ?? '');
-  const whereItBegan = head === snapshot.head && (branch === undefined || branch === snapshot.branch);
-  if (!whereItWasLeft && !whereItBegan) {
-    for (const submodule of checkout.submodules) {
-      if (isVacant(submodule.git.directory)) submodule.unpark(git.directory);
-    }
-    mkdirSync(dirname(rescue), { recursive: true });
-    renameSync(vault, rescue);
-    return `An earlier hunt was killed, and the checkout has moved on since. What that hunt had saved is in ${join(rescue, 'files')}.`;
+  if (await isAsLeft(checkout, since)) {
+    await checkout.restore();
+    removed.finish({ attended: true });
+    const also = existsSync(removedFolder(gitDir)) ? ` What the hunt removed is in ${removedFolder(gitDir)}.` : '';
+    return `${KILLED}. Your branch, edits and untracked files are back as they were.${also}`;
   }
 
-  const newFiles = await rescueLaterWork(checkout, statOf(deathFile(vault))?.mtimeMs, rescue);
-  await checkout.restore(newFiles);
-  const also = existsSync(rescue) ? ` Files that were changed in the meantime are in ${rescue}.` : '';
-  return `An earlier hunt was killed. Your branch, edits and untracked files are back as they were.${also}`;
+  const rescue = join(gitDir, 'firstbad-rescued', timeName());
+  giveBack(checkout, join(rescue, 'files'));
+  copyEntry(vault, rescue, 'git');
+  const { branch, head } = await readTrackedStatus(checkout.git);
+  const origin = quoted(snapshot.branch?.replace('refs/heads/', '') ?? snapshot.head);
+  const astray = branch === undefined && head !== snapshot.head && journal.visited.includes(head ?? '');
+  return (
+    `${KILLED}, and the checkout has been worked in since, so it is left as it is. ` +
+    (astray ? `HEAD is still at a commit that the hunt tested; you had ${origin} checked out. ` : '') +
+    (existsSync(join(rescue, 'files'))
+      ? `What that hunt had saved is in ${join(rescue, 'files')}.`
+      : `The index from before that hunt is in ${join(rescue, 'git')}.`)
+  );
 }
 
-/** Copies what restoring would overwrite or remove, and gives the new untracked files, which can simply stay. */
-async function rescueLaterWork(checkout: InPlaceCheckout, died: number | undefined, rescue: string): Promise<string[]> {
-  const root = checkout.git.directory;
-  const status = await readStatus(checkout.git);
-  const isLater = (path: string) => (statOf(join(root, path))?.ctimeMs ?? -1) >= (died ?? 0);
-  const saved = new Set([...checkout.belongings.kept, ...checkout.snapshot.edited]);
-  // Without a time of death, a new file cannot be told from a script's leftovers.
-  const staying = new Set(
-    died === undefined ? [] : status.untracked.filter((path) => isLater(path) && !saved.has(path)),
-  );
-  for (const path of new Set([...status.changed, ...status.added, ...status.untracked, ...saved])) {
-    if (isLater(path) && !staying.has(path) && !isSameFile(join(root, path), join(checkout.vault, 'files', path)))
-      copyEntry(root, rescue, path);
+/** Without a watchdog's note, as after a power cut, an estimate is written down, to hold if this start is killed too. */
+function timeOfDeath(vault: string, estimate: number): number {
+  const file = deathFile(vault);
+  if (!existsSync(file)) {
+    const time = Math.min(estimate, Date.now()) / 1000;
+    writeFileSync(file, '');
+    utimesSync(file, time, time);
+  }
+  return statOf(file)!.mtimeMs;
+}
+
+/** New untracked files do not count, since they can simply stay. */
+async function isAsLeft(checkout: InPlaceCheckout, died: number): Promise<boolean> {
+  const { git, snapshot, files } = checkout;
+  const { visited, state, lastWritten } = files.journal;
+  if (visited.length === 0) return true;
+  const quietFrom = state.phase === 'running' || !state.phase ? died : Math.max(died, lastWritten) + ORPHANED_GIT_MS;
+  await clearGitLocks(snapshot.gitDir, Math.max(died, lastWritten) + ORPHANED_GIT_MS);
+
+  const { head = '', branch, changed, added } = await readTrackedStatus(git);
+  // On its way out and on its way back, the hunt is still or again where it began.
+  const mayBeHome = state.phase === 'moving' ? new Set(visited).size === 1 : state.phase !== 'running';
+  const isHome = head === snapshot.head && (branch === undefined || branch === snapshot.branch);
+  if (!(branch === undefined && visited.includes(head)) && !(isHome && mayBeHome)) return false;
+  if (snapshot.branch && (await git.ask(['rev-parse', '--verify', '--quiet', snapshot.branch])) !== snapshot.head) {
+    return false;
   }
 
+  const isNewWork = (path: string) => {
+    const stat = statInside(git.directory, path);
+    return stat && !stat.isDirectory() && stat.ctimeMs > quietFrom && !files.backup.isIntact(path);
+  };
+  if ([...changed, ...added].some(isNewWork)) return false;
+  for (const submodule of checkout.submodules) {
+    const isParked = existsSync(submodule.parkingPlace);
+    // One that is checked out in the place of the parked one is the user's doing.
+    const isSupplanted = isParked && (statOf(join(submodule.git.directory, '.git'))?.ctimeMs ?? 0) > died;
+    if (isSupplanted || (!isParked && !(await isAsLeft(submodule, died)))) return false;
+    if (isParked) await clearGitLocks(submodule.snapshot.gitDir, died + ORPHANED_GIT_MS);
+  }
+  return true;
+}
+
+/** Returns what was moved out to the places that are still free, and puts all else that the checkout lacks in `rescue`. */
+function giveBack(checkout: InPlaceCheckout, rescue: string): void {
+  const { files, snapshot, git } = checkout;
+  files.obstacles.unpin();
+  files.parking.returnWhatFits();
+  files.parking.moveTo(rescue);
+  for (const path of [...snapshot.edited, ...snapshot.converted, ...snapshot.kept]) {
+    if (!files.backup.isIntact(path) && !statOf(join(rescue, path))) files.backup.restore(path, rescue);
+  }
   for (const submodule of checkout.submodules) {
     const { path } = submodule.snapshot;
-    if (isVacant(submodule.git.directory)) continue;
-    if (existsSync(submodule.parkingPlace)) copyEntry(root, rescue, path);
-    else await rescueLaterWork(submodule, undefined, join(rescue, path));
+    if (isVacant(submodule.git.directory)) submodule.unpark(git.directory);
+    if (existsSync(submodule.parkingPlace)) move(submodule.parkingPlace, join(rescue, `${path}.checkout`));
+    giveBack(submodule, join(rescue, path));
   }
-  return [...staying, ...status.ignored];
 }
 
-function isSameFile(one: string, other: string): boolean {
-  const sizes = [one, other].map((path) => (statOf(path)?.isFile() ? statOf(path)?.size : NaN));
-  return sizes[0] === sizes[1] && readFileSync(one).equals(readFileSync(other));
-}
-
-/** A git that outlived the hunt gets a moment to finish. One that died with it has left its lock. */
-async function clearGitLocks(checkout: InPlaceCheckout): Promise<void> {
-  const locks = ['index.lock', 'HEAD.lock'].map((name) => join(checkout.snapshot.gitDir, name));
-  const deadline = Date.now() + ORPHANED_GIT_PATIENCE_MS;
-  while (locks.some((lock) => existsSync(lock)) && Date.now() < deadline) await sleep(50);
-  locks.forEach(remove);
-  for (const submodule of checkout.submodules) await clearGitLocks(submodule);
+/** A git that died with the hunt has left its lock. A later lock is that of a git which the user started. */
+async function clearGitLocks(gitDir: string, until: number): Promise<void> {
+  const locks = () =>
+    ['index.lock', 'HEAD.lock']
+      .map((name) => join(gitDir, name))
+      .filter((lock) => (statOf(lock)?.mtimeMs ?? Infinity) <= until);
+  const deadline = Date.now() + ORPHANED_GIT_MS;
+  while (locks().length > 0 && Date.now() < deadline) await sleep(50);
+  locks().forEach(remove);
 }

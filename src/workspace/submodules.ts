@@ -1,7 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { literal, type Git } from '../git/git.ts';
-import { remove } from './files.ts';
+import { remove, statOf } from './files.ts';
 import { readIndex, type IndexEntry } from './status.ts';
 
 export async function listSubmodules(git: Git): Promise<IndexEntry[]> {
@@ -39,4 +39,11 @@ export class BorrowedSubmodules {
     for (const path of this.#present) remove(join(root, path));
     this.#present = [];
   }
+}
+
+/** The git directories of submodules, which are named after them and so may lie several folders deep. */
+export function listModuleDirs(gitDir: string, folder = 'modules'): string[] {
+  if (!statOf(join(gitDir, folder))?.isDirectory()) return [];
+  if (existsSync(join(gitDir, folder, 'HEAD'))) return [folder];
+  return readdirSync(join(gitDir, folder)).flatMap((name) => listModuleDirs(gitDir, `${folder}/${name}`));
 }

@@ -1,20 +1,36 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { messageOf, UserError } from '../errors.ts';
 import { dropScratchRefs, type Repository } from '../git/repository.ts';
 import type { Checkout } from './checkout.ts';
-import { remove, writeAtomically } from './files.ts';
+import { packageFolders } from './editable-installs.ts';
+import { attempt, remove, writeAtomically } from './files.ts';
 import { InPlaceCheckout } from './in-place.ts';
 import { forgetWorktrees, IsolatedCheckout } from './isolated.ts';
-import { acquireLock } from './lock.ts';
+import { inspectLfs } from './lfs.ts';
+import { acquireLock, latestLifeOfOwner } from './lock.ts';
+import { findReach } from './reach.ts';
 import { deathFile, recoverCheckout } from './recovery.ts';
-import { saveCheckout, snapshotFile } from './snapshot.ts';
+import { RemovedFiles } from './removed-files.ts';
+import { saveCheckout } from './save.ts';
+import { snapshotFile } from './snapshot.ts';
+import { readTrackedStatus } from './status.ts';
+import { redirectInstalls } from './stranded-installs.ts';
 
 const SCRATCH_PREFIX = 'firstbad-scratch-';
+const JOB_PREFIX = 'job-';
+
+type Warn = (message: string) => void;
+
+/** What is found out once, for all worktrees. */
+interface Isolation {
+  repository: Repository;
+  packageFolders: string[];
+}
 
 export const temporaryFolder = (prefix: string): string =>
-  realpathSync(mkdtempSync(join(process.env.RUNNER_TEMP || tmpdir(), prefix)));
+  realpathSync.native(mkdtempSync(join(process.env.RUNNER_TEMP || tmpdir(), prefix)));
 
 /** The hunt's hold on a repository, from taking the lock until everything is as it was. */
 export class Workspace {
@@ -24,31 +40,41 @@ export class Workspace {
   readonly #repository: Repository;
   readonly #vault: string;
   readonly #unlock: () => void;
+  readonly #warn: Warn;
+  readonly #removed: RemovedFiles;
   #inPlace: InPlaceCheckout | undefined;
+  #isolation: Isolation | undefined;
+  #editedFiles: string[] = [];
   #worktrees = 0;
 
-  private constructor(repository: Repository, vault: string, unlock: () => void) {
+  private constructor(repository: Repository, vault: string, unlock: () => void, warn: Warn) {
     this.#repository = repository;
     this.#vault = vault;
     this.#unlock = unlock;
+    this.#warn = warn;
+    this.#removed = new RemovedFiles(repository.root, repository.gitDir);
     this.deathFile = deathFile(vault);
     this.scratch = temporaryFolder(SCRATCH_PREFIX);
-    mkdirSync(vault);
+    // Copies of files from private folders are in here.
+    mkdirSync(vault, { mode: 0o700 });
     writeAtomically(join(vault, 'scratch'), this.scratch);
   }
 
-  static async claim(repository: Repository, warn: (message: string) => void): Promise<Workspace> {
+  static async claim(repository: Repository, warn: Warn): Promise<Workspace> {
     const folder = join(repository.gitDir, 'firstbad');
     const vault = join(folder, 'saved');
+    const latestLife = latestLifeOfOwner(folder);
     const unlock = acquireLock(folder);
     try {
       if (existsSync(vault)) {
-        await dropScratch(repository, vault);
-        const recovery = await recoverCheckout(repository, vault);
+        const recovery = await recoverCheckout(repository, vault, latestLife).catch((error: unknown) => {
+          throw error instanceof UserError ? error : notPutBack(error, vault);
+        });
         if (recovery) warn(recovery);
+        await dropScratch(repository, vault, warn);
         emptyVault(vault);
       }
-      return new Workspace(repository, vault, unlock);
+      return new Workspace(repository, vault, unlock, warn);
     } catch (error) {
       unlock();
       throw error;
@@ -56,39 +82,71 @@ export class Workspace {
   }
 
   async inPlace(leaveAlone: readonly string[]): Promise<Checkout> {
-    const { git, gitDir } = this.#repository;
-    this.#inPlace ??= new InPlaceCheckout(git, await saveCheckout(git, gitDir, this.#vault, leaveAlone), this.#vault);
+    if (!this.#inPlace) {
+      const { git, gitDir } = this.#repository;
+      const saved = await saveCheckout(git, gitDir, this.#vault, leaveAlone);
+      this.#inPlace = new InPlaceCheckout(git, { ...saved, vault: this.#vault, removed: this.#removed });
+      this.#editedFiles = [...saved.snapshot.edited, ...saved.snapshot.deleted];
+    }
     return this.#inPlace;
   }
 
   /** The tracked files with local changes, which no run saw. Known once there is a checkout to test in. */
   get editedFiles(): string[] {
-    const { edited = [], deleted = [] } = this.#inPlace?.snapshot ?? {};
-    return [...edited, ...deleted];
+    return this.#editedFiles;
   }
 
   get editsSetAside(): number {
-    return this.editedFiles.length;
+    return this.#editedFiles.length;
   }
 
-  isolated(commit: string): Promise<Checkout> {
-    return IsolatedCheckout.create(this.#repository, join(this.scratch, `job-${++this.#worktrees}`), commit);
+  async isolated(commit: string): Promise<Checkout> {
+    this.#isolation ??= await this.#prepareIsolation();
+    const folder = join(this.scratch, `${JOB_PREFIX}${++this.#worktrees}`);
+    return IsolatedCheckout.create(this.#isolation.repository, folder, commit);
   }
 
   async release(): Promise<void> {
     try {
-      await Promise.all([this.#inPlace?.restore(), dropScratch(this.#repository, this.#vault)]);
+      await this.#inPlace?.restore();
+      await dropScratch(this.#repository, this.#vault, this.#warn, this.#isolation?.packageFolders);
       emptyVault(this.#vault);
+      // In CI nobody is at the keyboard, so whatever was written is the scripts' doing.
+      const news = attempt(() => this.#removed.finish({ attended: !process.env.CI && !process.env.GITHUB_ACTIONS }));
+      if (news) this.#warn(news);
     } catch (error) {
-      throw new UserError(
-        `The checkout could not be put back (${messageOf(error)}). Your files are safe in ${this.#vault}. ` +
-          'Mend the cause and start firstbad again, which finishes the job.',
-      );
+      attempt(() => writeAtomically(this.deathFile, ''));
+      throw notPutBack(error, this.#vault);
     } finally {
       this.#unlock();
     }
   }
+
+  async #prepareIsolation(): Promise<Isolation> {
+    const { git, root } = this.#repository;
+    const snapshot = this.#inPlace?.snapshot;
+    const [folders, config, status] = await Promise.all([
+      packageFolders(this.#repository),
+      snapshot?.lfsConfig ?? inspectLfs(git).then((lfs) => lfs.config),
+      snapshot ? undefined : readTrackedStatus(git),
+    ]);
+    if (status) this.#editedFiles = status.changed;
+    const reach = findReach(root, folders);
+    if (reach) {
+      this.#warn(
+        `${reach} points into your checkout, so runs in a worktree may read its code in place of the commit's. ` +
+          'Use a relative path, or install the project in setup.',
+      );
+    }
+    return { repository: { ...this.#repository, git: git.with({ config }) }, packageFolders: folders };
+  }
 }
+
+const notPutBack = (error: unknown, vault: string): UserError =>
+  new UserError(
+    `The checkout could not be put back (${messageOf(error)}). Your files are safe in ${vault}. ` +
+      'Fix the cause and start firstbad again, which finishes the job.',
+  );
 
 function emptyVault(vault: string): void {
   // First, so that a half-deleted vault is never recovered from.
@@ -96,15 +154,18 @@ function emptyVault(vault: string): void {
   remove(vault);
 }
 
-async function dropScratch(repository: Repository, vault: string): Promise<void> {
+async function dropScratch(repository: Repository, vault: string, warn: Warn, knownFolders?: string[]): Promise<void> {
   await dropScratchRefs(repository);
   const note = join(vault, 'scratch');
   const scratch = existsSync(note) ? readFileSync(note, 'utf8') : '';
   if (!basename(scratch).startsWith(SCRATCH_PREFIX)) return;
-  forgetWorktrees(repository.commonDir, scratch);
-  try {
-    remove(scratch);
-  } catch {
-    // A script may have left files that are not ours to delete. They are in the temporary folder, and harm nobody.
+  const jobs = (attempt(() => readdirSync(scratch)) ?? []).filter((name) => name.startsWith(JOB_PREFIX));
+  if (jobs.length > 0) {
+    const worktrees = jobs.map((name) => join(scratch, name, basename(repository.root)));
+    const news = redirectInstalls(repository.root, worktrees, knownFolders ?? (await packageFolders(repository)));
+    if (news) warn(news);
   }
+  forgetWorktrees(repository.commonDir, scratch);
+  // A script may have left files that are not ours to delete. They are in the temporary folder, and harm nobody.
+  attempt(() => remove(scratch));
 }
