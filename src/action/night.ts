@@ -73,7 +73,7 @@ export async function nightOf(
       options: tested.isThisRun ? limitTime(step, own, declared) : await withTimeLimit(step, signal),
       defaultBad: tested.isThisRun ? undefined : tested.commit,
       findRecord,
-      workflowFile: step.runner.tested.workflowPath,
+      workflowFile: tested.workflowPath,
       failedTonight:
         tonight.commandFailed && isAboutTonight && isSameCommit && tested.event.name !== 'workflow_dispatch',
     },

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { newFolder, writeFiles } from '../support/folders.js';
 import { GitHub } from '../support/github.js';
 import { BUG, line, repositoryOf, TEST } from '../support/repository.js';
-import { checkOut, redNightly, runQuickly } from '../support/runner.js';
+import { checkOut, redNightly, runAction, runQuickly } from '../support/runner.js';
 import { jobLog, minutesAgo, stepsFrom } from '../support/workflow-runs.js';
 
 const SHORT = { good: 'HEAD~6', bad: 'HEAD~5' };
@@ -44,17 +44,32 @@ describe('when npm ci is what failed', () => {
   });
 });
 
+it('one suspect after 30 green nights takes at most four runs, and more on a run by hand', async () => {
+  const github = await GitHub.start(line(3, { 3: BUG }));
+  const run = 'test ! -e bug';
+  const steps = (state) => ({ steps: { test: stepsFrom([`Run ${run}`, state]) } });
+  for (let night = 0; night < 30; night++) github.addRun(2, { test: 'success' }, steps('success'));
+  const runId = github.addRun(3, { test: null }, steps('failure'));
+  const hunt = (event) => runAction(github, { run, 'dry-run': true }, { runId, event, uncounted: true });
+  const [nightly, byHand] = [await hunt('schedule'), await hunt('workflow_dispatch')];
+  expect([nightly.culprit, byHand.culprit]).toEqual(['3', '3']);
+  expect(nightly.report.runs).toBeLessThanOrEqual(4);
+  expect(byHand.report.runs).toBeGreaterThan(4);
+});
+
 describe('the time limit', () => {
   async function huntAfter(minutes, inputs, { env, files, prepare } = {}) {
     const github = await redNightly({ 1: files, 7: BUG });
     prepare?.(github);
-    const runId = github.addRun(12, { test: null }, { details: { test: { started_at: minutesAgo(minutes) } } });
+    const runId = github.addRun(12, { test: null });
+    // As of the request, however long the action takes to start.
+    Object.defineProperty(github.jobs[runId][0], 'started_at', { get: () => minutesAgo(minutes) });
     return { github, ...(await runQuickly(github, inputs, { runId, env })) };
   }
   const ONE_RUN = { ...SHORT, 'max-runs': 1, 'dry-run': true };
 
   it('ends a hunt that began late in its job, and the issue is filed', async () => {
-    const { github, outputs } = await huntAfter(359, { run: `[ $CALL -lt 3 ] || sleep 500; ${TEST}` });
+    const { github, outputs } = await huntAfter(359.5, { run: `[ $CALL -lt 3 ] || sleep 500; ${TEST}` });
     expect([outputs.status, github.issues.length]).toEqual(['incomplete', 1]);
   });
 
