@@ -77,12 +77,12 @@ export function describeFailures(keys: ReadonlyMap<Session, string>, redact: Red
     const { session, failure } = found;
     const { scope, path, file, located, wholeFile, message } = failure;
     const [key, root] = [keys.get(session)!, session.root];
+    const twins = twinsOf(found, namesakes);
     // Only the file's name, as reporters differ in the folder that they start from.
-    const first = located && file ? testId(listedAs, baseName(file)) : listedAs;
+    const first = twins && located && file ? testId(listedAs, baseName(file)) : listedAs;
     const repeats = taken.get(first) ?? 0;
     taken.set(first, repeats + 1);
     const id = repeats === 0 ? first : testId(first, repeats);
-    const twins = twinsOf(found, namesakes);
     return {
       id,
       name: safe(found.name, root),

@@ -1,5 +1,6 @@
-import { RUNNERS } from './all.ts';
+import { RUNNERS } from './parsers/all.ts';
 import { detached } from './message.ts';
+import { projectPath } from './paths.ts';
 import type { Parser, Runner, Stream } from './runner.ts';
 import type { Session } from './session.ts';
 
@@ -8,7 +9,7 @@ const LINE_LENGTH = 4096;
 const BACKLOG_LENGTH = 16 * 1024;
 
 /** What npm and pnpm print before a package's script. */
-const BANNER = /^> (@?[^\s@]+)@\S* \S+(?: \S+)?$/;
+const BANNER = /^> (@?[^\s@]+)@\S* \S+(?: (\S.*))?$/;
 
 /** The lines of one program after another. */
 export class Lane {
@@ -38,9 +39,10 @@ export class Lane {
   }
 
   readBanner(line: string): void {
-    const name = this.#inside ? undefined : BANNER.exec(line)?.[1];
+    const [, name, folder] = (this.#inside ? undefined : BANNER.exec(line)) ?? [];
     if (name === undefined) return;
-    this.group = detached(name);
+    // pnpm gives the folder here, and nothing else when it runs several packages.
+    this.group = detached((folder && projectPath(`${folder}/`, this.#root)?.slice(0, -1)) || name);
     this.#turn++;
   }
 

@@ -71,7 +71,7 @@ export function lookUp(results: TestResults, test: Test): Sighting {
 
 /** Which of the failures of its name, if any, is this test. */
 function pickTwin(namesakes: readonly FailedTest[], test: Test): FailedTest | undefined {
-  const inGroup = namesakes.filter(({ group }) => !group || !test.group || group === test.group);
+  const inGroup = namesakes.filter(({ group }) => !group || !test.group || isSameFile(group, test.group));
   if (!test.twins && !inGroup.some(({ twins }) => twins)) return inGroup[0];
   const { of, place, rank = 0, others } = test.twins ?? {};
   const rivals = inGroup.filter((rival) => mayShareFile(rival, test) && !hasId(others, testId(rival.name)));

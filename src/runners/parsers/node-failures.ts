@@ -1,5 +1,5 @@
-import { projectPath } from './paths.ts';
-import type { Entry, Failure, Session } from './session.ts';
+import { projectPath } from '../paths.ts';
+import type { Entry, Failure, Session } from '../session.ts';
 
 /** What node:test's spec and TAP reporters have in common. */
 export const CANCELLED = 'test did not finish before its parent and was cancelled';

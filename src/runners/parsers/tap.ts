@@ -1,8 +1,8 @@
 import { detached, Message } from '../message.ts';
-import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from '../node-failures.ts';
+import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from './node-failures.ts';
 import { indentOf, type Context, type Parser, type Runner, type Stream } from '../runner.ts';
 import type { Failure, Session } from '../session.ts';
-import { Diagnostics } from '../tap-diagnostics.ts';
+import { Diagnostics } from './tap-diagnostics.ts';
 
 const RESULT = /^( *)(not )?ok(?: (\d+)| (?=- )|$)(?: ?(- )| |$)(.*)$/;
 const DIRECTIVE = /(?:^| )# *(?:(skip|todo)|time=)/i;

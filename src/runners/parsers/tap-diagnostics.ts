@@ -1,5 +1,5 @@
-import type { Message } from './message.ts';
-import { indentOf } from './runner.ts';
+import type { Message } from '../message.ts';
+import { indentOf } from '../runner.ts';
 
 const MOST_LINES = 60;
 const MOST_FIELDS = 30;

@@ -166,6 +166,7 @@ class PytestParser implements Parser {
       sections.push({ message: this.#message, isError: this.#part === 'errors', isFile });
       if (this.#sections.size < 5000) this.#sections.set(detached(name), sections);
     } else if (/^-+ (?:Captured|generated|coverage)/.test(line)) this.#message = undefined;
+    else if (/^E +(?:Use -v to get|Full diff:$)/.test(line)) return;
     else if (/^E(?: {3}|$)/.test(line)) this.#message?.addText(line.slice(1));
     else if (frame) this.#message?.addFrame(line, frame[1] ?? frame[2]!);
     else if (/^(?:[\w.]*(?:Error|Exception)\b|Expected|Got|\[XPASS)/.test(line)) this.#message?.addText(`   ${line}`);

@@ -1,5 +1,5 @@
 import { detached, Message } from '../message.ts';
-import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from '../node-failures.ts';
+import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from './node-failures.ts';
 import type { Context, Parser, Runner } from '../runner.ts';
 import type { Failure, Session } from '../session.ts';
 

@@ -87,8 +87,10 @@ class CtestParser implements Parser {
       // Its program was not built, or its fixture failed.
       else if (trouble.startsWith('Not Run')) session.miss(entry);
       else {
-        if (trouble !== 'Failed' || message?.isEmpty) message?.addText(trouble);
-        session.fail(entry, session.admit(message));
+        // assert() aborts.
+        const isPlain = /^Failed$|aborted$/.test(trouble);
+        if (!isPlain || message?.isEmpty) message?.addText(isPlain ? 'Failed' : trouble);
+        session.fail({ ...entry, address: isPlain ? [name] : [name, trouble] }, session.admit(message));
       }
     }
     session.end(this.#outcomes.size >= total ? 'ended' : 'stopped', { milliseconds });

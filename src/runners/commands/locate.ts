@@ -1,0 +1,31 @@
+import { posix } from 'node:path';
+import type { Test } from '../schema.ts';
+import type { Selected, Selector } from '../selectors/selector.ts';
+import type { ReadFile } from './packages.ts';
+
+/** Keeps each file's text, as many tests share one, and reads nothing outside the repository. */
+export function withinRepository(readFile: ReadFile): ReadFile {
+  const texts = new Map<string, Promise<string | undefined>>();
+  return (given) => {
+    const path = posix.normalize(given);
+    if (/^(?:\/|\.\.(?:\/|$))|\p{Cc}/u.test(path)) return Promise.resolve(undefined);
+    if (!texts.has(path)) texts.set(path, readFile(path));
+    return texts.get(path)!;
+  };
+}
+
+/** Finds a test's file from `folder`. The test may know it from there, or from the root. */
+export async function locate(
+  test: Test,
+  selector: Selector,
+  folder: string | undefined,
+  readFile: ReadFile,
+): Promise<Selected> {
+  if (folder === undefined) return test;
+  const names = test.file ? [test.file] : test.runner === 'junit' ? (selector.guessFiles?.(test) ?? []) : [];
+  for (const path of names.filter((name) => /\.\w+$/.test(name)).flatMap((name) => [posix.join(folder, name), name])) {
+    const source = await readFile(path);
+    if (source !== undefined) return { ...test, found: { path: posix.relative(`/${folder}`, `/${path}`), source } };
+  }
+  return test;
+}

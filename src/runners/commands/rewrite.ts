@@ -1,0 +1,179 @@
+import { posix } from 'node:path';
+import { quote } from 'shlex';
+import type { Test } from '../schema.ts';
+import { SELECTORS } from '../selectors/all.ts';
+import { covers, type Selector } from '../selectors/selector.ts';
+import { withoutKeywords, withoutLaunchers } from './launchers.ts';
+import { locate } from './locate.ts';
+import { packageFolderOf, readManifest, readScriptCall, type ReadFile, type ScriptCall } from './packages.ts';
+import { splitScript, type Word } from './shell-words.ts';
+
+const MOST_NESTED_SCRIPTS = 5;
+const NOTHING = 'true';
+
+export interface Job {
+  level: 'tests' | 'files';
+  tests: readonly Test[];
+  readFile: ReadFile;
+  /** Where the script runs, from the root. Undefined once that cannot be told. */
+  folder: string | undefined;
+  depth: number;
+  /** Another call of a runner may follow, so one that finds no test must not fail. */
+  isOneOfMany: boolean;
+}
+
+export interface Rewritten {
+  text: string;
+  /** The ids of the tests whose runner was found and narrowed. */
+  selected: string[];
+}
+
+function folderAfter([program, ...args]: readonly Word[], folder: string | undefined): string | undefined {
+  if (!/^(?:cd|pushd|popd)$/.test(program?.text ?? '')) return folder;
+  const [target, ...more] = args;
+  const isPlain = target && more.length === 0 && !target.isDynamic && !/^[-/~]|[*?]/.test(target.text);
+  return isPlain && folder !== undefined ? posix.join(folder, target.text) : undefined;
+}
+
+/** Changes each call of a runner in a POSIX script to run only the job's tests, and leaves the rest as it is. */
+export async function rewriteScript(script: string, job: Job): Promise<Rewritten> {
+  const pieces = splitScript(script) ?? [];
+  const result: Rewritten = { text: '', selected: [] };
+  const folders = [job.folder];
+  const lastCall = pieces.findLast((piece) => Array.isArray(piece) && mayRunTests(piece, job));
+  let copied = 0;
+  for (const piece of pieces) {
+    if (piece === '(') folders.push(folders.at(-1));
+    else if (piece === ')') folders.pop();
+    else {
+      const [words, folder] = [withoutKeywords(piece), folders.pop()];
+      folders.push(folderAfter(words, folder));
+      const isOneOfMany = job.isOneOfMany || piece !== lastCall || folder === undefined;
+      const changed = await rewriteCommand(script, words, { ...job, folder, isOneOfMany });
+      if (!changed) continue;
+      result.text += script.slice(copied, words[0]!.start) + changed.text;
+      result.selected.push(...changed.selected);
+      copied = words.at(-1)!.end;
+    }
+  }
+  return { ...result, text: result.text + script.slice(copied) };
+}
+
+function findRunner(call: readonly Word[], { tests }: Job): [Selector, number] | undefined {
+  const texts = call.map(({ text }) => text);
+  for (const selector of call.length > 0 ? SELECTORS : []) {
+    const at = selector.match(texts, tests);
+    if (at !== undefined) return [selector, at];
+  }
+  return undefined;
+}
+
+function mayRunTests(words: readonly Word[], job: Job): boolean {
+  const call = withoutLaunchers(withoutKeywords(words));
+  return call.length > 0 && (findRunner(call, job) ?? readScriptCall(call)) !== undefined;
+}
+
+async function rewriteCommand(script: string, words: readonly Word[], job: Job): Promise<Rewritten | undefined> {
+  const call = withoutLaunchers(words);
+  // A redirection between the words would be lost.
+  const gaps = words.slice(1).map(({ start }, index) => script.slice(words[index]!.end, start));
+  if (call.length === 0 || gaps.some((gap) => /[<>]/.test(gap))) return undefined;
+  const upTo = (end: number) => script.slice(words[0]!.start, end);
+  const [selector, at = 0] = findRunner(call, job) ?? [];
+  if (selector) return rewriteRunner(upTo(call[at - 1]!.end), call.slice(at), selector, job);
+  const scriptCall = job.depth < MOST_NESTED_SCRIPTS && job.folder !== undefined ? readScriptCall(call) : undefined;
+  if (!scriptCall) return undefined;
+  const written = { prefix: upTo(call[0]!.start), whole: upTo(call.at(-1)!.end) };
+  return (scriptCall.inWorkspace ? rewriteWorkspace : rewritePackageScript)(written, scriptCall, job);
+}
+
+async function rewriteRunner(
+  start: string,
+  args: Word[],
+  selector: Selector,
+  job: Job,
+): Promise<Rewritten | undefined> {
+  const { level, folder, readFile } = job;
+  const own = job.tests.filter(({ runner }) => runner === 'junit' || selector.runners.includes(runner!));
+  const paths = selector.paths?.(args).filter((path) => !path.startsWith('/')) ?? [];
+  const tests = [];
+  for (const test of own) tests.push(await locate(test, selector, folder, readFile));
+  const held = tests.filter(
+    ({ found }) => !found || paths.length === 0 || paths.some((path) => covers(path, found.path)),
+  );
+  if (held.length === 0) return { text: NOTHING, selected: [] };
+  const read = (path: string) =>
+    folder === undefined ? Promise.resolve(undefined) : readFile(posix.join(folder, path));
+  const narrowed = await selector.narrow(args, { level, tests: held, isJunit: own[0]!.runner === 'junit', read });
+  if (!narrowed) return undefined;
+  const text = [start, ...narrowed.map((word) => (typeof word === 'string' ? quote(word) : word.raw))].join(' ');
+  const mayBeEmpty = job.isOneOfMany && selector.emptyCode !== undefined;
+  return {
+    text: mayBeEmpty ? `{ ${text} || [ $? = ${selector.emptyCode} ]; }` : text,
+    selected: held.map(({ id }) => id),
+  };
+}
+
+/** The user's command, and the variables and launchers at its start. */
+interface Written {
+  prefix: string;
+  whole: string;
+}
+
+async function rewritePackageScript(
+  { prefix, whole }: Written,
+  call: ScriptCall,
+  job: Job,
+): Promise<Rewritten | undefined> {
+  const { manager, script, args, hasDashes } = call;
+  const folder = posix.join(job.folder!, call.folder ?? '');
+  const scripts = (await readManifest(folder, job.readFile))?.scripts ?? {};
+  if (!Object.hasOwn(scripts, script)) return undefined;
+  const body = [scripts[script]!.trim(), ...args.map(({ raw }) => raw)].join(' ');
+  const { text, selected } = await rewriteScript(body, { ...job, folder, depth: job.depth + 1 });
+  if (text === body) return undefined;
+  if (text === NOTHING && !scripts[`pre${script}`]) return { text, selected };
+
+  // Added arguments are all that a package manager can hand on. Only npm is known to quote every one of them right.
+  const added = text.startsWith(`${body} `) ? text.slice(body.length) : undefined;
+  if (added && (manager === 'npm' || /^(?: (?!-- )[\w./=:-]+)+$/.test(added))) {
+    return { text: `${whole}${manager === 'npm' && !hasDashes ? ' --' : ''}${added}`, selected };
+  }
+  if (args.some(({ isDynamic }) => isDynamic)) return undefined;
+  const isNewYarn = manager === 'yarn' && (await job.readFile('.yarnrc.yml')) !== undefined;
+  const hook = (name: string) => (scripts[name] && !isNewYarn ? [`${manager} run ${quote(name)}`] : []);
+  const steps = [...hook(`pre${script}`), text, ...hook(`post${script}`)];
+  const chain = steps.map((step) => (steps.length > 1 && /[;|#\n]/.test(step) ? `(${step}\n)` : step)).join(' && ');
+  const exec = { npm: 'npm exec -c', pnpm: 'pnpm exec sh -c', yarn: `yarn ${isNewYarn ? 'exec' : '-s exec --'} sh -c` };
+  const command = `${prefix}${exec[manager]} ${quote(chain)}`;
+  return { text: call.folder ? inFolder(call.folder, command) : command, selected };
+}
+
+const inFolder = (folder: string, command: string) => `(cd ${quote(`./${folder}`)} && ${command})`;
+
+/** Runs the script only in the packages that hold the tests, and in each even if another fails. */
+async function rewriteWorkspace({ prefix }: Written, call: ScriptCall, job: Job): Promise<Rewritten | undefined> {
+  const byFolder = new Map<string, Test[]>();
+  const root = posix.join(job.folder!, call.folder ?? '');
+  for (const test of job.tests) {
+    const folder = await packageFolderOf(test, root, job.readFile);
+    if (folder !== undefined) byFolder.set(folder, [...(byFolder.get(folder) ?? []), test]);
+  }
+  const { manager, script, args, hasDashes } = call;
+  const dashes = hasDashes && manager !== 'pnpm' ? ['--'] : [];
+  const whole = [`${prefix}${manager} run`, quote(script), ...dashes, ...args.map(({ raw }) => raw)].join(' ');
+  const parts: Rewritten[] = [];
+  for (const [folder, tests] of byFolder) {
+    const part = await rewritePackageScript(
+      { prefix, whole },
+      { ...call, folder: undefined },
+      { ...job, folder, tests },
+    );
+    // It may be a script that builds, and every package needs that.
+    if (!part?.selected.length) return undefined;
+    parts.push({ ...part, text: inFolder(posix.relative(`/${job.folder}`, `/${folder}`), part.text) });
+  }
+  if (parts.length <= 1) return parts[0];
+  const steps = parts.map(({ text }) => `${text} || code=$?; `).join('');
+  return { text: `(code=0; ${steps}exit $code)`, selected: parts.flatMap(({ selected }) => selected) };
+}
