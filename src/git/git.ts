@@ -1,4 +1,3 @@
-import { devNull } from 'node:os';
 import { GitError, simpleGit } from 'simple-git';
 import { UserError } from '../errors.ts';
 
@@ -28,7 +27,8 @@ export class GitFailure extends GitError {
 }
 
 const FIXED_CONFIG = {
-  'core.hooksPath': devNull,
+  // Git for Windows knows this name too.
+  'core.hooksPath': '/dev/null',
   'core.fsmonitor': 'false',
   'advice.detachedHead': 'false',
   'color.ui': 'never',

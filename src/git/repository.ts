@@ -41,7 +41,10 @@ export async function openRepository(workingDirectory: string, settings: GitSett
   }
   if (places.length !== 3) throw new UserError('This git is too old. Install git 2.31 or later.');
   const [root, gitDir, commonDir] = places.map((place) => resolve(place)) as [string, string, string];
-  const subdirectory = relative(root, join(realpathSync(existing), relative(existing, wanted))).replaceAll(sep, '/');
+  const subdirectory = relative(root, join(realpathSync.native(existing), relative(existing, wanted))).replaceAll(
+    sep,
+    '/',
+  );
   const checkoutId = createHash('sha256').update(relative(commonDir, gitDir)).digest('hex').slice(0, 8);
   return { git: git.at(root), root, gitDir, commonDir, subdirectory, scratchRefs: `refs/firstbad/${checkoutId}` };
 }

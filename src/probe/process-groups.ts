@@ -1,4 +1,5 @@
 import { execa, execaSync } from 'execa';
+import { LIST_PROCESSES, parseProcesses, planStop, type Leader } from './stopping.ts';
 
 // Its input ends when we do, however we do. It then ends the groups on the last line, and notes the time.
 const WATCHDOG = `
@@ -8,9 +9,11 @@ for group in $groups; do kill -s KILL -- "-$group"; done
 sleep 0.02
 : > "$1"`;
 
+const LISTING_MS = 20_000;
+
 /** The process groups of the running scripts. They end with the hunt, even if that is killed outright. */
 export class ProcessGroups {
-  readonly #leaders = new Set<number>();
+  readonly #leaders = new Set<Leader>();
   readonly #watchdog;
 
   constructor(deathFile: string) {
@@ -23,21 +26,23 @@ export class ProcessGroups {
     });
   }
 
-  add(leader: number): void {
+  add(leader: Leader): void {
     this.#leaders.add(leader);
     this.#tellWatchdog();
   }
 
-  signal(leader: number, signal: NodeJS.Signals): void {
+  signal(leader: Leader, signal: NodeJS.Signals): void {
+    const listProcesses = () => parseProcesses(execaSync('powershell', LIST_PROCESSES, { timeout: LISTING_MS }).stdout);
     try {
-      if (process.platform === 'win32') execaSync('taskkill', ['/T', '/F', '/PID', String(leader)]);
-      else process.kill(-leader, signal);
+      const stop = planStop(process.platform, leader, listProcesses);
+      if (stop?.kind === 'taskkill') execaSync('taskkill', stop.args);
+      else if (stop) process.kill(-stop.group, signal);
     } catch {
       // The group has ended by itself.
     }
   }
 
-  end(leader: number): void {
+  end(leader: Leader): void {
     if (!this.#leaders.delete(leader)) return;
     this.signal(leader, 'SIGKILL');
     this.#tellWatchdog();
@@ -53,6 +58,7 @@ export class ProcessGroups {
   }
 
   #tellWatchdog(): void {
-    if (this.#watchdog?.stdin.writable) this.#watchdog.stdin.write(`${[...this.#leaders].join(' ')}\n`);
+    if (this.#watchdog?.stdin.writable)
+      this.#watchdog.stdin.write(`${[...this.#leaders].map(({ pid }) => pid).join(' ')}\n`);
   }
 }

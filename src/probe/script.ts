@@ -1,11 +1,12 @@
 import { once } from 'node:events';
-import { constants } from 'node:os';
 import { execa } from 'execa';
 import { messageOf, UserError } from '../errors.ts';
+import { exitEnding } from './exit-ending.ts';
 import { LineReader } from './lines.ts';
 import type { ProcessGroups } from './process-groups.ts';
 import type { Ending } from './run.ts';
 import type { Shell } from './shell.ts';
+import type { Leader } from './stopping.ts';
 
 export interface ScriptCall {
   command: Shell;
@@ -38,6 +39,7 @@ export async function runScript({
   onLines,
 }: ScriptCall): Promise<ScriptResult> {
   signal.throwIfAborted();
+  const started = Date.now();
   const child = execa(command.program, command.args, {
     cwd: directory,
     env,
@@ -48,9 +50,9 @@ export async function runScript({
     cleanup: false,
     detached: process.platform !== 'win32',
   });
-  const leader = child.pid;
-  if (leader === undefined)
+  if (child.pid === undefined)
     throw new UserError(`shell: ${command.program} could not be started (${messageOf(await child)}).`);
+  const leader: Leader = { pid: child.pid, started };
   groups.add(leader);
 
   const streams = (['stdout', 'stderr'] as const).map((name) => {
@@ -72,6 +74,7 @@ export async function runScript({
   };
   for (const reason of [signal, deadline]) reason.addEventListener('abort', stop);
   const [code, killedBy] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];
+  leader.exited = Date.now();
   for (const reason of [signal, deadline]) reason.removeEventListener('abort', stop);
   clearTimeout(killer);
   const timedOut = deadline.aborted;
@@ -89,12 +92,5 @@ export async function runScript({
   }
   if (signal.aborted) endLeftovers();
   signal.throwIfAborted();
-  return { ending: timedOut ? { kind: 'timeout' } : exitEnding(code, killedBy), endLeftovers };
-}
-
-/** A shell reports its child's death by a signal as 128 plus the signal's number, so both are read alike. */
-function exitEnding(exitCode: number | null, killedBy: NodeJS.Signals | null): Ending {
-  const code = exitCode ?? 128 + (killedBy ? constants.signals[killedBy] : 0);
-  const signal = killedBy ?? Object.entries(constants.signals).find(([, number]) => number === code - 128)?.[0];
-  return { kind: 'exit', code, signal };
+  return { ending: timedOut ? { kind: 'timeout' } : exitEnding(code, killedBy, process.platform), endLeftovers };
 }

@@ -16,6 +16,8 @@ const stateSchema = z.object({
   created: paths,
   /** Files that git was about to add, beyond those of the commit that is checked out. */
   arriving: paths,
+  /** What came back from being parked for the present run. */
+  returned: paths,
 });
 
 export type JournalState = z.infer<typeof stateSchema>;
@@ -29,7 +31,13 @@ export class Journal {
   constructor(vault: string) {
     this.#file = join(vault, 'journal.json');
     this.#visitedFile = join(vault, 'visited');
-    this.#state = readStored(this.#file, stateSchema) ?? { parked: [], pinned: [], created: [], arriving: [] };
+    this.#state = readStored(this.#file, stateSchema) ?? {
+      parked: [],
+      pinned: [],
+      created: [],
+      arriving: [],
+      returned: [],
+    };
   }
 
   get state(): Readonly<JournalState> {

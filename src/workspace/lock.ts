@@ -1,8 +1,9 @@
 import { linkSync, mkdirSync, readFileSync, renameSync, rmdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { execaSync } from 'execa';
 import { codeOf, UserError } from '../errors.ts';
-import { remove, statOf } from './files.ts';
+import { attempt, remove, statOf } from './files.ts';
 
 const HEARTBEAT_MS = 1000;
 // A process on another host or in another container cannot be asked, so its silence has to do.
@@ -50,12 +51,10 @@ export function acquireLock(folder: string): () => void {
 function evictDeadOwner(lock: string, aside: string): void {
   const owner = readIfThere(lock);
   if (owner === undefined) return;
-  const [pid = '', start, host] = owner.split('\n');
-  const alive =
-    host === hostname()
-      ? startOf(Number(pid)) === start
-      : Date.now() - (statOf(lock)?.mtimeMs ?? 0) < SILENCE_OF_THE_DEAD_MS;
-  if (alive) {
+  const [pid = '', start = '', host] = owner.split('\n');
+  const silenceMs = Date.now() - (statOf(lock)?.mtimeMs ?? 0);
+  const isLocal = host === hostname();
+  if (isOwnerAlive({ isLocal, start, startNow: isLocal ? startOf(Number(pid)) : undefined, silenceMs })) {
     throw new UserError(
       `Another hunt (process ${pid}) is running in this checkout. Wait for it to end, or use a second clone.`,
     );
@@ -63,6 +62,20 @@ function evictDeadOwner(lock: string, aside: string): void {
   renameSync(lock, aside);
   // Somebody else was quicker to take over, and what was moved is their live lock.
   if (readIfThere(aside) !== owner) linkSync(aside, lock);
+}
+
+interface Owner {
+  isLocal: boolean;
+  /** When the owner started, and when the process that has its id now did. Empty where the system does not tell. */
+  start: string;
+  startNow: string | undefined;
+  silenceMs: number;
+}
+
+export function isOwnerAlive({ isLocal, start, startNow, silenceMs }: Owner): boolean {
+  if (isLocal && startNow === undefined) return false;
+  // Windows soon gives a dead process's id to another, so there the id alone proves nothing.
+  return isLocal && start !== '' && startNow !== '' ? start === startNow : silenceMs < SILENCE_OF_THE_DEAD_MS;
 }
 
 /** When a running process started, where the system tells, so that a reused id is not taken for it. */
@@ -74,16 +87,12 @@ function startOf(pid: number): string | undefined {
   }
   try {
     process.kill(pid, 0);
-    return '';
   } catch (error) {
-    return codeOf(error) === 'EPERM' ? '' : undefined;
+    if (codeOf(error) !== 'EPERM') return undefined;
   }
+  if (process.platform === 'win32') return '';
+  const env = { LC_ALL: 'C', TZ: 'UTC' };
+  return attempt(() => execaSync('ps', ['-o', 'lstart=', '-p', String(pid)], { env }).stdout.trim()) ?? '';
 }
 
-function readIfThere(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return undefined;
-  }
-}
+const readIfThere = (path: string): string | undefined => attempt(() => readFileSync(path, 'utf8'));

@@ -53,12 +53,13 @@ export class Parking {
 
   /** Brings back all but the shells, as far as their places are free. */
   returnWhatFits(): void {
+    const returned: string[] = [];
     for (const entry of this.#newestFirst()) {
       if (!entry.shell && fileAbove(this.#root, entry.path) === undefined) {
-        fillIn(this.#placeOf(entry), join(this.#root, entry.path));
+        for (const rest of fillIn(this.#placeOf(entry), join(this.#root, entry.path))) returned.push(entry.path + rest);
       }
     }
-    this.#forgetReturned();
+    this.#journal.note({ returned, parked: this.#newestFirst().reverse() });
   }
 
   /** What the user had takes its place back. Anything else does only if the place is free. */
@@ -77,7 +78,7 @@ export class Parking {
         removed.take(source, { generated: true, path: target });
       }
     }
-    this.#forgetReturned();
+    this.#journal.note({ returned: [], parked: [] });
   }
 
   /** Moves what is still parked to another folder, each thing under its own path. */
@@ -97,10 +98,6 @@ export class Parking {
     return this.#journal.state.parked.filter((entry) => statOf(this.#placeOf(entry))).reverse();
   }
 
-  #forgetReturned(): void {
-    this.#journal.note({ parked: this.#newestFirst().reverse() });
-  }
-
   #entriesAt(path: string): Parked[] {
     const { parked } = this.#journal.state;
     if (this.#byPath?.of !== parked) {
@@ -112,12 +109,17 @@ export class Parking {
   }
 }
 
-/** Moves as much of `source` as there is room for. A folder whose place is taken stays, to come back at the end. */
-function fillIn(source: string, target: string): void {
+/**
+ * Moves as much of `source` as there is room for, and gives what follows `target` in the path of each thing moved. A
+ * folder whose place is taken stays, to come back at the end.
+ */
+function fillIn(source: string, target: string): string[] {
   const [from, to] = [statOf(source), statOf(target)];
   if (from && !to) move(source, target);
-  if (!from?.isDirectory() || !to?.isDirectory()) return;
-  for (const name of readdirSync(source)) fillIn(join(source, name), join(target, name));
+  if (!from?.isDirectory() || !to?.isDirectory()) return from && !to ? [''] : [];
+  return readdirSync(source).flatMap((name) =>
+    fillIn(join(source, name), join(target, name)).map((rest) => `/${name}${rest}`),
+  );
 }
 
 /** Takes the empty folders out of a folder, and says whether that was all. */

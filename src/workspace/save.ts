@@ -1,25 +1,15 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { codeOf, messageOf, quoted, UserError } from '../errors.ts';
 import type { Git } from '../git/git.ts';
 import { backUp, type Stamps } from './backup.ts';
-import {
-  attempt,
-  copyEntry,
-  hasFile,
-  isEmptyFolder,
-  isVacant,
-  PERMISSIONS,
-  statInside,
-  statOf,
-  writeAtomically,
-} from './files.ts';
+import { copyEntry, hasFile, isEmptyFolder, PERMISSIONS, statInside, statOf, writeAtomically } from './files.ts';
 import { findLfsObjects, inspectLfs } from './lfs.ts';
-import { beingWritten } from './open-files.ts';
 import { PathSet } from './path-set.ts';
 import { GIT_FILES, snapshotFile, submoduleVault, type Snapshot } from './snapshot.ts';
 import { listDifferences, readIndex, readStatus, type IndexEntry, type Status } from './status.ts';
 import { listModuleDirs } from './submodules.ts';
+import { sortUntracked } from './sort-untracked.ts';
 import { holdsBlob, usualMode } from './tracked-files.ts';
 
 const UNFINISHED = {
@@ -97,6 +87,7 @@ async function saveOne(
     tops,
     uninitialised,
     leaveAlone,
+    index,
     deleted: tracked.deleted,
   });
   const unreadable = [...kept, ...tracked.deleted].find((path) => path.includes('\ufffd') && !hasFile(root, path));
@@ -161,44 +152,6 @@ async function sortTracked(
     lfsObjects,
     sparse: [...sparse],
   };
-}
-
-interface UntrackedListing {
-  status: Status;
-  tops: readonly string[];
-  uninitialised: readonly string[];
-  leaveAlone: readonly string[];
-  deleted: readonly string[];
-}
-
-function sortUntracked(root: string, { status, tops, uninitialised, leaveAlone, deleted }: UntrackedListing) {
-  const within = leaveAlone
-    .map((path) => relative(root, path).replaceAll(sep, '/'))
-    .filter((path) => path && !path.startsWith('../'));
-  const ignored = [...status.ignored, ...status.repositories, ...within, ...beingWritten(root, status.untracked)];
-  // Git shows neither what lies in a submodule that is not checked out, nor empty folders, pipes and sockets.
-  ignored.push(...uninitialised.filter((path) => !isVacant(join(root, path))));
-  const skipped = new PathSet(ignored);
-  const emptyFolders: string[] = [];
-  const listed = new Set([...status.untracked, ...status.added, ...status.changed, ...ignored]);
-  const search = (folder: string): void => {
-    if (skipped.covers(folder)) return;
-    const entries = attempt(() => readdirSync(join(root, folder), { withFileTypes: true }));
-    if (!entries || entries.some(({ name }) => name === '.git')) return void ignored.push(folder);
-    if (entries.length === 0) emptyFolders.push(folder);
-    for (const entry of entries) {
-      if (entry.isDirectory()) search(`${folder}/${entry.name}`);
-      else if (!listed.has(`${folder}/${entry.name}`)) ignored.push(`${folder}/${entry.name}`);
-    }
-  };
-  for (const top of tops) if (top.endsWith('/')) search(top.slice(0, -1));
-  // Nor does it show a folder that stands where it expects a file.
-  for (const path of deleted) if (statInside(root, path)?.isDirectory()) search(path);
-
-  const changed = new Set(status.changed);
-  const untouchable = new PathSet(ignored);
-  const kept = status.untracked.filter((path) => !changed.has(path) && !untouchable.covers(path));
-  return { kept: [...kept, ...status.added.filter((path) => hasFile(root, path))], ignored, emptyFolders };
 }
 
 function unusualModes(root: string, entries: readonly { path: string; isExecutable: boolean }[]): [string, number][] {

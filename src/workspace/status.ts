@@ -118,11 +118,6 @@ export async function listChanges(git: Git, commit: string, { fromFiles = false 
   return changes;
 }
 
-/** Runs `git update-index` with one flag on any number of paths. */
-export async function updateIndex(git: Git, flag: string, paths: readonly string[]): Promise<void> {
-  if (paths.length > 0) await git.run(['update-index', flag, '-z', '--stdin'], { input: `${paths.join('\0')}\0` });
-}
-
 /** After files got new times, which git would take for changes. */
 export const refreshIndex = (git: Git): Promise<boolean> =>
   git.succeeds(['update-index', '-q', '--ignore-submodules', '--unmerged', '--refresh']);

@@ -12,7 +12,8 @@ import { Parking } from './parking.ts';
 import { PathSet } from './path-set.ts';
 import type { RemovedFiles } from './removed-files.ts';
 import type { Snapshot } from './snapshot.ts';
-import { listChanges, listDifferences, readIndex, refreshIndex, updateIndex, type Change } from './status.ts';
+import { unstage, watchAgain } from './staging.ts';
+import { listChanges, listDifferences, refreshIndex, type Change } from './status.ts';
 import { Tidier } from './tidier.ts';
 import { setMode, TrackedFiles } from './tracked-files.ts';
 import { UntrackedFiles } from './untracked-files.ts';
@@ -72,8 +73,12 @@ export class WorkTree {
     this.obstacles.unpin();
     if (unfinished) this.#dropHalfDoneWork();
     const isIndexOurs = [this.#last?.index, this.#last?.indexAtRun].includes(this.#indexStamp());
-    const staged = isIndexOurs ? [] : await this.#takeOverIndex(git);
-    this.journal.note({ phase, arriving: unfinished ? this.journal.state.arriving : [] });
+    const { arriving, returned } = this.journal.state;
+    if (!this.#last) await watchAgain(git, snapshot.unwatched);
+    const patched = new Set([...this.#ours.keys(), ...arriving]);
+    const staged = isIndexOurs ? [] : await unstage(git, this.#last?.commit ?? 'HEAD', { patched, returned });
+    this.#ours.clear();
+    this.journal.note({ phase, arriving: unfinished ? arriving : [], returned: [] });
 
     const [differences, committed] = await Promise.all([listDifferences(git), listChanges(git, commit)]);
     const modified = [...new Set([...differences.modified, ...staged])];
@@ -83,7 +88,6 @@ export class WorkTree {
     const changes = [...committed, ...undone.filter(({ path }) => !known.has(path))];
     const head = attempt(() => readFileSync(join(snapshot.gitDir, 'HEAD'), 'utf8').trim());
     const isThere = changes.length === 0 && head === commit && this.#last?.index === this.#indexStamp();
-    this.#ours.clear();
     if (isThere) return this.journal.note({ arriving: [] });
 
     this.#times.expect(committed);
@@ -175,26 +179,7 @@ export class WorkTree {
     }
   }
 
-  /**
-   * Git deletes a newly staged file when it moves on, and will not overwrite one that it was told not to look at. The
-   * saved index brings the user's staging back. Gives the tracked paths with staged changes.
-   */
-  async #takeOverIndex(git: Git): Promise<string[]> {
-    const { snapshot } = this.#settings;
-    if (!this.#last && snapshot.unwatched.length > 0) {
-      const wanted = new Set(snapshot.unwatched);
-      const paths = (await readIndex(git)).filter(({ path, unwatched }) => unwatched && wanted.has(path));
-      for (const flag of ['--no-assume-unchanged', '--no-skip-worktree']) await updateIndex(git, flag, pathsOf(paths));
-    }
-    const ours = new Set([...this.#ours.keys(), ...this.journal.state.arriving]);
-    const foreign = (await listChanges(git, this.#last?.commit ?? 'HEAD')).filter(({ path }) => !ours.has(path));
-    await updateIndex(git, '--force-remove', pathsOf(foreign.filter(({ kind }) => kind === 'delete')));
-    return pathsOf(foreign.filter(({ kind }) => kind === 'modify'));
-  }
-
   #indexStamp(): string {
     return stampOf(join(this.#settings.snapshot.gitDir, 'index'));
   }
 }
-
-const pathsOf = (entries: readonly Pick<Change, 'path'>[]): string[] => entries.map(({ path }) => path);
