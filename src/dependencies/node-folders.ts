@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Git } from '../git/git.ts';
-import { attempt, foldersOf, statOf } from '../workspace/files.ts';
+import { attempt, statOf } from '../workspace/files.ts';
+import { foldersOf } from '../workspace/path-set.ts';
 import { isWithin } from './ecosystems.ts';
 
 export const readText = (...path: string[]): string | undefined => attempt(() => readFileSync(join(...path), 'utf8'));
