@@ -47,6 +47,9 @@ const ONLY_MENTIONS =
   /^(?:# Subtest|[▶○↓]|=== RUN|--- SKIP|\[ RUN +\]|>? ?\d+ ?\||(?:- )?[Ee]xpected\b[\w ]{0,12}:|(?:npm )?(?:WARN|warn|Warn))/;
 const LOOK_BACK_CHARACTERS = 4096;
 const LINE_LENGTH = 2000;
+// So many signs are slow to look for. Of a huge log, only the start and the end are searched.
+const SEARCHED_AT_START = 8 * 1024 ** 2;
+const SEARCHED_AT_END = 1024 ** 2;
 
 /** Watches a script's output for trouble with the machine. What a test printed on its way to a pass does not count. */
 export class FaultWatch {
@@ -56,13 +59,27 @@ export class FaultWatch {
   #underFailure = false;
   /** Text without any sign, of which only the last heading matters, and only if a sign follows. */
   #unread = '';
+  #searched = 0;
+  /** The latest output, in two halves, so that dropping the older one costs nothing. */
+  #end = { older: '', newer: '' };
 
-  /** Its line is not yet redacted. */
+  read(lines: string): void {
+    if (this.#searched < SEARCHED_AT_START) {
+      this.#searched += lines.length;
+      return this.#search(lines);
+    }
+    this.#end.newer += lines;
+    if (this.#end.newer.length > SEARCHED_AT_END) this.#end = { older: this.#end.newer, newer: '' };
+  }
+
+  /** In what has been read so far. Its line is not yet redacted. */
   get fault(): MachineFault | undefined {
+    this.#search(this.#end.older + this.#end.newer);
+    this.#end = { older: '', newer: '' };
     return this.#fault;
   }
 
-  read(lines: string): void {
+  #search(lines: string): void {
     if (this.#isCertain) return;
     if (!this.#fault && !ANY_SIGN.test(lines)) {
       this.#unread = (lines.length > LOOK_BACK_CHARACTERS ? lines : this.#unread + lines).slice(-LOOK_BACK_CHARACTERS);

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { plainText } from '../plain-text.ts';
+import { plainText } from '../runners/plain-text.ts';
 
 const LONGEST_LINE = 32 * 1024;
 

@@ -1,3 +1,5 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Git } from '../git/git.ts';
 import type { Place } from '../runners/output.ts';
 import type { TestResults } from '../runners/results.ts';
@@ -15,11 +17,14 @@ export async function readTonightsReports(
 
   const git = new Git(place.root, { signal });
   const committedAt = Number(await git.ask(['log', '--max-count=1', '--format=%ct', 'HEAD', '--'])) * 1000;
+  // A report from before HEAD last moved is of another commit, such as the last one that an earlier hunt tested.
+  const head = resolve(place.root, (await git.run(['rev-parse', '--git-path', 'HEAD'])).trim());
+  const since = Math.max(committedAt, Math.floor(statSync(head).mtimeMs));
   const unchanged = new Set(await git.fields(['ls-files', '-z']));
   for (const entry of await git.fields(['status', '-z', '--porcelain', '--no-renames', '--untracked-files=no']))
     unchanged.delete(entry.slice('XY '.length));
   const isTonights = ({ path, stats }: ReportFile) =>
-    Number(stats.mtimeMs) >= committedAt && !unchanged.has(pathWithin(place.root, path) ?? '');
+    Number(stats.mtimeMs) >= since && !unchanged.has(pathWithin(place.root, path) ?? '');
 
   const files = matches.flatMap(
     ({ places }) => places.map((found) => found.filter(isTonights)).find(({ length }) => length > 0) ?? [],

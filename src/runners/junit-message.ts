@@ -1,4 +1,4 @@
-import { plainText } from '../plain-text.ts';
+import { plainText } from './plain-text.ts';
 import type { Redact } from '../secrets.ts';
 import type { Case, Problem } from './junit-cases.ts';
 import { Message } from './message.ts';

@@ -5,7 +5,7 @@ import { stableName } from './names.ts';
 import { projectPath } from './paths.ts';
 
 const SOURCE_FILE = /^\S+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|exs|lua|dart|bats|feature)$/;
-const SAYS_NOTHING = /^(?:|pytest|test|tests|rspec|undefined|root suite|(?:mocha|jest|vitest|all) tests)$/i;
+const SAYS_NOTHING = /^(?:|pytest|test|tests|rspec|undefined|\(empty\)|root suite|(?:mocha|jest|vitest|all) tests)$/i;
 const BEFORE_ANY_TEST = /^(?:|initializationError|classMethod|TestMain|\[(?:build|setup) failed\])$/;
 const DID_NOT_LOAD = /^(?:collection failure|Test suite failed to run)/;
 

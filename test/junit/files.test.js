@@ -144,6 +144,16 @@ describe("tonight's reports", () => {
     expect(results.complete).toBe(false);
   });
 
+  it('were not left at another commit', async () => {
+    const repository = line(1);
+    repository.git('checkout', '--quiet', 'HEAD~1');
+    repository.write({ 'left.xml': report('left') });
+    const aMinuteAgo = Date.now() / 1000 - 60;
+    utimesSync(join(repository.path, 'left.xml'), aMinuteAgo, aMinuteAgo);
+    repository.git('checkout', '--quiet', 'main');
+    expect(await read(repository, settingsFor(['*.xml']))).toBeUndefined();
+  });
+
   it('may be missing', async () => {
     const settings = settingsFor(['*.xml']);
     expect(await read(line(1), settings)).toBeUndefined();

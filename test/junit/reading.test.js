@@ -74,6 +74,7 @@ describe('a case', () => {
     ],
     ['cart.test.js', 'cart.test.js', 'cart > sums', { name: 'cart.test.js > cart > sums', file: 'cart.test.js' }],
     ['cart', 'cart sums', 'cart sums', { name: 'cart sums' }],
+    ['(empty)', 'sums', 'sums', { name: 'sums' }],
     ['cart', 'test', 'cartons', { name: 'cart > cartons' }],
     ['cart.test.js', 'cart.test.js', 'cart.test.js', { wholeFile: true }],
     ['shop.CartTest', 'shop.CartTest', '', { name: 'shop.CartTest', wholeFile: true }],

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { faultAmong } from '../../src/probe/faults.ts';
+import { faultAmong, FaultWatch } from '../../src/probe/faults.ts';
 import { OutputDigest } from '../../src/probe/output.ts';
 import { createRedactor } from '../../src/secrets.ts';
 
@@ -67,6 +67,13 @@ describe('trouble with the machine', () => {
       { message: 'IOException: No space left on device\n  at a.B.c(B.java:1)' },
     ];
     expect(faultAmong(failures)).toEqual({ kind: 'disk', line: 'IOException: No space left on device' });
+  });
+
+  it('is seen near the end of a huge log', () => {
+    const watch = new FaultWatch();
+    const filler = 'all is well\n'.repeat(10_000);
+    for (const piece of [...Array(100).fill(filler), 'write: No space left on device\n', filler]) watch.read(piece);
+    expect(watch.fault.kind).toBe('disk');
   });
 
   it('is no matter in a run that passes', () => {

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { parseOptions } from '../../src/options/parse.ts';
 import { readMetricPattern, readPattern } from '../../src/options/patterns.ts';
 import { actionSchema } from '../../src/options/schema.ts';
-import { plainText } from '../../src/plain-text.ts';
+import { plainText } from '../../src/runners/plain-text.ts';
 import { readNumber } from '../../src/probe/numbers.ts';
 import { OutputDigest } from '../../src/probe/output.ts';
 import { runWithin } from '../../src/probe/time-box.ts';
