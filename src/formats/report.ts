@@ -48,7 +48,7 @@ export interface Checks {
 }
 
 /** Why the author of a test that never passed is not named. */
-export type NeverPassedReason = 'only-tests' | 'dependencies-changed' | 'isolated' | 'revert-unchecked';
+export type NeverPassedReason = 'only-tests' | 'dependencies-changed' | 'isolated' | 'inseparable';
 
 export type Result =
   | Exclude<Outcome, { status: 'ambiguous' }>

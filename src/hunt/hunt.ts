@@ -103,7 +103,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     skipped,
     secondHand: replay?.secondHand ?? [],
     failedTonight: request.failedTonight === true,
-    tonight: options.mode === 'hunt' ? await tonightsRun(equipment) : undefined,
+    tonight: options.mode === 'hunt' ? await tonightsRun(equipment, request.signal) : undefined,
     // Measurements must not share the machine.
     slots: options['metric-pattern'] ? 1 : options.jobs,
     isolated: settings.isolated,
@@ -112,9 +112,12 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
 }
 
 /** The nightly's own run, where it has left its reports in a checkout of the bad commit. */
-async function tonightsRun({ repository: { git, root, subdirectory }, inputs: { bad }, settings }: Equipment) {
+async function tonightsRun(
+  { repository: { git, root, subdirectory }, inputs: { bad }, settings }: Equipment,
+  signal: AbortSignal,
+) {
   if (settings.junit.length === 0 || (await git.ask(['rev-parse', 'HEAD'])) !== bad) return undefined;
-  const results = await readTonightsReports({ root, directory: join(root, subdirectory) }, settings);
+  const results = await readTonightsReports({ root, directory: join(root, subdirectory) }, settings, signal);
   if (!results?.failed.length) return undefined;
   const facts = { stage: 'run', ending: { kind: 'exit', code: 1 }, milliseconds: 0 } as const;
   return { ...facts, id: 'tonight', commit: bad, results, testMilliseconds: results.milliseconds } satisfies Run;

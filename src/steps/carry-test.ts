@@ -114,5 +114,5 @@ async function reasonNotToBlame(
     (path) => !isTestFile(path) && changed.some((file) => file.path === path && file.status !== 'A'),
   );
   const wasAdded = changed.some(({ path }) => testFiles.includes(path));
-  return tookBugAlong || !wasAdded ? 'revert-unchecked' : undefined;
+  return tookBugAlong || !wasAdded ? 'inseparable' : undefined;
 }

@@ -1,6 +1,7 @@
 import { memoizeByIdentity } from '../memoize.ts';
 import { tellingWords } from '../probe/failure-lines.ts';
 import type { Run } from '../probe/run.ts';
+import { clearlyDiffer } from '../probe/similarity.ts';
 import { lookUp, type FailedTest, type Sighting, type TestResults } from '../runners/results.ts';
 import type { HuntContext, Judge, Reading } from './inquiry.ts';
 import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './judge-command.ts';
@@ -45,14 +46,18 @@ function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]
 /** For one test. `reference` is a run of the bad commit in which it failed. */
 export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, runs: readonly Run[]): Judge {
   const atBad = reference.results!;
+  const isFromReport = atBad.runner === 'junit';
   const selves = formerSelves(test, atBad, runs);
 
   const sight = ({ results }: Run): Sighting | undefined => {
     if (!results) return undefined;
     const sighting = lookUp(results, test);
     if (isSeen(sighting)) return sighting;
-    // A missing JUnit report leaves the output, which knows the tests by other ids.
-    if ((results.runner === 'junit') !== (atBad.runner === 'junit')) return undefined;
+    // A missing JUnit report leaves the output, which may not know the test by that name.
+    if (isFromReport !== (results.runner === 'junit') && results.failed.length === 0) return undefined;
+    // A runner whose tests all failed has listed them all.
+    if (sighting.status === 'unlisted' && !test.wholeFile && results.counts?.ran === results.failed.length)
+      return { status: 'absent' };
     return selves.map((self) => lookUp(results, self)).find(isSeen) ?? sighting;
   };
 
@@ -81,6 +86,9 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
     if (run.ending.kind === 'timeout') return skip('timeout');
     const isNamed = (name: string) => name === test.name || name === test.title || name.startsWith(`${test.title} `);
     if (run.signature?.names.some(isNamed)) return BAD;
+    // Where nothing else fails at the bad commit, the exit code can only mean this test.
+    const isAlike = run.signature && reference.signature && !clearlyDiffer(run.signature, reference.signature);
+    if (isFromReport && atBad.failed.length === 1 && isAlike && !run.select && !run.carry && !run.undo) return BAD;
     return skip(run.signature?.missing ? 'test-missing' : 'different-failure');
   };
 
@@ -111,7 +119,9 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
 
   const textOf = (run: Run) => {
     const sighting = sight(run);
-    return (sighting?.status === 'failed' && sighting.test.message) || (run.excerpt ?? '');
+    if (sighting?.status !== 'failed') return run.excerpt ?? '';
+    // The run's own excerpt may be about other tests.
+    return sighting.test.message || (run.results!.failed.length === 1 ? (run.excerpt ?? '') : '');
   };
   return { reference, textOf, read: memoizeByIdentity(read) };
 }

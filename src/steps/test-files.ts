@@ -1,4 +1,5 @@
 import type { FileChange } from '../git/changes.ts';
+import type { Run } from '../probe/run.ts';
 import { count } from './evidence.ts';
 import { mentionsIn } from './hints.ts';
 import type { Inquiry, Scope } from './inquiry.ts';
@@ -50,7 +51,7 @@ export async function ranBefore(scope: Scope, culprit: string, parents: readonly
   const changed = (await hunt.history.filesChangedBy(culprit)).filter(
     ({ path }) => files.includes(path) && !isCarried(hunt.options.carry, path),
   );
-  if (changed.length === 0) return true;
+  if (changed.length === 0) return !(await mayBeGenerated(scope, culprit, files, passes));
   if (changed.some(({ status }) => status === 'A')) return false;
   if (test.wholeFile) return true;
   const { added, removed } = await hunt.history.changedLines(
@@ -62,6 +63,17 @@ export async function ranBefore(scope: Scope, culprit: string, parents: readonly
   const sources = await Promise.all(changed.map(async ({ path }) => hunt.history.readFile(parents[0]!, path)));
   const wasThere = sources.some((source) => source?.includes(name)) && added.includes(name) === removed.includes(name);
   return wasThere && !isParametrised && !MAY_HOLD_BACK.test(removed);
+}
+
+/** A test that is made from data can be new although its own file is as it was. The count of tests then goes up. */
+async function mayBeGenerated(scope: Scope, culprit: string, files: readonly string[], before: readonly Run[]) {
+  const { hunt, test } = scope.inquiry;
+  const testsIn = (runs: readonly Run[]) =>
+    runs.find(({ select, results }) => !select && results?.counts)?.results?.counts?.ran;
+  const [then, now] = [testsIn(before), testsIn(runsIn(scope).filter(({ commit }) => commit === culprit))];
+  if (then === undefined || now === undefined || now <= then || test!.wholeFile) return false;
+  const sources = await Promise.all(files.map((path) => hunt.history.readFile(culprit, path)));
+  return !sources.some((source) => source?.includes(test!.title));
 }
 
 /** For the command as a whole: whether the commit adds a test file that it or its failure names, or a failing test. */

@@ -167,7 +167,7 @@ describe('every outcome without a culprit', () => {
   const results = [
     ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record'].map((cause) => ambiguous(cause)),
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
-    ...['only-tests', 'dependencies-changed', 'isolated', 'revert-unchecked'].map((why) =>
+    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable'].map((why) =>
       ambiguous('never-passed', why),
     ),
     ...['passes', 'untestable', 'no-shift'].map((cause) => ({ status: 'not-reproduced', cause })),
