@@ -25,6 +25,10 @@ on:
       name: { type: string, default: '' }
       bad-exit-codes: { type: string, default: '' }
       failure-pattern: { type: string, default: '' }
+      junit: { type: string, default: '' }
+      narrow: { type: string, default: '' }
+      rerun: { type: string, default: '' }
+      pinpoint: { type: string, default: '' }
       timeout: { type: string, default: '' }
       carry: { type: string, default: '' }
       fixes: { type: string, default: '' }
@@ -45,6 +49,8 @@ on:
         value: ${{ jobs.hunt.outputs.status }}
       commit:
         value: ${{ jobs.hunt.outputs.commit }}
+      findings:
+        value: ${{ jobs.hunt.outputs.findings }}
       issue-url:
         value: ${{ jobs.hunt.outputs.issue-url }}
 
@@ -52,7 +58,7 @@ jobs:
   plan-1:
     runs-on: ${{ inputs.runs-on }}
     continue-on-error: true
-    permissions: { contents: read, actions: read }
+    permissions: { contents: read, actions: read, issues: read }
     outputs:
       matrix: ${{ steps.plan.outputs.matrix }}
     steps: &plan
@@ -97,9 +103,21 @@ jobs:
           name: ${{ inputs.name || inputs.run }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
+          junit: ${{ inputs.junit }}
+          narrow: ${{ inputs.narrow }}
+          rerun: ${{ inputs.rerun }}
           timeout: ${{ inputs.timeout }}
           carry: ${{ inputs.carry }}
           fixes: ${{ inputs.fixes }}
+      # A matrix holds only commits. This tells the probes which tests to run.
+      - uses: actions/upload-artifact@v7
+        continue-on-error: true
+        with:
+          name: firstbad-${{ inputs.id }}-${{ github.job }}
+          path: ${{ runner.temp }}/firstbad-state/*.plan
+          if-no-files-found: ignore
+          overwrite: true
+          retention-days: 1
 
   probe-1:
     needs: plan-1
@@ -114,6 +132,12 @@ jobs:
     steps: &probe
       - *check-out-project
       - *check-out-firstbad
+      - uses: actions/download-artifact@v8
+        continue-on-error: true
+        with:
+          pattern: firstbad-${{ inputs.id }}-plan-*
+          merge-multiple: true
+          path: ${{ runner.temp }}/firstbad-state
       - uses: ./.firstbad
         with:
           mode: probe
@@ -127,13 +151,16 @@ jobs:
           name: ${{ inputs.name || inputs.run }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
+          junit: ${{ inputs.junit }}
+          narrow: ${{ inputs.narrow }}
+          rerun: ${{ inputs.rerun }}
           timeout: ${{ inputs.timeout }}
           carry: ${{ inputs.carry }}
           fixes: ${{ inputs.fixes }}
       - uses: actions/upload-artifact@v7
         with:
           name: firstbad-${{ inputs.id }}-${{ github.job }}-${{ strategy.job-index }}
-          path: ${{ runner.temp }}/firstbad-state
+          path: ${{ runner.temp }}/firstbad-state/*.json
           overwrite: true
           retention-days: 1
 
@@ -142,7 +169,7 @@ jobs:
     if: ${{ !cancelled() && needs.probe-1.result != 'skipped' }}
     runs-on: ${{ inputs.runs-on }}
     continue-on-error: true
-    permissions: { contents: read, actions: read }
+    permissions: { contents: read, actions: read, issues: read }
     outputs:
       matrix: ${{ steps.plan.outputs.matrix }}
     steps: *plan
@@ -164,7 +191,7 @@ jobs:
     if: ${{ !cancelled() && needs.probe-2.result != 'skipped' }}
     runs-on: ${{ inputs.runs-on }}
     continue-on-error: true
-    permissions: { contents: read, actions: read }
+    permissions: { contents: read, actions: read, issues: read }
     outputs:
       matrix: ${{ steps.plan.outputs.matrix }}
     steps: *plan
@@ -186,7 +213,7 @@ jobs:
     if: ${{ !cancelled() && needs.probe-3.result != 'skipped' }}
     runs-on: ${{ inputs.runs-on }}
     continue-on-error: true
-    permissions: { contents: read, actions: read }
+    permissions: { contents: read, actions: read, issues: read }
     outputs:
       matrix: ${{ steps.plan.outputs.matrix }}
     steps: *plan
@@ -208,7 +235,7 @@ jobs:
     if: ${{ !cancelled() && needs.probe-4.result != 'skipped' }}
     runs-on: ${{ inputs.runs-on }}
     continue-on-error: true
-    permissions: { contents: read, actions: read }
+    permissions: { contents: read, actions: read, issues: read }
     outputs:
       matrix: ${{ steps.plan.outputs.matrix }}
     steps: *plan
@@ -233,6 +260,7 @@ jobs:
     outputs:
       status: ${{ steps.hunt.outputs.status }}
       commit: ${{ steps.hunt.outputs.commit }}
+      findings: ${{ steps.hunt.outputs.findings }}
       issue-url: ${{ steps.hunt.outputs.issue-url }}
     steps:
       - *check-out-project
@@ -255,9 +283,13 @@ jobs:
           name: ${{ inputs.name || inputs.run }}
           bad-exit-codes: ${{ inputs.bad-exit-codes }}
           failure-pattern: ${{ inputs.failure-pattern }}
+          junit: ${{ inputs.junit }}
+          narrow: ${{ inputs.narrow }}
+          rerun: ${{ inputs.rerun }}
           timeout: ${{ inputs.timeout }}
           carry: ${{ inputs.carry }}
           fixes: ${{ inputs.fixes }}
+          pinpoint: ${{ inputs.pinpoint }}
           labels: ${{ inputs.labels }}
           notify: ${{ inputs.notify }}
           never-notify: ${{ inputs.never-notify }}

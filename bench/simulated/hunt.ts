@@ -1,7 +1,8 @@
 import type { Report } from '../../src/formats/report.ts';
 import type { EarlierHunt } from '../../src/formats/saved-hunt.ts';
 import { compileReport, type Reported } from '../../src/hunt/compile-report.ts';
-import { planRound, runHunt, type LoopSettings } from '../../src/hunt/loop.ts';
+import { runHunt, type LoopSettings } from '../../src/hunt/loop.ts';
+import { planRound } from '../../src/hunt/many-runners.ts';
 import type { Observer } from '../../src/hunt/observer.ts';
 import { memoize } from '../../src/memoize.ts';
 import { parseOptions } from '../../src/options/parse.ts';

@@ -78,6 +78,7 @@ export function mirrored({ withCulprit, withoutCulprit }: RatePrior): RatePrior 
 const RED_NIGHTS_OF_A_STEADY_TEST = 0.03;
 // A new image or a slow service can make a test flaky overnight, so a record never rules that out.
 const CHANCE_THAT_IT_BEGAN_TONIGHT = 0.5;
+// A red night may have been another test's.
 const MOST_FROM_A_RECORD = 30;
 
 /** The prior after a record of earlier nights, each passed or not, all of them from before the culprit. */

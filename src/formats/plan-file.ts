@@ -43,7 +43,6 @@ function readPlans(folder: string, hunt: string) {
 export function writePlan(folder: string, hunt: string, round: readonly PlannedRun[]): void {
   const [last] = readPlans(folder, hunt);
   const narrowed = round.filter(({ selection }) => selection);
-  if (narrowed.length === 0 && !last) return;
   const time = Math.max(Date.now(), (last?.time ?? 0) + 1);
   const selections = Object.fromEntries(narrowed.map(({ recipe, selection }) => [recipe.select!.key, selection]));
   const plan = { version: 1, hunt, time, recipes: round.map(({ recipe }) => recipe), selections };

@@ -13,7 +13,8 @@ import { compileReport } from './compile-report.ts';
 import { withEquipment, type Equipment } from './equipment.ts';
 import { fingerprint } from './fingerprint.ts';
 import { KeptRuns } from './kept-runs.ts';
-import { planRound, runHunt, runOnce, type HuntEnd, type LoopSettings } from './loop.ts';
+import { runHunt, type HuntEnd, type LoopSettings } from './loop.ts';
+import { planRound, runOnce } from './many-runners.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
 import { chooseStart } from './start.ts';
 

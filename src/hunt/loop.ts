@@ -1,7 +1,6 @@
-import type { PlannedRun } from '../formats/plan-file.ts';
-import { isPlain, type Run } from '../probe/run.ts';
+import type { Run } from '../probe/run.ts';
 import type { HuntContext, Inquiry } from '../steps/inquiry.ts';
-import { isNeed, need, type Need } from '../steps/need.ts';
+import { isNeed, type Need } from '../steps/need.ts';
 import type { Machine } from '../steps/ports.ts';
 import { findFailures } from './failures.ts';
 import { assessFailures, judgeFor, testOf, type Standing } from './inquiries.ts';
@@ -29,7 +28,7 @@ export interface HuntEnd {
 // Looking for the lines may delay the answer by this share of the hunt, or by this long.
 const PINPOINT_TIME = { share: 0.25, leastMs: 60_000 };
 
-const needsOf = (standings: readonly Standing[]): Need[] => standings.map(({ answer }) => answer).filter(isNeed);
+export const needsOf = (standings: readonly Standing[]): Need[] => standings.map(({ answer }) => answer).filter(isNeed);
 
 /** Gathers the runs that all failures want, makes those that serve the most, and asks again. */
 export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
@@ -71,49 +70,6 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
     standings = await assess(() => false).catch(() => standings);
   }
   return { hunt, machine, standings, stop, runs: lab.runs, isOwn: lab.isOwn, started: lab.started, rounds: lab.rounds };
-}
-
-/** Makes one run of another job's plan. */
-export async function runOnce(settings: LoopSettings, { recipe, selection }: PlannedRun): Promise<HuntEnd> {
-  const { hunt, machine } = settings;
-  const lab = new Lab({ ...settings, selections: { get: () => selection } }, settings.knownRuns);
-  const judge = await judgeFor({ kind: 'command' }, hunt, lab.runs);
-  const inquiry: Inquiry = {
-    hunt,
-    judge,
-    test: undefined,
-    runs: [],
-    shape: (given) => given,
-    isOwn: lab.isOwn,
-    mayRun: () => true,
-  };
-  const wanted = need(inquiry, 'search', [recipe]);
-  const stop = await lab.test({
-    experiments: [{ recipe, need: wanted }],
-    judge: (run) => Promise.resolve(judge.read({ ...run, select: undefined })),
-    stillMatters: () => Promise.resolve(() => true),
-  });
-  const standings = [{ failures: [{ kind: 'command' as const }], answer: wanted }];
-  return { hunt, machine, standings, stop, runs: lab.runs, isOwn: lab.isOwn, started: lab.started, rounds: lab.rounds };
-}
-
-/** The next round for other runners to make. They are told a commit and a selection, and anything else is left to the last job. */
-export async function planRound({ hunt, machine, knownRuns }: LoopSettings): Promise<PlannedRun[]> {
-  if (hunt.options['metric-pattern']) return [];
-  const selections = new Selections(hunt, machine);
-  const runs = [...new Map(knownRuns.map((run) => [run.id, run])).values()];
-  const standings = await assessFailures({ hunt, runs, isOwn: () => false, mayRun: () => true }, selections);
-  const needs = needsOf(standings)
-    .filter(({ purpose }) => purpose !== 'check-machine')
-    .map((need) => ({
-      ...need,
-      recipes: need.recipes.filter((recipe) => isPlain(recipe) && !recipe.restart && !recipe.clean),
-    }))
-    .filter(({ recipes }) => recipes.length > 0);
-  return chooseExperiments(needs, hunt.slots).map(({ recipe }) => ({
-    recipe,
-    selection: selections.get(recipe.select),
-  }));
 }
 
 /** The step's own judge is from before this run, which may be the one that shows how the bad commit fails. */

@@ -43,7 +43,11 @@ export async function carryTest({ commit, scope: plain }: Appears): Promise<Conc
   }
 
   let range = scope;
-  const { passes } = count(inquiry, runsIn(scope));
+  const isInRange = (id: string) => scope.graph.numberOf(id) !== undefined || scope.graph.range.bases.includes(id);
+  const { passes } = count(
+    inquiry,
+    runsIn(scope).filter((run) => isInRange(run.commit)),
+  );
   const [base = parent] = scope.graph.range.bases;
   // A green night says nothing of a test that it did not run, so only a good commit that the user gave is the limit.
   if (passes === 0 && countsAt(base).failures > 0 && (plain.start.fromRecord || plain.start.origin === 'walk')) {

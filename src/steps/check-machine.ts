@@ -133,5 +133,5 @@ function controlFor(inquiry: Inquiry, streak: Streak): Recipe | undefined {
   if (!healthy) return inquiry.shape({ commit: inquiry.hunt.bad });
   // The oldest pass is furthest from the bug, and so the least likely to have been luck.
   const steadiest = inquiry.runs.find((run) => verdictOn(inquiry, run) === 'good' && run.clean === healthy.clean)!;
-  return recipeSchema.parse(steadiest);
+  return inquiry.shape(recipeSchema.omit({ select: true }).parse(steadiest));
 }

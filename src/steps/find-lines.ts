@@ -11,7 +11,9 @@ import { filesOfTest, isTestFile } from './test-files.ts';
 
 // More than this are no longer a few lines to look at.
 const MOST_GUILTY = 8;
-const PASSES = { least: 2, chanceOfLuck: 0.01 };
+// How often a recipe must pass, and how likely that may be for a flaky test that still has the bug.
+const TO_GO_ON = { passes: 1, luck: 0.02 };
+const TO_BE_SURE = { passes: 3, luck: 0.0005 };
 // Git shows changes as one hunk when no more lines than this lie between them.
 const HUNK_GAP = 6;
 
@@ -26,7 +28,11 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
   // Taking everything out gives the first parent, which must be one that passes.
   if (all.length === 0 || result.passingParents[0] !== scope.graph.parentsOf(culprit)[0]) return found;
 
-  const rates = ratesOf(countSides(scope, culprit));
+  const sides = countSides(scope, culprit);
+  // The runs that were made to confirm the culprit overstate how often a flaky test fails.
+  const rates = ratesOf(
+    sides.after.passes > 0 ? { ...sides, after: { ...sides.after, passes: sides.after.passes + 2 } } : sides,
+  );
   const recipeWithout = (hunks: readonly number[]): Recipe => ({
     ...recipeFor(scope, culprit),
     undo: { of: culprit, hunks: hunks.toSorted((a, b) => a - b) },
@@ -42,9 +48,11 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
   if (found.checks?.revert !== 'conflicts' || hunks.length === all.length) return known;
 
   const atBad = { commit: inquiry.hunt.bad, undo: recipeWithout(guilty).undo };
-  const cures = passesSurely(inquiry, atBad, rates);
+  const cures = tryOut(inquiry, atBad, rates, TO_BE_SURE);
   if (isNeed(cures)) return inquiry.mayRun('pinpoint') ? cures : known;
-  return cures ? { ...known, pinpoint: { ...pinpoint, patch: runsOf(inquiry, atBad).at(-1)!.patch } } : known;
+  return cures === 'passes'
+    ? { ...known, pinpoint: { ...pinpoint, patch: runsOf(inquiry, atBad).at(-1)!.patch } }
+    : known;
 }
 
 const isOneHunk = (hunks: readonly Hunk[]): boolean =>
@@ -69,7 +77,7 @@ async function search(
   const suspects = [...byFile.values()].flat();
   if (suspects.length === 0) return undefined;
 
-  const trial: Trial<number> = (hunks) => behaviourOf(inquiry, recipeWithout(hunks), rates, { purpose: 'pinpoint' });
+  const trial: Trial<number> = (hunks) => tryOut(inquiry, recipeWithout(hunks), rates, TO_GO_ON);
   // With its tests changed too, the culprit may fail even without any of the rest.
   const whole = suspects.length < all.length ? trial(suspects) : 'passes';
   if (whole !== 'passes') return isNeed(whole) ? whole : undefined;
@@ -77,18 +85,19 @@ async function search(
   if (!files || isNeed(files)) return files;
   const hunks = smallestSet(files.flat(), trial, MOST_GUILTY);
   if (!hunks || isNeed(hunks)) return hunks;
-  const isSure = passesSurely(inquiry, recipeWithout(hunks), rates);
-  return isSure === true ? hunks : isSure || undefined;
+  const behaviour = tryOut(inquiry, recipeWithout(hunks), rates, TO_BE_SURE);
+  return isNeed(behaviour) ? behaviour : behaviour === 'passes' ? hunks : undefined;
 }
 
-/** Whether a recipe passes too often for that to be a flaky test's luck. */
-function passesSurely(inquiry: Inquiry, recipe: Recipe, rates: Rates): boolean | Need {
-  const behaviour = behaviourOf(inquiry, recipe, rates, { purpose: 'pinpoint' });
-  if (behaviour !== 'passes') return isNeed(behaviour) && behaviour;
-  const needed = Math.max(PASSES.least, Math.log(PASSES.chanceOfLuck) / Math.log(1 - Math.max(rates.after, 0.2)));
+/** A recipe counts as passing once it has done so too often for that to be luck. */
+function tryOut(inquiry: Inquiry, recipe: Recipe, rates: Rates, bar: typeof TO_GO_ON): ReturnType<Trial<number>> {
   const { passes, failures, skips } = countAt(inquiry, recipe);
-  if (failures > 0 && rates.before === 0) return false;
-  return passes >= needed || (skips < needed && need(inquiry, 'pinpoint', [recipe]));
+  if (failures > 0 && rates.before === 0) return 'fails';
+  const behaviour = behaviourOf(inquiry, recipe, rates, { purpose: 'pinpoint' });
+  if (behaviour !== 'passes') return behaviour;
+  const needed = Math.max(bar.passes, Math.log(bar.luck) / Math.log(1 - Math.max(rates.after, 0.2)));
+  if (passes >= needed) return 'passes';
+  return skips < needed ? need(inquiry, 'pinpoint', [recipe]) : 'untestable';
 }
 
 function unifiedDiff(hunks: readonly Hunk[]): string {

@@ -8,6 +8,8 @@ import type { Scope } from './inquiry.ts';
 const LONG_STREAK = 20;
 // Up to here the checks are most of a hunt's cost. Beyond it, leaving some out saves too little to be worth the risk.
 const FEW_SUSPECTS = 8;
+// One red night may have been a bug that was fixed since. More of them call for more repeats.
+const AFTER_GAPS = { gaps: 2, sightings: { failures: 4, passes: 4 } };
 const EXTRA_CARE = { confidence: 0.9999, sightings: { failures: 5, passes: 8 } };
 
 /** Whether the record speaks for this very range and test. */
@@ -37,11 +39,12 @@ export async function searchIn(scope: Scope): Promise<Search> {
   // The bad commit goes first whatever the hints say, so its run need not wait for them.
   const hinted = inquiry.runs.length === 0 && hunt.slots === 1 ? undefined : (await hintsFor(scope)).weights;
   const record = recordOf(scope);
+  const hasGaps = !formerCulprit && (record?.nights.filter((passed) => !passed).length ?? 0) >= AFTER_GAPS.gaps;
   return {
     graph,
     history: options.history,
     confidence: extraCare ? Math.max(options.confidence, EXTRA_CARE.confidence) : options.confidence,
-    sightings: extraCare ? EXTRA_CARE.sightings : undefined,
+    sightings: extraCare ? EXTRA_CARE.sightings : hasGaps ? AFTER_GAPS.sightings : undefined,
     untestable: hunt.skipped,
     nameable,
     weights: formerCulprit ? new Map(hinted).set(formerCulprit, 2 * graph.size) : hinted,

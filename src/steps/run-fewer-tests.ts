@@ -1,11 +1,12 @@
 import { median } from '../engine/statistics.ts';
-import { isPlain, type Recipe, type Run } from '../probe/run.ts';
+import type { Recipe, Run } from '../probe/run.ts';
 import { concludeEarly, type Conclusion } from './conclusion.ts';
-import { behaviourOf, count, countAt, lacksTest, runsOf, verdictOn } from './evidence.ts';
+import { crossCheck, findDisagreement } from './cross-check.ts';
+import { count, countAt, lacksTest, runsOf, verdictOn } from './evidence.ts';
 import type { Inquiry } from './inquiry.ts';
 import { failAlike } from './judge-test.ts';
 import { isNeed, need, type Need } from './need.ts';
-import { countSides, ratesOf } from './scope.ts';
+import { countSides } from './scope.ts';
 
 export type Select = NonNullable<Recipe['select']>;
 type Search = (inquiry: Inquiry) => Promise<Conclusion | Need>;
@@ -15,7 +16,6 @@ const TRIES_AT_BAD = { least: 2, most: 24, share: 0.2 };
 // After that many narrow runs without the failure, the whole command gets only a few.
 const WHOLE_RUNS_AT_BAD = { passes: 3, failures: 2 };
 const CHEAP = 0.1;
-const STEADY = { after: 1, before: 0 };
 /** Skips that the whole command would get too. */
 const NOT_THE_SELECTIONS_FAULT =
   /^(setup-failed|install-failed|exit-125|test-skipped|conflict|no-change|checkout|submodule|no-directory)$/;
@@ -39,12 +39,14 @@ export async function withFewerTests(
     // Runners cost by the round, so there the trial goes along with the search.
     if (isNeed(trial) && given.hunt.options.mode !== 'plan') return trial;
 
-    const answer = await withCare(narrow, search);
+    const wider = narrowedTo(given, selects.slice(index + 1));
+    const disagrees = findDisagreement(narrow, whole) || findDisagreement(narrow, wider);
+    if (disagrees === true) continue;
+    if (disagrees) return disagrees;
+
+    const answer = await search(narrow);
     if (isNeed(answer)) return isNeed(trial) ? { ...answer, recipes: [...trial.recipes, ...answer.recipes] } : answer;
-    if (isNeed(trial)) continue;
-    const holds = holdsWider(answer, narrowedTo(given, selects.slice(index + 1)), whole);
-    if (holds === true) return answer;
-    if (holds) return { ...holds, progress: answer.scope && { scope: answer.scope, candidates: suspectsOf(answer) } };
+    if (!isNeed(trial)) return crossCheck(answer, wider, whole) ?? withExtraCare(narrow, answer, search);
   }
   return (passedNarrowly ? settleRareFailure(given, whole) : undefined) ?? search(whole);
 }
@@ -60,7 +62,7 @@ function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
     const reading = judge.read(run);
     if (reading?.verdict !== 'skip') return reading !== undefined && (!reading.unlisted || isSeenToRun(run));
     if (reading.reason === 'test-missing') return absenceIsReal && !run.carry;
-    return run.undo !== undefined || NOT_THE_SELECTIONS_FAULT.test(reading.reason!);
+    return run.undo !== undefined || run.fault !== undefined || NOT_THE_SELECTIONS_FAULT.test(reading.reason!);
   };
   const levels = selects.map(({ level }) => level);
   const shape = (recipe: Recipe): Recipe => {
@@ -98,9 +100,8 @@ function shareOfSuite({ hunt, judge, runs: all }: Inquiry, runs: readonly Run[])
 }
 
 /** Cheap runs buy certainty: for as long as they have cost less than one whole run, or the test has proved flaky. */
-async function withCare(narrow: Inquiry, search: Search): Promise<Conclusion | Need> {
-  const usual = await search(narrow);
-  if (isNeed(usual) || usual.result.status !== 'found' || usual.inquiry.formerCulprit) return usual;
+async function withExtraCare(narrow: Inquiry, usual: Conclusion, search: Search): Promise<Conclusion | Need> {
+  if (usual.result.status !== 'found' || usual.inquiry.formerCulprit) return usual;
   const spent = narrow.runs.filter((run) => run.select && !run.undo && run.stage === 'run');
   const typical = spent.length > 0 ? median(spent.map((run) => shareOfSuite(narrow, [run]))) : 1;
   if (typical >= CHEAP || narrow.hunt.options.confidence < 0.99) return usual;
@@ -108,43 +109,9 @@ async function withCare(narrow: Inquiry, search: Search): Promise<Conclusion | N
   const careful = await search({ ...narrow, extraCare: true });
   if (!isNeed(careful)) return careful;
   const { after, before } = countSides(usual.scope!, usual.result.culprit);
-  // Some is kept back for the run of the test's file and for finding the lines.
+  // Some is kept back for finding the lines.
   const isAffordable = after.passes + before.failures > 0 || shareOfSuite(narrow, spent) < 0.8;
   return isAffordable && narrow.mayRun('confirm') ? careful : usual;
-}
-
-const suspectsOf = ({ result }: Conclusion): string[] =>
-  result.status === 'found' ? [result.culprit] : 'candidates' in result ? (result.candidates ?? []) : [];
-
-/** A test may fail alone and pass among its neighbours, and then the narrow command tells another story. */
-function holdsWider(answer: Conclusion, wider: Inquiry, whole: Inquiry): boolean | Need {
-  const { result, inquiry, scope } = answer;
-  const { hunt } = inquiry;
-  if (!scope || result.status === 'incomplete' || inquiry.formerCulprit) return true;
-  const failures = inquiry.runs.filter((run) => run.select && verdictOn(inquiry, run) === 'bad');
-  const hasPassed = inquiry.runs.some((run) => run.select && verdictOn(inquiry, run) === 'good');
-  const isFix = hunt.options.find === 'fix';
-  if (hasPassed && (result.status !== 'found' || !wider.narrowed || isFix)) return true;
-
-  const oldest =
-    result.status === 'good-fails'
-      ? result.good
-      : result.status === 'bad-merge-base'
-        ? result.mergeBase
-        : suspectsOf(answer).at(-1);
-  const witness = failures.findLast(
-    (run) => run.commit === oldest && !run.revert && !run.merge && !run.undo && !run.install,
-  );
-  if (!witness || (witness.commit === hunt.bad && isPlain(witness))) return true;
-  const { commit, repair, carry, clean } = witness;
-  const rates = hasPassed ? ratesOf(countSides(scope, commit)) : STEADY;
-  // A flaky test passes by chance too, and falling back costs much, so it takes more than one pass.
-  const behaviour = behaviourOf(
-    hasPassed ? wider : whole,
-    { commit, repair, carry, clean },
-    { ...rates, after: Math.min(rates.after, 0.7) * (rates.after < 1 ? 0.6 : 1) },
-  );
-  return isNeed(behaviour) ? behaviour : behaviour !== 'passes';
 }
 
 /** The test passes by itself. Either it needs its neighbours to fail, or it is flaky and seldom fails at all. */

@@ -43,9 +43,9 @@ describe('the workflow for many runners', () => {
     const github = await redNightly();
     const afterJob = (name, artifacts) => {
       if (name !== 'probe-1') return;
-      const [first, second] = readdirSync(artifacts).map((artifact) =>
-        join(artifacts, artifact, readdirSync(join(artifacts, artifact))[0]),
-      );
+      const [first, second] = readdirSync(artifacts)
+        .filter((artifact) => artifact.includes('probe'))
+        .map((artifact) => join(artifacts, artifact, readdirSync(join(artifacts, artifact))[0]));
       const record = JSON.parse(readFileSync(first, 'utf8'));
       cpSync(first, `${first}.copy.json`);
       const lie = { ...record.run, id: 'foreign', commit: github.origin.ids[7], ending: { kind: 'exit', code: 0 } };

@@ -95,11 +95,11 @@ describe.each(RUNNERS)('with %s', (_, habits, levels) => {
     const first = await simulate(repository, night);
     const second = await simulate(repository.extend(2), { ...night, earlier: storedBy(first) });
     expect([first.culprit, second.culprit]).toEqual(['4', '4']);
-    expect(second.calls.length).toBeLessThanOrEqual(7);
+    expect(second.calls.length).toBeLessThanOrEqual(8);
   });
 
   it('a new test beside an old one that the same commit broke gets its own answer', async () => {
-    const repository = line(16, { 4: BUG, 11: { ...ON, 'src/tax': '' } });
+    const repository = line(16, { 0: { 'tests/all.test': 'tax' }, 4: BUG, 11: { ...ON, 'src/tax': '' } });
     const tax = { title: 'tax', check: ({ has }) => !has('src/tax') };
     const result = await simulate(repository, { run: suite([tax, feeTest(), sound('cart')], habits), levels });
     expect(findingsOf(repository, result)).toEqual([

@@ -77,7 +77,10 @@ describe('a night with several failures', () => {
     const repository = line(8, { 5: { hang: '' } });
     const whole = suite([OLD, sound('cart')]);
     const cutShort = suite([OLD, sound('cart')], { bail: true, testMs: 1e9 });
-    const hunt = await simulate(repository, { run: (seen) => (seen.has('hang') ? cutShort : whole)(seen) });
+    const hunt = await simulate(repository, {
+      run: (seen) => (seen.has('hang') ? cutShort : whole)(seen),
+      inputs: { timeout: '1m' },
+    });
     expect(findingsOf(repository, hunt)).toEqual([['5'], ['good-fails', 'feed']]);
   });
 

@@ -8,10 +8,8 @@ const GREEN = new Array(30).fill(true);
 
 describe('after 30 green nights', () => {
   it('one commit takes four runs, with both sides seen twice', async () => {
-    expect(await simulate(line(1, { 1: BUG }), { run, nights: GREEN })).toMatchObject({
-      culprit: '1',
-      calls: ['1', '0', '1', '0'],
-    });
+    const { culprit, calls } = await simulate(line(1, { 1: BUG }), { run, nights: GREEN });
+    expect([culprit, calls.toSorted()]).toEqual(['1', ['0', '0', '1', '1']]);
   });
 
   it.each([1, 2, 3, 4, 5, 6, 7, 8])('commit %i of eight takes eight at most', async (culprit) => {

@@ -60,12 +60,15 @@ export async function playWorkflow(workflow, github, given, { isLost = () => fal
         );
         for (const artifact of matching) cpSync(join(artifacts, artifact), settings.path, { recursive: true });
       } else if (step.uses.startsWith('actions/upload-artifact')) {
-        cpSync(settings.path, join(artifacts, settings.name), { recursive: true, force: false, errorOnExist: true });
+        const [folder, ending] = settings.path.split('/*');
+        for (const file of readdirSync(folder).filter((other) => other.endsWith(ending)))
+          cpSync(join(folder, file), join(artifacts, settings.name, file), { force: false, errorOnExist: true });
       } else if (step.uses.startsWith('./')) {
         github.permissions = [
           'contents: read',
           'actions: read',
-          ...(canWrite ? ['issues: read', 'issues: write', 'pull-requests: read'] : []),
+          ...(job.permissions.issues ? ['issues: read'] : []),
+          ...(canWrite ? ['issues: write', 'pull-requests: read'] : []),
         ];
         result = await runAction(github, settings, { runId, job: name, jobIndex: 9, workspace: checkOut(github) });
         contexts.steps[step.id ?? ''] = { outputs: result.outputs };
