@@ -25,6 +25,9 @@ export interface Scenario extends Scripts {
   nights?: boolean[];
   /** The last green commit, where that is not `good`. */
   green?: Name;
+  /** When that run began. */
+  greenAt?: string;
+  workflowFile?: string;
   /** The nightly has left its JUnit report. */
   reportsLeft?: boolean;
   earlier?: EarlierHunt[];
@@ -65,7 +68,10 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
   const adjustments = { fixes: idsOf(scenario.fixes), carry: { from: bad, paths: options.carry } };
   const createMachine = () => new SimulatedMachine(repository, scenario, options, adjustments);
   const attempt = { slot: 0, signal: NEVER, log: ignore, setupOnly: false };
-  const record = nights && { green: { commit: idsOf(scenario.green)[0] ?? goods[0]! }, nights };
+  const record = nights && {
+    green: { commit: idsOf(scenario.green)[0] ?? goods[0]!, startedAt: scenario.greenAt },
+    nights,
+  };
 
   const machine = createMachine();
   const isFromRecord = record !== undefined && scenario.green === undefined;
@@ -73,6 +79,7 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
     options,
     bad,
     record,
+    workflowFile: scenario.workflowFile,
     history: simulatedHistory(repository),
     start: {
       goods,

@@ -37,6 +37,8 @@ export type Script = (surroundings: Surroundings) => Outcome | number | boolean;
 export interface Scripts {
   run: Script;
   setup?: Script;
+  /** What a run has installed. It is asked before the scripts. */
+  install?: (surroundings: Pick<Surroundings, 'recipe' | 'read'>) => Run['installed'];
   /** The selections that `run` understands. */
   levels?: readonly Selection['level'][];
 }
@@ -67,7 +69,7 @@ export class SimulatedMachine implements Machine {
     const { files, obstacle, ...preparation } = await checkOut(this.#repository, recipe, this.#adjustments);
     const facts = { ...recipe, ...preparation, id: `run${++SimulatedMachine.#runs}` };
     if (obstacle) return { ...facts, stage: 'setup', ending: obstacle, milliseconds: 0 };
-    const { setup, run } = this.#scripts;
+    const { setup, run, install } = this.#scripts;
     const seen = {
       files,
       recipe,
@@ -75,6 +77,7 @@ export class SimulatedMachine implements Machine {
       has: (path: string) => files.has(path),
       read: (path: string) => files.get(path) ?? '',
     };
+    if (install) Object.assign(facts, { installed: install(seen) });
     const prepared = setup && this.#play('setup', setup, seen);
     if (prepared && (prepared.excerpt !== undefined || setupOnly)) return { ...facts, ...prepared };
     const tested = { ...facts, ...this.#play('run', run, seen) };

@@ -6,7 +6,7 @@ export interface Versioned {
 }
 
 const PRERELEASE = /^([\d.]+?)[-._]?((?:[a-oq-z]|pre).*|(?<=-).+)$/i;
-const byNumbers = new Intl.Collator('en', { numeric: true }).compare;
+const byNumbers = (one: string, other: string) => one.localeCompare(other, 'en', { numeric: true });
 
 export const isPrerelease = (version: string): boolean => PRERELEASE.test(version.split('+')[0]!);
 

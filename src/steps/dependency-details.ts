@@ -2,6 +2,7 @@ import type { DependencyDetails, Move, UntestedBumps } from '../dependencies/det
 import * as files from '../dependencies/ecosystems.ts';
 import type { Lock } from '../dependencies/locks/lock.ts';
 import { movesBetween } from '../dependencies/moves.ts';
+import { withoutCredentials } from '../dependencies/problems.ts';
 import type { CommitChanges, FileChange } from '../git/changes.ts';
 import type { Conclusion } from './conclusion.ts';
 import type { Inquiry } from './inquiry.ts';
@@ -81,7 +82,13 @@ async function bumpedBy(history: GitHistory, culprit: string): Promise<Dependenc
   );
   const direct = new Set(locks.flat(2).flatMap((lock) => lock.direct ?? []));
   const rank = ({ name, from, to }: Move) => (direct.has(name) ? 0 : 2) + (from === null || to === null ? 1 : 0);
-  const bumped = [...new Map(moves.map((move) => [JSON.stringify(move), move])).values()];
+  // An address may stand in place of a version.
+  const safe = (version: string | null) => version && withoutCredentials(version);
+  const bumped = [...new Map(moves.map((move) => [JSON.stringify(move), move])).values()].map(({ name, from, to }) => ({
+    name,
+    from: safe(from),
+    to: safe(to),
+  }));
   return { bumped: bumped.length > 0 ? bumped.sort((one, other) => rank(one) - rank(other)) : undefined, damagedLock };
 }
 
@@ -91,8 +98,7 @@ async function untestedBumps(
 ): Promise<UntestedBumps | undefined> {
   const { history, bad, options, directory = '' } = hunt;
   const locks = runs.flatMap(({ installed }) => installed?.locks ?? []);
-  const failed = locks.filter((lock) => lock.problem);
-  const problem = failed[0]?.problem;
+  const problem = locks.find((lock) => lock.problem)?.problem;
   const isRelevant = (file: files.ProjectFile | undefined): file is files.ProjectFile =>
     file !== undefined &&
     !file.kind.installedBy.test(options.run ?? '') &&
@@ -105,8 +111,9 @@ async function untestedBumps(
   const installed = [...new Set(locks.map(({ file }) => file))].flatMap((path) => files.recognise(path) ?? []);
   const isInstalled = ({ folder, kind }: files.ProjectFile) =>
     installed.some((lock) => lock.folder === folder && lock.kind.family === kind.family);
-  const hasFailed = ({ from, to }: FileChange) =>
-    failed.some(({ blob }) => [from, to].some((side) => (blob === '' ? /^0+$/.test(side) : side === blob)));
+  const hadOwn = new Set(locks.flatMap((lock) => (lock.problem ? [] : lock.blob)));
+  // Once an install has failed, a version of the file that was never tried cannot be taken for installable.
+  const wasTestable = ({ from, to }: FileChange) => !problem || (hadOwn.has(from) && hadOwn.has(to));
 
   const untested = new Map<string, files.ProjectFile>();
   const commits: string[] = [];
@@ -114,7 +121,7 @@ async function untestedBumps(
     for (const change of commit.files) {
       const file = files.recognise(change.path);
       if (!isRelevant(file) || files.isOutranked(file, present)) continue;
-      if (isInstalled(file) && !hasFailed(change)) continue;
+      if (isInstalled(file) && wasTestable(change)) continue;
       const isRead = file.kind.family === 'node' && !isInstalled(file) && touching.length - index <= MOST_COMMITS_READ;
       const sides = isRead && (await readBothSides(history, commit.id, change));
       // These files also change for a new script or the project's own version.

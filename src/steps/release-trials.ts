@@ -5,6 +5,7 @@ import { decide } from '../engine/decide.ts';
 import { countVerdicts, type Counts, type Verdict } from '../engine/evidence.ts';
 import { Graph } from '../engine/graph.ts';
 import type { Outcome } from '../engine/search.ts';
+import { memoizeByIdentity } from '../memoize.ts';
 import { contentKey, withoutLookUp, type Recipe, type Run } from '../probe/run.ts';
 import { verdictOn } from './evidence.ts';
 import type { Inquiry } from './inquiry.ts';
@@ -12,6 +13,8 @@ import { need, type Need } from './need.ts';
 
 /** The engine wants as many on each side of a step. Making them in a row spares a `setup` for each. */
 export const REPEATS = 3;
+
+const keyOf = memoizeByIdentity((run: Run) => contentKey(withoutLookUp(run)));
 
 /** Where on a line of sets the test begins to fail, by their places in it, or why there is no such place. */
 export type Step = { kind: 'step'; passes: number; fails: number } | { kind: 'none'; outcome: Outcome };
@@ -38,7 +41,7 @@ export class Trials {
   runsWith(limits: Limits): Run[] {
     const key = contentKey(this.#recipe(limits));
     const isOutage = ({ installed }: Run) => installed?.problem !== undefined && isLasting(installed.problem);
-    return this.runs.filter((run) => contentKey(withoutLookUp(run)) === key && !isOutage(run));
+    return this.runs.filter((run) => keyOf(run) === key && !isOutage(run));
   }
 
   /** A run counts only if it had what was asked for. */

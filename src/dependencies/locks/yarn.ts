@@ -18,7 +18,7 @@ const berrySchema = z.record(
   }),
 );
 
-export const isBerryLock = (text: string): boolean => /^__metadata:/m.test(text);
+export const isBerryLock = (text: string): boolean => /^\ufeff?__metadata:/m.test(text);
 
 /** Yarn 1 has a format of its own, whose only published parser is no longer kept. */
 export function readClassicEntries(text: string): ClassicEntry[] {

@@ -64,7 +64,8 @@ export function pinFor(
   setup: string,
 ): { file: string; text: string } {
   const at = (name: string) => posix.join(folder, name);
-  if (holds.some(({ askedIn }) => askedIn === 'setup')) return { file: 'setup', text: heldInScript(setup, holds) };
+  const inSetup = holds.find(({ askedIn }) => askedIn === 'setup');
+  if (inSetup) return { file: 'setup', text: `npm install ${inSetup.name}@${inSetup.at}` };
   if (client === 'npm') return { file: at('package.json'), text: JSON.stringify(sectionsFor(holds), null, 2) };
   if (client === 'uv') return { file: at('pyproject.toml'), text: heldInPyproject('', holds).trim() };
   const listed = /(?:-[rc] ?|--(?:requirement|constraint)s?[= ])["']?([\w./-]+\.(?:txt|in))/.exec(setup)?.[1];
