@@ -31,7 +31,9 @@ export interface Scenario extends Scripts {
   /** The nightly has left its JUnit report. */
   reportsLeft?: boolean;
   earlier?: EarlierHunt[];
-  knownRuns?: Run[];
+  knownRuns?: readonly Run[];
+  /** The verdicts of a `replay` log. */
+  secondHand?: HuntContext['secondHand'];
   reachesIntoCheckout?: boolean;
   observer?: Observer;
 }
@@ -87,7 +89,7 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
       fromRecord: isFromRecord,
     },
     skipped: new Set(idsOf(scenario.skip)),
-    secondHand: [],
+    secondHand: scenario.secondHand ?? [],
     lastGreen: record?.green,
     failedTonight: record !== undefined,
     earlier: scenario.earlier ?? [],

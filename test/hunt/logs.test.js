@@ -1,10 +1,19 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { quickHunt, sometimes } from '../support/cli.js';
-import { newFolder } from '../support/folders.js';
+import { readReplay } from '../../src/formats/replay.ts';
+import { openRepository } from '../../src/git/repository.ts';
+import { quickHunt } from '../support/cli.js';
+import { cleanEnv, newFolder } from '../support/folders.js';
 import { readable } from '../support/pages.js';
-import { BUG, line, repositoryOf, TEST } from '../support/repository.js';
+import { refusalOf } from '../support/refusal.js';
+import * as real from '../support/repository.js';
+import * as simulated from '../support/simulated.js';
+
+const { BUG, SKIPPING, sometimes } = simulated;
+
+/** Simulated and real commits of one name have different ids. */
+const translate = (text, from, to) => text.replace(/\b[0-9a-f]{40}\b/g, (id) => to.ids[from.nameOf(id)]);
 
 function saved(content) {
   const path = join(newFolder(), 'bisect.log');
@@ -13,64 +22,72 @@ function saved(content) {
 }
 
 describe('our log replays in git to the same commit', () => {
-  const merged = (files, fork = 0) =>
-    repositoryOf([
-      { name: 'old' },
-      { name: 0, files: { feature: '' } },
-      { name: 1, files: files[1] },
-      { name: 't1', parents: [fork], branch: 'topic' },
-      { name: 't2', files: files.t2, branch: 'topic' },
-      { name: 'merge', parents: [1, 't2'] },
-      { name: 2 },
-    ]);
+  const merged =
+    (files, fork = 0) =>
+    ({ repositoryOf }) =>
+      repositoryOf([
+        { name: 'old' },
+        { name: 0, files: { feature: '' } },
+        { name: 1, files: files[1] },
+        { name: 't1', parents: [fork], branch: 'topic' },
+        { name: 't2', files: files.t2, branch: 'topic' },
+        { name: 'merge', parents: [1, 't2'] },
+        { name: 2 },
+      ]);
 
   it.each([
-    ['on a line', () => line(16, { 11: BUG }), {}],
+    ['on a line', ({ line }) => line(16, { 11: BUG }), {}],
+    ['with skips', ({ line }) => line(16, { 7: { broken: '' }, 10: { broken: null }, 13: BUG }), { run: SKIPPING }],
     [
-      'with skips',
-      () => line(16, { 7: { broken: '' }, 10: { broken: null }, 13: BUG }),
-      { run: `[ ! -e broken ] || exit 125; ${TEST}` },
-    ],
-    [
-      'inside a mended stretch',
-      () => line(16, { 4: { broken: '' }, 8: BUG, 12: { broken: null } }),
-      { run: `[ ! -e broken ] || exit 125; ${TEST}` },
+      'inside a repaired stretch',
+      ({ line }) => line(16, { 4: { broken: '' }, 8: BUG, 12: { broken: null } }),
+      { run: SKIPPING },
     ],
     [
       'with a flaky test',
-      () => line(16, { 10: BUG }),
-      { run: `if [ -e bug ] && ${sometimes(70)}; then exit 1; fi`, confidence: 0.99 },
+      ({ line }) => line(16, { 10: BUG }),
+      { run: ({ call, has }) => !(has('bug') && sometimes(call, 70)), inputs: { confidence: 0.99 } },
     ],
-    ['broken twice', () => line(16, { 3: BUG, 11: { bug: null }, 13: BUG }), {}],
-    ['on a merged branch', () => merged({ t2: BUG }), {}],
-    ['on a branch that forked before good', () => merged({ t2: BUG }, 'old'), {}],
-    ['at a merge, by first parents', () => merged({ t2: BUG }), { history: 'first-parent' }],
+    ['broken twice', ({ line }) => line(16, { 3: BUG, 11: { bug: null }, 13: BUG }), {}],
+    ['on a merged branch', merged({ t2: BUG }), {}],
+    ['on a branch that forked before good', merged({ t2: BUG }, 'old'), {}],
+    ['at a merge, by first parents', merged({ t2: BUG }), { inputs: { history: 'first-parent' } }],
     [
       'at a merge of a branch that fails throughout',
-      () => merged({ t2: BUG }, 'old'),
-      { run: '[ -e feature ] && [ ! -e bug ]' },
+      merged({ t2: BUG }, 'old'),
+      { run: ({ has }) => has('feature') && !has('bug') },
     ],
-    ['at a clash', () => merged({ 1: { a: '' }, t2: { b: '' } }), { run: '[ ! -e a ] || [ ! -e b ]' }],
+    ['at a clash', merged({ 1: { a: '' }, t2: { b: '' } }), { run: ({ has }) => !has('a') || !has('b') }],
     [
       'with good on another branch',
-      () => line(8, { 6: BUG }).add([{ name: 'release', parents: [2], branch: 'release' }]),
-      { good: 'release' },
+      ({ line }) => line(8, { 6: BUG }).add([{ name: 'release', parents: [2], branch: 'release' }]),
+      { good: 'release', bad: 8 },
     ],
-  ])('%s', async (_, build, options) => {
-    const repository = build();
+  ])('%s', async (_, build, scenario) => {
+    const [model, repository] = [simulated, real].map(build);
+    const { report, culprit } = await simulated.quickHunt(model, scenario);
+    expectToReplay(repository, saved(translate(report.log, model, repository)), repository.ids[culprit]);
+  });
+
+  it('as the command saves it', async () => {
+    const repository = real.line(8, { 5: BUG });
     const log = join(newFolder(), 'out.log');
-    const { report } = await quickHunt(repository, { ...options, log });
+    await quickHunt(repository, { log });
+    expectToReplay(repository, log, repository.ids[5]);
+  });
+
+  function expectToReplay(repository, log, culprit) {
     // Git lists its verdict among the refs, and has nothing left to test once it has one.
     repository.git('bisect', 'replay', log);
-    expect(repository.git('rev-parse', 'refs/bisect/bad')).toBe(report.commit);
-    expect(repository.git('bisect', 'log').split('\n').at(-1)).toContain(`[${report.commit}]`);
-  });
+    expect(repository.git('rev-parse', 'refs/bisect/bad')).toBe(culprit);
+    expect(repository.git('bisect', 'log').split('\n').at(-1)).toContain(`[${culprit}]`);
+  }
 });
 
 describe('replay', () => {
   /** A log that git itself wrote, of a hunt that stopped halfway. */
   function halfway({ terms = [], words = ['good', 'bad'], slip = false } = {}) {
-    const repository = line(32, { 21: BUG });
+    const repository = real.line(32, { 21: BUG });
     const [good, bad] = words;
     repository.git('bisect', 'start', ...terms, 'HEAD', 'HEAD~32');
     repository.git('bisect', good, repository.ids[16]);
@@ -82,7 +99,15 @@ describe('replay', () => {
     // HEAD moves on, and the log must still mean the commits that it meant.
     return { repository: repository.extend(5), log };
   }
-  const replay = (repository, content) => quickHunt(repository, { good: null, replay: saved(content) });
+  const usual = halfway();
+
+  /** Reads the log in the real repository, and hunts in a simulated one with the same commits. */
+  async function replay(repository, content, model = simulated.line(32, { 21: BUG })) {
+    const read = await readReplay(await openRepository(repository.path, { env: cleanEnv() }), saved(content));
+    const nameOf = (id) => repository.nameOf(id);
+    const secondHand = read.secondHand.map((mark) => ({ ...mark, commit: model.ids[nameOf(mark.commit)] }));
+    return simulated.quickHunt(model, { bad: nameOf(read.bad), good: read.goods.map(nameOf), secondHand });
+  }
 
   it.each([
     ['as git wrote it', (log) => log],
@@ -91,7 +116,7 @@ describe('replay', () => {
     ['in big-endian UTF-16 without a mark', (log) => Buffer.from(log, 'utf16le').swap16()],
     ['with a subject in a legacy code page', (log) => Buffer.from(log.replaceAll('Commit', 'Café'), 'latin1')],
   ])('goes on from a log %s', async (_, save) => {
-    const { repository, log } = halfway();
+    const { repository, log } = usual;
     const result = await replay(repository, save(log));
     expect(result).toMatchObject({ culprit: '21', report: { refuted: [] } });
     expect(new Set(result.calls)).toEqual(new Set(['32', '0', '22', '21', '20']));
@@ -113,7 +138,7 @@ describe('replay', () => {
 
   it('finds out and reports a wrong verdict', async () => {
     const { repository, log } = halfway({ slip: true });
-    const result = await replay(repository, log);
+    const result = await quickHunt(repository, { good: null, replay: saved(log) });
     expect(result).toMatchObject({
       culprit: '21',
       report: { refuted: [{ commit: repository.ids[22], claimed: 'good' }] },
@@ -122,7 +147,7 @@ describe('replay', () => {
   });
 
   it('names nobody on the word of a finished log alone', async () => {
-    const repository = line(8, { 6: BUG });
+    const repository = real.line(8, { 6: BUG });
     const log = [
       'start',
       `bad ${repository.ids[8]}`,
@@ -130,7 +155,8 @@ describe('replay', () => {
       `bad ${repository.ids[3]}`,
       `good ${repository.ids[2]}`,
     ];
-    const result = await replay(repository, log.map((command) => `git bisect ${command}`).join('\n'));
+    const content = log.map((command) => `git bisect ${command}`).join('\n');
+    const result = await replay(repository, content, simulated.line(8, { 6: BUG }));
     expect(result).toMatchObject({ culprit: '6', report: { refuted: [{ claimed: 'bad' }] } });
   });
 
@@ -142,17 +168,14 @@ describe('replay', () => {
     'git bisect bad 0123abcd',
     'git bisect good',
   ])('names the line of "%s", and runs nothing', async (command) => {
-    const repository = line(3);
-    const result = await replay(repository, `# a comment\ngit bisect start\n${command}\n`);
-    expect(result).toMatchObject({
-      code: 2,
-      calls: [],
-      stderr: expect.stringMatching(/^firstbad: replay, line 3: .*\n$/),
-    });
+    const repository = real.line(3);
+    const log = saved(`# a comment\ngit bisect start\n${command.replace('ran', join(repository.path, 'ran'))}\n`);
+    expect(await refusalOf(repository, { good: null, replay: log })).toMatch(/^replay, line 3: /);
     expect(existsSync(join(repository.path, 'ran'))).toBe(false);
   });
 
   it('refuses a file beyond the limit', async () => {
-    expect((await replay(line(1), '#'.repeat(2 ** 20 + 1))).stderr).toContain('larger than 1 MiB');
+    const log = saved('#'.repeat(2 ** 20 + 1));
+    expect(await refusalOf(real.line(1), { good: null, replay: log })).toContain('larger than 1 MiB');
   });
 });

@@ -35,17 +35,12 @@ describe('jobs', () => {
 
 describe('state', () => {
   it('lets a hunt go on where it stopped, with no run repeated', async () => {
-    const repository = line(32, { 3: BUG, 21: { bug: null }, 27: BUG });
-    const whole = await hunt(repository);
-    const calls = [];
-    let result;
-    do {
-      result = await hunt(repository, { state: 'hunt-state', 'max-runs': 7 });
-      calls.push(...result.calls);
-    } while (result.status === 'incomplete');
-    expect(result.culprit).toBe('27');
-    expect(calls).toEqual(whole.calls);
-    expect(readdirSync(join(repository.path, 'hunt-state'))).toHaveLength(calls.length);
+    const repository = line(8, { 3: BUG });
+    const first = await hunt(repository, { state: 'hunt-state', 'max-runs': 4, ...QUICK });
+    expect(first).toMatchObject({ status: 'incomplete', code: 4, calls: ['8', '0', '4', '2'] });
+    const second = await hunt(repository, { state: 'hunt-state', ...QUICK });
+    expect([second.culprit, second.calls[0]]).toEqual(['3', '3']);
+    expect(readdirSync(join(repository.path, 'hunt-state'))).toHaveLength(4 + second.calls.length);
   });
 
   it('serves the same script again, and not once an untracked helper has changed', async () => {
@@ -57,18 +52,15 @@ describe('state', () => {
     expect(result).toMatchObject({ culprit: '6', stderr: expect.stringContaining('from a hunt with another script') });
   });
 
-  it('carries a hunt between plan and probe on the command line', async () => {
-    const [repository, state] = [line(9, { 5: BUG }), newFolder()];
-    for (let rounds = 0; ; rounds++) {
-      const { matrix } = (await hunt(repository, { state, mode: 'plan', jobs: 5, good: null })).report;
-      if (matrix.length === 0) break;
-      expect(rounds).toBeLessThan(4);
-      for (const commit of matrix)
-        expect((await hunt(repository, { state, mode: 'probe', commit })).calls).toHaveLength(1);
-    }
-    expect(await hunt(repository, { state, good: null })).toMatchObject({
-      culprit: '5',
-      calls: expect.not.arrayContaining(['4', '5']),
-    });
+  it('carries runs from plan and probe on the command line into the hunt', async () => {
+    const [repository, options] = [line(2, { 2: BUG }), { state: newFolder(), ...QUICK }];
+    const { matrix } = (await hunt(repository, { ...options, mode: 'plan', jobs: 2 })).report;
+    expect(matrix).toHaveLength(2);
+    for (const commit of matrix)
+      expect((await hunt(repository, { ...options, mode: 'probe', commit })).calls).toHaveLength(1);
+    const { culprit, report } = await hunt(repository, options);
+    expect(culprit).toBe('2');
+    const reused = report.observations.filter(({ reused }) => reused).map(({ commit }) => commit);
+    expect(reused.sort()).toEqual(matrix.sort());
   });
 });

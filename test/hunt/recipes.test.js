@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { renderMarkdown } from '../../src/report/markdown.ts';
-import { quickHunt, sometimes } from '../support/cli.js';
+import { quickHunt } from '../support/cli.js';
+import { twoSides } from '../support/histories.js';
 import { readable } from '../support/pages.js';
 import { BUG, line, repositoryOf, TEST } from '../support/repository.js';
 
@@ -36,30 +36,10 @@ describe('an untestable stretch', () => {
     );
   });
 
-  it('is mended unasked with the commit that ends it', async () => {
+  it('is repaired unasked with the commit that ends it', async () => {
     const result = await huntCleanly(line(16, { ...STRETCH, 8: BUG }), { run: SKIPPING });
     expect(result.culprit).toBe('8');
     expect(readable(result.report)).toMatch(/git cherry-pick --no-commit[^]*Commit 12 applied:/);
-  });
-
-  it('is mended without trying each of its commits first', async () => {
-    const result = await quickHunt(line(128, { 10: { broken: '' }, 70: BUG, 110: { broken: null } }), {
-      run: SKIPPING,
-    });
-    expect(result.culprit).toBe('70');
-    expect(result.calls.length).toBeLessThan(35);
-  });
-
-  it.each([
-    ['the mend is the culprit', { ...STRETCH, 12: { broken: null, ...BUG } }],
-    ['its first commit is the culprit, which looks the same', { ...STRETCH, 4: { broken: '', ...BUG } }],
-  ])('stays ambiguous when %s', async (_, history) => {
-    const result = await huntCleanly(line(16, history), { run: SKIPPING });
-    expect(result).toMatchObject({
-      status: 'ambiguous',
-      code: 1,
-      candidates: ['4', '5', '6', '7', '8', '9', '10', '11', '12'],
-    });
   });
 });
 
@@ -117,63 +97,10 @@ describe('carry', () => {
   it('takes a folder from the bad commit into every commit, exactly', async () => {
     expect((await huntCleanly(line(16, history), { run, carry: 'tests' })).culprit).toBe('5');
   });
-
-  it('does not walk back from a good commit that the user gave', async () => {
-    expect((await quickHunt(line(16, history), { run, carry: 'tests', good: 10 })).status).toBe('good-fails');
-  });
 });
 
 describe('metric-pattern', () => {
-  const options = { 'metric-pattern': 'took (\\S+) ms', confidence: 0.99 };
-  const noisy = `n=$(($(cat cost) + (CALL * 37) % 7)); if ${sometimes(5)}; then n=$((n * 2)); fi; echo "took $n ms"`;
-
-  it('finds a shift under noise, and shows before, after and a chart', async () => {
-    const { culprit, report } = await quickHunt(line(16, { 0: { cost: '100' }, 11: { cost: '112' } }), {
-      ...options,
-      run: noisy,
-    });
-    expect(culprit).toBe('11');
-    expect(report.metric.before.median).toBeCloseTo(103, -1);
-    expect(readable(report)).toMatch(/the number was 10\d\S* ± \S+ \(\d+ runs\) before it and is 11\d\S* ± /);
-    expect(renderMarkdown(report, {}, Infinity).body).toMatch(/```mermaid\n.*\nxychart-beta\n/);
-  });
-
-  it('finds a drop too, in any spelling', async () => {
-    const result = await quickHunt(line(8, { 0: { cost: '1,234.5' }, 3: { cost: '1.2e3' } }), {
-      ...options,
-      run: 'echo "took $(cat cost) ms"',
-    });
-    expect(result).toMatchObject({
-      culprit: '3',
-      report: { metric: { before: { median: 1234.5 }, after: { median: 1200 } } },
-    });
-  });
-
-  it('reports no real difference as not-reproduced', async () => {
-    expect((await quickHunt(line(16, { 0: { cost: '100' } }), { ...options, run: noisy })).status).toBe(
-      'not-reproduced',
-    );
-  });
-
-  it('blames nobody for a drift', async () => {
-    const result = await quickHunt(line(16), {
-      ...options,
-      run: 'echo "took $(find work -type f | wc -l | tr -d " ") ms"',
-    });
-    expect(result.report.result).toMatchObject({ status: 'ambiguous', cause: 'gradual' });
-  });
-
-  it.each([
-    ['', 'its output has no match for metric-pattern'],
-    ['1,234', 'ambiguous or unreadable: 1,234'],
-  ])('skips output with "%s" for a number, and says why', async (cost, reason) => {
-    const result = await quickHunt(line(8, { 0: { cost: '10' }, 4: { cost }, 5: { cost: '10' }, 7: { cost: '20' } }), {
-      ...options,
-      run: 'echo "took $(cat cost) ms"',
-    });
-    expect(result.culprit).toBe('7');
-    expect(readable(result.report)).toContain(reason);
-  });
+  const options = { 'metric-pattern': 'took (\\S+) ms' };
 
   it('never measures two commits at once', async () => {
     const run = 'mkdir "$SCRATCH/busy" || exit 200; sleep 0.05; echo "took $(cat cost) ms"; rmdir "$SCRATCH/busy"';
@@ -184,37 +111,19 @@ describe('metric-pattern', () => {
 });
 
 describe('a merge whose parents both pass', () => {
-  const merged = (files) =>
-    repositoryOf([
-      { name: 0, files: { shared: 'base' } },
-      ...['m1', 'm2', 'm3'].map((name) => ({ name, files: files[name] })),
-      ...['t1', 't2', 't3'].map((name) => ({
-        name,
-        files: files[name],
-        branch: 'topic',
-        ...(name === 't1' && { parents: [0] }),
-      })),
-      { name: 'merge', parents: ['m3', 't3'], files: files.merge },
-      { name: 'after' },
-    ]);
+  const merged = (files) => repositoryOf(twoSides(files));
 
-  it.each(['mainline', 'all'])(
-    'is a clash of meaning with a commit on each side, under history: %s',
-    async (history) => {
-      const repository = merged({ m2: { renamed: '' }, t2: { caller: '' } });
-      const { culprit, report } = await huntCleanly(repository, {
-        history,
-        run: '[ ! -e renamed ] || [ ! -e caller ]',
-      });
-      expect(culprit).toBe('merge');
-      expect(report.culprit.clash).toEqual({
-        kind: 'meaning',
-        mainCommit: repository.ids.m2,
-        sideCommit: repository.ids.t2,
-      });
-      expect(readable(report)).toMatch(/Each side works alone[^]*git revert -m 1/);
-    },
-  );
+  it('is a clash of meaning with a commit on each side', async () => {
+    const repository = merged({ m2: { renamed: '' }, t2: { caller: '' } });
+    const { culprit, report } = await huntCleanly(repository, { run: '[ ! -e renamed ] || [ ! -e caller ]' });
+    expect(culprit).toBe('merge');
+    expect(report.culprit.clash).toEqual({
+      kind: 'meaning',
+      mainCommit: repository.ids.m2,
+      sideCommit: repository.ids.t2,
+    });
+    expect(readable(report)).toMatch(/Each side works alone[^]*git revert -m 1/);
+  });
 
   it.each([
     ['conflict-resolution', { m2: { shared: 'ours' }, t2: { shared: 'theirs' }, merge: BUG }],

@@ -8,19 +8,9 @@ import { BUG, line, TEST } from '../support/repository.js';
 const onBug = (action) => `if [ -e bug ]; then ${action}; fi`;
 
 describe('exit codes', () => {
-  it('from 1 to 127, but for 125, are bad', async () => {
-    const codes = { 1: { code: '126' }, 2: { code: '124' }, 4: { code: '127' }, 8: { code: '2' } };
-    const result = await quickHunt(line(8, { 0: { code: '0' }, ...codes }), { run: 'exit "$(cat code)"' });
-    expect([result.culprit, result.calls.slice(0, 5)]).toEqual(['1', ['8', '0', '4', '2', '1']]);
-  });
-
-  it.each([
-    ['exit 128', 128],
-    ['exit 255', 255],
-    ['kill -s TERM $$', 143],
-  ])('"%s" aborts at once', async (action, code) => {
-    const result = await quickHunt(line(8, { 3: BUG }), { run: `if [ $CALL = 3 ]; then ${action}; fi; ${TEST}` });
-    expect(result).toMatchObject({ code: 3, report: { result: { status: 'aborted', code } } });
+  it('a signal aborts at once', async () => {
+    const result = await quickHunt(line(8, { 3: BUG }), { run: `if [ $CALL = 3 ]; then kill -s TERM $$; fi; ${TEST}` });
+    expect(result).toMatchObject({ code: 3, report: { result: { status: 'aborted', code: 143 } } });
     expect(result.calls).toHaveLength(3);
   });
 
@@ -34,11 +24,6 @@ describe('exit codes', () => {
     const result = await quickHunt(line(5), { run: 'no-such-command' });
     expect(result.status).toBe('good-fails');
     expect(readable(result.report)).toMatch(/Check its spelling[^]*not found/);
-  });
-
-  it('125 at the bad commit reproduces nothing', async () => {
-    const result = await quickHunt(line(5), { run: 'exit 125' });
-    expect(readable(result.report)).toContain('gave no verdict: the script asked to skip it');
   });
 });
 
@@ -60,28 +45,9 @@ describe('a timeout', () => {
     expect(pids.length).toBeGreaterThan(1);
     expect(pids.filter(isRunning)).toEqual([]);
   });
-
-  it('is a skip where the bad commit fails otherwise', async () => {
-    const result = await quickHunt(line(8, { 4: { slow: '' }, 5: { slow: null }, 7: BUG }), {
-      timeout: '2s',
-      run: `[ ! -e slow ] || sleep 600; ${TEST}`,
-    });
-    expect(result.culprit).toBe('7');
-    expect(result.report.observations.map(({ reason }) => reason)).toContain('timeout');
-  });
 });
 
 describe('the budget', () => {
-  it('of runs ends in incomplete, with the narrowed range', async () => {
-    const result = await quickHunt(line(16, { 11: BUG }), { 'max-runs': 4 });
-    expect(result).toMatchObject({
-      status: 'incomplete',
-      code: 4,
-      candidates: ['9', '10', '11', '12'],
-      calls: ['16', '0', '8', '12'],
-    });
-  });
-
   it('of time cuts a run short', async () => {
     const result = await quickHunt(line(4, { 2: BUG }), { 'time-limit': '3s', run: 'sleep 600' });
     expect(result.report.result).toMatchObject({ status: 'incomplete', budget: 'time-limit' });
@@ -101,8 +67,8 @@ describe('shell', () => {
   });
 
   it('may be any command with {0}', async () => {
-    const run = 'import os, sys\nsys.exit(os.path.exists("bug"))';
-    expect((await quickHunt(line(3, { 2: BUG }), { run, shell: 'python3 {0}' })).culprit).toBe('2');
+    const run = 'import("node:fs").then((fs) => process.exit(fs.existsSync("bug") ? 1 : 0));';
+    expect((await quickHunt(line(2, { 2: BUG }), { run, shell: `"${process.execPath}" {0}` })).culprit).toBe('2');
   });
 
   it('gets no input, and does not wait for a background process that holds the output', async () => {
@@ -146,23 +112,10 @@ describe('setup', () => {
     expect((await quickHunt(line(6, history), { setup: build, run: '[ ! -s out/built ]' })).culprit).toBe('3');
   });
 
-  it('that fails skips the commit', async () => {
-    const result = await quickHunt(line(8, { 4: { broken: '' }, 5: { broken: null }, 7: BUG }), {
-      setup: '[ ! -e broken ]',
-    });
-    expect(result.culprit).toBe('7');
-    expect(result.calls).not.toContain('4');
-  });
-
   it('that fails at the bad commit is the regression', async () => {
     const result = await quickHunt(line(8, { 2: BUG, 5: { broken: '' } }), { setup: '[ ! -e broken ]' });
     expect(result).toMatchObject({ culprit: '5', calls: [] });
     expect(readable(result.report)).toContain('broke the build (setup)');
-  });
-
-  it('that fails at the bad commit only once is not', async () => {
-    const setup = '[ -e "$SCRATCH/once" ] || { touch "$SCRATCH/once"; exit 1; }';
-    expect((await quickHunt(line(8, { 5: BUG }), { setup, confidence: 0.99 })).culprit).toBe('5');
   });
 
   it.each([

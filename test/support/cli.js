@@ -21,15 +21,17 @@ export const sometimes = (percent, seed = 1) =>
 export const QUICK = { confidence: 0.8 };
 export const quickHunt = (repository, options) => hunt(repository, { ...QUICK, ...options });
 
-/** Hunts with the built command. Revisions may be given by the names of the repository's commits; `good` is 0 unless null. */
-export function hunt(repository, { run = TEST, good = 0, env, scratch = newFolder(), ...options } = {}) {
-  const revisionOptions = ['good', 'bad', 'fixes', 'skip', 'commit'];
-  const flags = Object.entries({ run: options.shell ? run : counting(run), good, pinpoint: false, ...options }).flatMap(
-    ([name, values]) =>
-      [values ?? []]
-        .flat()
-        .map((value) => `--${name}=${(revisionOptions.includes(name) && repository.ids[value]) || value}`),
+const REVISION_OPTIONS = ['good', 'bad', 'fixes', 'skip', 'commit'];
+
+/** Revisions may be given by the names of the repository's commits. */
+export const flagsOf = ({ ids }, options) =>
+  Object.entries(options).flatMap(([name, values]) =>
+    [values ?? []].flat().map((value) => `--${name}=${(REVISION_OPTIONS.includes(name) && ids[value]) || value}`),
   );
+
+/** Hunts with the built command. `good` is 0 unless null. */
+export function hunt(repository, { run = TEST, good = 0, env, scratch = newFolder(), ...options } = {}) {
+  const flags = flagsOf(repository, { run: options.shell ? run : counting(run), good, pinpoint: false, ...options });
   const started = firstbad(repository.path, ['--json', ...flags], { SCRATCH: scratch, ...env });
   const finished = started.then((result) => {
     const report = result.stdout ? JSON.parse(result.stdout) : {};
