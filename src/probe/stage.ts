@@ -82,7 +82,7 @@ async function runAndReadOutput(
   const unreadable = new AbortController();
   const { ending, endLeftovers } = await runScript({
     command: writeScript(shell, script, join(scratch, stage)),
-    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot }), ...env },
+    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact }), ...env },
     onLines: (text, continued, stream) => {
       if (unreadable.signal.aborted) return;
       try {
