@@ -41,13 +41,15 @@ export class Workspace {
   readonly #vault: string;
   readonly #unlock: () => void;
   readonly #warn: Warn;
+  readonly #attended: boolean;
   readonly #removed: RemovedFiles;
   #inPlace: InPlaceCheckout | undefined;
   #isolation: Isolation | undefined;
   #editedFiles: string[] = [];
   #worktrees = 0;
 
-  private constructor(repository: Repository, vault: string, unlock: () => void, warn: Warn) {
+  private constructor(repository: Repository, vault: string, unlock: () => void, warn: Warn, attended: boolean) {
+    this.#attended = attended;
     this.#repository = repository;
     this.#vault = vault;
     this.#unlock = unlock;
@@ -60,7 +62,12 @@ export class Workspace {
     writeAtomically(join(vault, 'scratch'), this.scratch);
   }
 
-  static async claim(repository: Repository, warn: Warn): Promise<Workspace> {
+  /** In CI nobody is at the keyboard, so whatever is written during the hunt is the scripts' doing. */
+  static async claim(
+    repository: Repository,
+    warn: Warn,
+    { attended = !process.env.CI && !process.env.GITHUB_ACTIONS } = {},
+  ): Promise<Workspace> {
     const folder = join(repository.gitDir, 'firstbad');
     const vault = join(folder, 'saved');
     const latestLife = latestLifeOfOwner(folder);
@@ -74,7 +81,7 @@ export class Workspace {
         await dropScratch(repository, vault, warn);
         emptyVault(vault);
       }
-      return new Workspace(repository, vault, unlock, warn);
+      return new Workspace(repository, vault, unlock, warn, attended);
     } catch (error) {
       unlock();
       throw error;
@@ -111,8 +118,7 @@ export class Workspace {
       await this.#inPlace?.restore();
       await dropScratch(this.#repository, this.#vault, this.#warn, this.#isolation?.packageFolders);
       emptyVault(this.#vault);
-      // In CI nobody is at the keyboard, so whatever was written is the scripts' doing.
-      const news = attempt(() => this.#removed.finish({ attended: !process.env.CI && !process.env.GITHUB_ACTIONS }));
+      const news = attempt(() => this.#removed.finish({ attended: this.#attended }));
       if (news) this.#warn(news);
     } catch (error) {
       attempt(() => writeAtomically(this.deathFile, ''));

@@ -7,10 +7,10 @@ import { cleanEnv } from './folders.js';
 export const open = (path, env) => openRepository(path, { env: { ...cleanEnv(), ...env } });
 
 /** Holds the checkout while `use` works in it, as a hunt does. Gives the warnings. */
-export async function inWorkspace(path, use = () => {}, { isolate = false, env } = {}) {
+export async function inWorkspace(path, use = () => {}, { isolate = false, attended = true, env } = {}) {
   const warnings = [];
   const repository = await open(path, env);
-  const workspace = await Workspace.claim(repository, (warning) => warnings.push(warning));
+  const workspace = await Workspace.claim(repository, (warning) => warnings.push(warning), { attended });
   try {
     let checkout;
     const visit = async (commit) => {
@@ -35,7 +35,7 @@ export function filesOf(root, { identity = true } = {}) {
       const mode = stat.mode.toString(8);
       if (stat.isSymbolicLink()) files[path] = `-> ${readlinkSync(join(root, path))}`;
       else if (stat.isFile()) files[path] = `${mode} ${readFileSync(join(root, path), 'latin1')}`;
-      else files[path] = identity ? `${mode} ${stat.ino} ${stat.birthtimeMs}` : mode;
+      else files[path] = identity && stat.isDirectory() ? `${mode} ${stat.ino} ${stat.birthtimeMs}` : mode;
       if (stat.isDirectory()) visit(path);
     }
   };
