@@ -138,6 +138,12 @@ outputs:
     description: The path of the JSON report.
   log:
     description: The path of a file that git bisect replay accepts.
+  findings:
+    description: A JSON array with { status, commit, tests, issue } for each finding. tests are names; commit and issue may be null. The other outputs describe the first.
+  dependency:
+    description: name@version of the release that broke the test. The status stays good-fails.
+  revert-url:
+    description: The address of the revert pull request.
   matrix:
     description: 'With mode plan: a JSON array of the full ids to test next, empty when nothing is left to test.'
 runs:

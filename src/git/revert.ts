@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Identity } from './commits.ts';
-import type { Git } from './git.ts';
+import { GitFailure, type Git } from './git.ts';
 
 export type RevertCommit = { kind: 'made'; id: string; files: string[] } | { kind: 'conflicts' | 'no-change' };
 
@@ -26,8 +26,14 @@ export async function commitRevert(
     // A merge needs only the index, so the files of a large project are never written out.
     await repository.run(['worktree', 'add', '--quiet', '--detach', '--no-checkout', folder, tip]);
     await git.run(['read-tree', tip]);
-    const reverted = await git.succeeds(['revert', '--no-commit', ...(isMerge ? ['--mainline', '1'] : []), culprit]);
-    if (!reverted) return { kind: 'conflicts' };
+    // At the edge of a shallow clone a commit seems to have added every file, and its revert would remove them all.
+    await git.run(['rev-parse', '--verify', `${culprit}^`]);
+    try {
+      await git.run(['revert', '--no-commit', ...(isMerge ? ['--mainline', '1'] : []), culprit]);
+    } catch (error) {
+      if (error instanceof GitFailure && error.exitCode === 1) return { kind: 'conflicts' };
+      throw error;
+    }
     const tree = (await git.run(['write-tree'])).trim();
     const files = await git.fields(['diff-tree', '-r', '-z', '--name-only', tip, tree]);
     if (files.length === 0) return { kind: 'no-change' };

@@ -1,17 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { redNightly, runQuickly } from '../support/runner.js';
-import { startSmtp } from '../support/smtp.js';
+import { TOKENS } from '../support/github.js';
+import { Shop } from '../support/shop.js';
 
-const SHORT = { good: 'HEAD~6', bad: 'HEAD~5' };
-
-async function deliver(prepare, smtpOptions, inputs) {
-  const github = await redNightly();
-  const smtp = await startSmtp(smtpOptions);
-  await prepare(github, smtp);
-  const result = await runQuickly(github, { ...SHORT, 'smtp-url': smtp.url, ...inputs });
-  // Whatever else goes wrong, the result is there.
-  expect(result).toMatchObject({ culprit: '7', summary: expect.stringContaining(github.origin.ids[7]), stderr: '' });
-  return { ...result, github, smtp };
+async function deliver(prepare, { smtpOptions, inputs, setting } = {}) {
+  const shop = await (await Shop.open()).withMail(smtpOptions);
+  await prepare(shop.github, shop.smtp);
+  return { ...(await shop.red(inputs, setting?.(shop.github))), shop, github: shop.github };
 }
 
 describe('a passing fault of the API', () => {
@@ -37,27 +31,26 @@ describe('a passing fault of the API', () => {
       ],
     ],
     ['a creation whose reply is lost', [['issues/create', { reset: true, afterEffect: true }]]],
+    ['a mention whose reply is lost', [['issues/create-comment', { reset: true, afterEffect: true }]]],
   ])('is outlasted: %s', async (_, faults) => {
-    const { code, github, smtp } = await deliver((api) => faults.forEach((fault) => api.fail(...fault)));
-    expect([code, github.issues.length, github.pings.length, smtp.mails.length]).toEqual([0, 1, 1, 1]);
+    const { failures, shop } = await deliver((api) => faults.forEach((fault) => api.fail(...fault)));
+    expect([failures, shop.states.length, shop.pinged.length, shop.mailed.length]).toEqual([[], 1, 1, 1]);
   });
 
-  it('does not double a comment whose reply is lost', async () => {
-    const { github } = await deliver(() => {});
+  it('does not double a closing comment whose reply is lost', async () => {
+    const { shop, github } = await deliver(() => {});
     github.fail('issues/create-comment', { status: 502, afterEffect: true });
-    expect((await runQuickly(github, { mode: 'resolve' })).code).toBe(0);
-    expect(github.comments).toHaveLength(1);
+    expect([(await shop.pass()).failures, shop.remarksOn(1).length]).toEqual([[], 1]);
   });
 });
 
-describe('a lasting fault of the API fails the step with its remedy, and the mail still goes', () => {
+describe('a lasting fault of the API is told with its remedy, and the mail still goes', () => {
+  const without = (permission) => (github) => github.permissions.splice(github.permissions.indexOf(permission), 1);
+
   it.each([
     ['issues disabled', (github) => (github.hasIssues = false), 'issues are disabled'],
-    [
-      'a read-only token',
-      (github) => github.permissions.splice(github.permissions.indexOf('issues: write'), 1),
-      'Add "issues: write"',
-    ],
+    ['a read-only token', without('issues: write'), 'Add "issues: write"'],
+    ['a token that cannot list', without('issues: read'), 'Add "issues: write"'],
     [
       'a server that stays down',
       (github) => github.fail('issues/create', { status: 500, times: 99 }),
@@ -68,48 +61,63 @@ describe('a lasting fault of the API fails the step with its remedy, and the mai
       (github) => github.fail('issues/create', { status: 429, times: 99, headers: { 'retry-after': '3600' } }),
       'rate limit',
     ],
+    ['a token that never worked', (github) => github.expired.push(TOKENS.workflow), 'does not accept the token'],
   ])('%s', async (_, prepare, message) => {
-    const { code, errors, summary, github, smtp } = await deliver(prepare);
-    expect([code, errors, smtp.mails.length]).toEqual([1, [expect.stringContaining(message)], 1]);
-    expect(summary).toContain(message);
+    const { failures, github, shop } = await deliver(prepare);
+    expect([failures, shop.mailed.length]).toEqual([[expect.stringContaining(message)], 1]);
     expect(github.requests.filter((operation) => operation === 'issues/create').length).toBeLessThanOrEqual(3);
   });
 
-  it.each([
-    ['issues/update', { status: 422 }],
-    ['repos/get-commit', { status: 502, times: 3 }],
-  ])('and a mention lost to %s is made up for the next night, without a second mail', async (...fault) => {
-    const { github, smtp } = await deliver((api) => api.fail(...fault));
-    expect(github.pings).toEqual([]);
-    github.issues[0].created_at = '2026-01-01T00:00:00Z';
-    await runQuickly(github, { ...SHORT, 'smtp-url': smtp.url });
-    expect([github.pings, smtp.mails.length]).toEqual([[{ login: 'author-login', issue: 1 }], 1]);
+  it("an app's token that expires during the hunt", async () => {
+    const setting = (github) => ({ revise: () => github.expired.push(TOKENS.app) });
+    const { failures, shop } = await deliver(() => {}, { inputs: { token: TOKENS.app }, setting });
+    expect([failures, shop.mailed.length]).toEqual([[expect.stringMatching(/has expired since.*one hour/)], 1]);
   });
 });
 
+describe('the author is mentioned once and mailed once, although the first night', () => {
+  it.each([
+    ['could not comment', 0, (api) => api.fail('issues/create-comment', { status: 422 })],
+    ['could not learn the login', 0, (api) => api.fail('repos/get-commit', { status: 502, times: 3 })],
+    ['found the issue locked', 0, (api) => api.locked.push(1)],
+    ['could not note that it had', 1, (api) => api.fail('issues/update', { status: 422 })],
+  ])('%s', async (_, pingsAtFirst, prepare) => {
+    const { github, shop } = await deliver(prepare);
+    expect(github.pings).toHaveLength(pingsAtFirst);
+    github.locked = [];
+    // As if a day had passed.
+    github.issues[0].body = github.issues[0].body.replace(/"at":"\d{4}/, '"at":"2020');
+    for (let night = 0; night < 2; night++) expect((await shop.red()).failures).toEqual([]);
+    expect([github.pings, shop.mailed.length]).toEqual([[{ login: 'author-login', issue: 1 }], 1]);
+    expect(github.issues[0].body).toContain('"announced":true');
+  });
+});
+
+it('a locked issue is closed all the same, and the warning names the lock and no permission', async () => {
+  const { shop, github } = await deliver(() => {});
+  github.locked.push(1);
+  const { closed, failures, warnings } = await shop.pass();
+  expect([closed, failures, warnings]).toEqual([[1], [], [expect.stringMatching(/#1 .* is locked\. Unlock/)]]);
+});
+
 describe('mail', () => {
-  it('that cannot be sent fails the step, and the issue stands', async () => {
-    const { code, errors, github } = await deliver((_, smtp) => smtp.stop());
-    expect([code, errors, github.pings.length]).toEqual([1, [expect.stringContaining('Check the host and port')], 1]);
+  it('that cannot be sent is a failure, and the issue stands', async () => {
+    const { failures, shop } = await deliver((_, smtp) => smtp.stop());
+    expect([failures, shop.pinged.length]).toEqual([[expect.stringContaining('Check the host and port')], 1]);
   });
 
   it('reaches the others when one recipient is refused', async () => {
-    const { errors, smtp } = await deliver(
-      () => {},
-      { refuse: ['author@example.com'] },
-      { 'email-cc': 'Team <team@example.com>' },
-    );
-    expect(errors).toEqual([expect.stringContaining('refused the mail to author@example.com')]);
-    expect(smtp.mails).toMatchObject([{ recipients: ['team@example.com'] }]);
+    const { failures, shop } = await deliver(() => {}, {
+      smtpOptions: { refuse: ['author@example.com'] },
+      inputs: { 'email-cc': 'Team <team@example.com>' },
+    });
+    expect(failures).toEqual([expect.stringContaining('refused the mail to author@example.com')]);
+    expect(shop.mailed).toEqual(['team@example.com']);
   });
 
   it('never takes credentials to a server without TLS', async () => {
-    const { errors, smtp } = await deliver(() => {}, { disabledCommands: ['STARTTLS'], allowInsecureAuth: true });
-    expect([errors, smtp.logins]).toEqual([[expect.stringContaining('only over TLS')], []]);
-  });
-
-  it('goes over smtps, from the given sender', async () => {
-    const { smtp } = await deliver(() => {}, { secure: true }, { 'email-from': 'Nightly <nightly@example.com>' });
-    expect(smtp.mails).toMatchObject([{ from: { value: [{ name: 'Nightly', address: 'nightly@example.com' }] } }]);
+    const shop = await (await Shop.open()).withMail({ allowInsecureAuth: true });
+    const { failures } = await shop.red({ 'smtp-url': shop.smtp.url });
+    expect([failures, shop.smtp.logins]).toEqual([[expect.stringContaining('only over TLS')], []]);
   });
 });

@@ -13,7 +13,7 @@ function noteMentions(github, number, text) {
 }
 
 function commitOf(github, sha) {
-  const [name, email] = github.origin.git('log', '-1', '--format=%an%n%ae', sha).split('\n');
+  const { name, email } = github.history.authorOf(sha);
   const login = github.accounts[email];
   return { sha, commit: { author: { name, email } }, author: login ? account(login) : null };
 }
@@ -32,12 +32,11 @@ const withConversation = (handle) => (github, request) => {
   const exists = [...github.issues, ...github.pulls].some((item) => item.number === number);
   return exists ? handle(github, request, number) : NOT_FOUND;
 };
-const tipOf = (github, branch) => github.origin.git('for-each-ref', '--format=%(objectname)', `refs/heads/${branch}`);
 const describePull = (github, { number, state = 'closed', head, mergedBy }) => ({
   number,
   state,
   html_url: `${github.url}/acme/shop/pull/${number}`,
-  ...(head && { head: { ref: head, sha: tipOf(github, head) } }),
+  ...(head && { head: { ref: head, sha: github.history.tipOf(head) } }),
   ...(mergedBy && { merged_by: account(mergedBy) }),
 });
 const tooLong = ({ title = '', body = '' }) => title.length > 256 || body.length > 65_536;
@@ -65,22 +64,12 @@ export const OPERATIONS = {
   'repos/get-commit': ['contents: read', (github, { params }) => [200, commitOf(github, params.ref)]],
   'repos/list-commits': [
     'contents: read',
-    (github, { query }) => [
-      200,
-      github.origin
-        .git('rev-list', '-1', '--fixed-strings', `--author=<${query.author}>`, 'main')
-        .split('\n')
-        .filter(Boolean)
-        .map((sha) => commitOf(github, sha)),
-    ],
+    (github, { query }) => [200, github.history.lastCommitsBy(query.author).map((sha) => commitOf(github, sha))],
   ],
   'repos/compare-commits': [
     'contents: read',
     (github, { path }) => {
-      const [behind, ahead] = github.origin
-        .git('rev-list', '--left-right', '--count', path.split('/').at(-1))
-        .split('\t')
-        .map(Number);
+      const [behind, ahead] = github.history.distance(...path.split('/').at(-1).split('...'));
       return [
         200,
         {
@@ -95,7 +84,7 @@ export const OPERATIONS = {
   'repos/get-branch': [
     'contents: read',
     (github, { params: { branch } }) =>
-      tipOf(github, branch) ? [200, { name: branch }] : [404, { message: 'Branch not found' }],
+      github.history.tipOf(branch) ? [200, { name: branch }] : [404, { message: 'Branch not found' }],
   ],
   'git/delete-ref': [
     'contents: write',
@@ -135,7 +124,7 @@ export const OPERATIONS = {
       if (login === 'github-actions[bot]' && !github.allowsPullRequests)
         return [403, { message: 'GitHub Actions is not permitted to create or approve pull requests.' }];
       if (body.draft && !github.hasDrafts) return refuse('Draft pull requests are not supported in this repository.');
-      if (tooLong(body) || !tipOf(github, body.head) || !tipOf(github, body.base)) return INVALID;
+      if (tooLong(body) || !github.history.tipOf(body.head) || !github.history.tipOf(body.base)) return INVALID;
       if (github.pulls.some(({ head, state }) => head === body.head && state === 'open'))
         return refuse(`A pull request already exists for acme:${body.head}.`);
       // Far from the issues' numbers, which tests count on.

@@ -14,6 +14,19 @@ const LOGINS = {
 };
 const now = () => new Date().toISOString().replace(/\.\d+/, '');
 
+/** What the API tells of a repository's commits and branches. */
+const historyOf = (origin) => ({
+  authorOf(sha) {
+    const [name, email] = origin.git('log', '-1', '--format=%an%n%ae', sha).split('\n');
+    return { name, email };
+  },
+  lastCommitsBy: (email) =>
+    origin.git('rev-list', '-1', '--fixed-strings', `--author=<${email}>`, 'main').split('\n').filter(Boolean),
+  distance: (base, head) =>
+    origin.git('rev-list', '--left-right', '--count', `${base}...${head}`).split('\t').map(Number),
+  tipOf: (branch) => origin.git('for-each-ref', '--format=%(objectname)', `refs/heads/${branch}`),
+});
+
 /** A stand-in for GitHub Enterprise Server on loopback, with one private repository: acme/shop. */
 export class GitHub {
   permissions = ['contents: read', 'actions: read', 'issues: read', 'issues: write', 'pull-requests: read'];
@@ -44,8 +57,8 @@ export class GitHub {
   violations = [];
   #faults = [];
 
-  static async start(origin) {
-    const github = Object.assign(new GitHub(), { origin, description: await loadDescription() });
+  static async start(origin, history = historyOf(origin)) {
+    const github = Object.assign(new GitHub(), { origin, history, description: await loadDescription() });
     const server = createServer((request, response) =>
       github.#serve(request, response).catch((error) => {
         github.violations.push(error.stack);
