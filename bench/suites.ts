@@ -35,6 +35,10 @@ async function counting(
   const [repository, env] = [project(trial.runner, trial), envFor(trial.suiteSeconds)];
   const { commit, runs, seconds } = await hunt(repository, env);
   const counts = { suites: linesOf(env.EXECUTED).length / TESTS, setups: linesOf(env.SETUPS).length };
+  // These hunts take minutes each, so they show some progress.
+  console.error(
+    `${trial.runner.run}, ${trial.size} commits: ${runs} runs, ${counts.suites} suites, ${seconds.toFixed(0)} s`,
+  );
   return { commit, runs, seconds, ...counts, right: commit === repository.ids[trial.culprit] };
 }
 

@@ -3,6 +3,7 @@ import { JUNIT_HEADER, measureJunit } from '../junit.ts';
 import { measureOwnHistory } from '../own-history.ts';
 import { inWorker } from '../pool.ts';
 import type { Measured } from '../real/hunts.ts';
+import { measureReleases, RELEASES_HEADER } from '../releases.ts';
 import { measureSteady, measureStretch, measureStretchOnBranches } from '../runs.ts';
 import { loadShapes } from '../shapes.ts';
 import { measureChoice, measureFloods, measureJobs } from '../speed.ts';
@@ -86,5 +87,7 @@ export const memory: Section = async () => {
   ]);
   return [{ header: ['1 GB of', 'Peak memory', 'Time'], rows }];
 };
+
+export const releases: Section = async () => [{ header: RELEASES_HEADER, rows: await measureReleases() }];
 
 export const junit: Section = () => [{ header: JUNIT_HEADER, rows: measureJunit() }];

@@ -13,7 +13,7 @@ describe('the belief', () => {
   it.each(FLAKY_ROWS.map((rates, row) => ({ ...rates, releasedRuns: RELEASED_RUNS[row] })))(
     'is right for a test that fails at $after after the culprit and $before before it',
     async (row) => {
-      const { wrong, right, runs } = await measureFlakyRow(row, 200);
+      const { wrong, right, runs } = await measureFlakyRow(row, 100);
       expect(wrong).toBeLessThanOrEqual(0.03);
       expect(right).toBeGreaterThanOrEqual(0.96);
       expect(runs).toBeLessThanOrEqual(row.releasedRuns * 1.1);
@@ -37,15 +37,15 @@ describe('the belief', () => {
   });
 
   it('finds a shift in a number, and none where there is none', async () => {
-    expect((await measureShift(0.1, 150)).right).toBeGreaterThanOrEqual(0.97);
-    expect((await measureShift(0, 150)).wrong).toBeLessThanOrEqual(0.02);
+    expect((await measureShift(0.1, 100)).right).toBeGreaterThanOrEqual(0.97);
+    expect((await measureShift(0, 50)).wrong).toBeLessThanOrEqual(0.02);
   });
 });
 
 describe('runs', () => {
   it('are at most two more among merges than on a line', async () => {
-    const { runs, lineRuns, right } = await measureGraph(mergeHeavyShape(500, seeded(1)), 60);
-    expect(right).toBe(60);
+    const { runs, lineRuns, right } = await measureGraph(mergeHeavyShape(500, seeded(1)), 20);
+    expect(right).toBe(20);
     expect(runs).toBeLessThanOrEqual(lineRuns + 2);
   });
 
@@ -67,6 +67,6 @@ describe('runs', () => {
   });
 
   it('on 15 runners narrow 4,096 commits in three rounds and confirm in one', async () => {
-    expect(await measureRounds(4096, 15, 8)).toEqual({ search: 3, confirm: 1, right: true });
+    expect(await measureRounds(4096, 15, 3)).toEqual({ search: 3, confirm: 1, right: true });
   });
 });

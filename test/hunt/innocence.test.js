@@ -20,11 +20,6 @@ describe('the revert check', () => {
     );
     expect((await hunt(line(32, history), { run })).culprit).toBe('29');
   });
-
-  it('only reports a conflict', async () => {
-    const result = await hunt(line(10, { 0: value('ok'), 3: value('no'), 7: value('never') }), { run });
-    expect(result).toMatchObject({ culprit: '3', report: { culprit: { revert: 'conflicts', laterCommitsTried: 0 } } });
-  });
 });
 
 it('a test that the shell cannot find in old commits blames nobody and points to carry', async () => {

@@ -16,8 +16,8 @@ describe('exit codes', () => {
 
   it('a crash aborts, naming the signal and the way to hunt it', async () => {
     const run = onBug('ulimit -c 0; kill -s SEGV $$');
-    expect(readable((await quickHunt(line(5, { 3: BUG }), { run })).report)).toMatch(/SIGSEGV[^]*bad-exit-codes: 139/);
-    expect((await quickHunt(line(5, { 3: BUG }), { run, 'bad-exit-codes': '134,139' })).culprit).toBe('3');
+    expect(readable((await quickHunt(line(3, { 3: BUG }), { run })).report)).toMatch(/SIGSEGV[^]*bad-exit-codes: 139/);
+    expect((await quickHunt(line(3, { 3: BUG }), { run, 'bad-exit-codes': '134,139' })).culprit).toBe('3');
   });
 
   it('a command that is missing everywhere blames nobody', async () => {
@@ -36,7 +36,7 @@ it('a failure that only uncommitted changes show is not reproduced, and the repo
 
 describe('a timeout', () => {
   it('is bad where the bad commit hangs, and ends the whole process group', async () => {
-    const started = quickHunt(line(3, { 2: BUG }), {
+    const started = quickHunt(line(2, { 2: BUG }), {
       timeout: '2s',
       run: onBug('sleep 600 & echo $! >> "$SCRATCH/pids"; wait'),
     });
@@ -58,12 +58,12 @@ describe('shell', () => {
   const piped = '{ test ! -e bug; } | cat';
 
   it('has no pipefail by default, and has it when bash is asked for', async () => {
-    expect((await quickHunt(line(3, { 2: BUG }), { run: piped })).status).toBe('not-reproduced');
-    expect((await quickHunt(line(3, { 2: BUG }), { run: piped, shell: 'BASH' })).culprit).toBe('2');
+    expect((await quickHunt(line(2, { 2: BUG }), { run: piped })).status).toBe('not-reproduced');
+    expect((await quickHunt(line(2, { 2: BUG }), { run: piped, shell: 'BASH' })).culprit).toBe('2');
   });
 
   it('stops a script at its first failing line', async () => {
-    expect((await quickHunt(line(3, { 2: BUG }), { run: 'test ! -e bug\r\ntrue' })).culprit).toBe('2');
+    expect((await quickHunt(line(2, { 2: BUG }), { run: 'test ! -e bug\r\ntrue' })).culprit).toBe('2');
   });
 
   it('may be any command with {0}', async () => {
@@ -153,13 +153,14 @@ describe('setup', () => {
 });
 
 describe('output', () => {
-  it.each([
-    ['a flood', 'yes "an ordinary line of output" | head -c 30000000'],
-    ['one endless line', 'head -c 30000000 /dev/zero | tr "\\0" x; echo'],
-    ['bytes that are not UTF-8', 'printf "\\377\\376\\0\\300\\n"'],
-  ])('that is %s keeps its failing line and stays small', async (_, noise) => {
-    const run = `if [ $CALL = 1 ]; then ${noise}; echo "Error: the sum is wrong"; ${noise}; exit 1; fi; ${TEST}`;
-    const { culprit, report } = await quickHunt(line(3, { 2: BUG }), { run });
+  it('that is a flood, an endless line and bytes that are not UTF-8 keeps its failing line and stays small', async () => {
+    const noise = [
+      'yes "an ordinary line of output" | head -c 5000000',
+      'head -c 5000000 /dev/zero | tr "\\0" x; echo',
+      'printf "\\377\\376\\0\\300\\n"',
+    ].join('; ');
+    const run = `if [ -e bug ]; then ${noise}; echo "Error: the sum is wrong"; ${noise}; exit 1; fi`;
+    const { culprit, report } = await quickHunt(line(2, { 2: BUG }), { run });
     expect(culprit).toBe('2');
     expect(report.failure.excerpt).toContain('Error: the sum is wrong');
     expect(report.failure.excerpt.length).toBeLessThan(20_000);

@@ -113,6 +113,11 @@ describe('the revert check', () => {
     expect(result.culprit).toBe('3');
     expect(readable(result.report)).toContain('is not enough');
   });
+
+  it('only reports a conflict', async () => {
+    const result = await hunt(line(10, { 0: value('ok'), 3: value('no'), 7: value('never') }), { run });
+    expect(result).toMatchObject({ culprit: '3', report: { culprit: { revert: 'conflicts', laterCommitsTried: 0 } } });
+  });
 });
 
 describe('a test that is missing in old commits', () => {
