@@ -1,4 +1,4 @@
-import { withinRepository } from './commands/locate.ts';
+import { targetOf, withinRepository, type Job } from './commands/locate.ts';
 import { rewriteScript } from './commands/rewrite.ts';
 import { addToAssignments, isPosix, withVariables, type Variable } from './commands/variables.ts';
 import type { Test } from './results.ts';
@@ -58,7 +58,7 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
     isOneOfMany: false,
   };
   const rewritten = isPosix(shell) ? await rewriteScript(command.script, job) : { text: command.script, selected: [] };
-  const variables = variablesFor(command, { ...selection, tests }, new Set(rewritten.selected));
+  const variables = await variablesFor(command, job, new Set(rewritten.selected));
   if (rewritten.selected.length === 0 && variables.length === 0) return undefined;
 
   const script = isPosix(shell) ? variables.reduce(addToAssignments, rewritten.text) : rewritten.text;
@@ -70,21 +70,19 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
 }
 
 /** For the tests whose runner is not called in plain sight. */
-function variablesFor(
-  { env, script }: Command,
-  { level, tests }: Selection,
-  selected: ReadonlySet<string>,
-): Variable[] {
-  return SELECTORS.flatMap(({ runners, variable }) => {
-    const own = tests.filter((test) =>
+async function variablesFor({ env, script }: Command, job: Job, selected: ReadonlySet<string>): Promise<Variable[]> {
+  const variables = [];
+  for (const selector of SELECTORS) {
+    const { runners, variable } = selector;
+    const own = job.tests.filter((test) =>
       test.runner === 'junit' ? variable?.recognises?.(test) : runners[0] === test.runner,
     );
-    if (!variable || own.every(({ id }) => selected.has(id))) return [];
+    if (!variable || own.every(({ id }) => selected.has(id))) continue;
     const users = env[variable.name] ?? '';
-    const target = { level, tests: own, isJunit: own[0]!.runner === 'junit', read: () => Promise.resolve(undefined) };
-    const value = variable.value(target, users, script);
-    return value ? [{ name: variable.name, value, isAdded: users !== '' }] : [];
-  });
+    const value = variable.value(await targetOf(own, selector, job), users, script);
+    if (value) variables.push({ name: variable.name, value, isAdded: users !== '' });
+  }
+  return variables;
 }
 
 function rerunCommand({ rerun = '', shell }: Command, tests: readonly Test[]): NarrowCommand | undefined {

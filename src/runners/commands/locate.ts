@@ -1,7 +1,19 @@
 import { posix } from 'node:path';
 import type { Test } from '../schema.ts';
-import type { Selected, Selector } from '../selectors/selector.ts';
+import type { Selected, Selector, Target } from '../selectors/selector.ts';
 import type { ReadFile } from './packages.ts';
+
+/** What is to be selected, and where. */
+export interface Job {
+  level: 'tests' | 'files';
+  tests: readonly Test[];
+  readFile: ReadFile;
+  /** Where the script runs, from the root. Undefined once that cannot be told. */
+  folder: string | undefined;
+  depth: number;
+  /** Another call of a runner may follow, so one that finds no test must not fail. */
+  isOneOfMany: boolean;
+}
 
 /** Keeps each file's text, as many tests share one, and reads nothing outside the repository. */
 export function withinRepository(readFile: ReadFile): ReadFile {
@@ -15,7 +27,7 @@ export function withinRepository(readFile: ReadFile): ReadFile {
 }
 
 /** Finds a test's file from `folder`. The test may know it from there, or from the root. */
-export async function locate(
+async function locate(
   test: Test,
   selector: Selector,
   folder: string | undefined,
@@ -28,4 +40,16 @@ export async function locate(
     if (source !== undefined) return { ...test, found: { path: posix.relative(`/${folder}`, `/${path}`), source } };
   }
   return test;
+}
+
+export async function targetOf(
+  own: readonly Test[],
+  selector: Selector,
+  { level, folder, readFile }: Job,
+): Promise<Target> {
+  const tests = [];
+  // One after another, as each file may take a process to read.
+  for (const test of own) tests.push(await locate(test, selector, folder, readFile));
+  const read = async (path: string) => (folder === undefined ? undefined : readFile(posix.join(folder, path)));
+  return { level, tests, isJunit: own[0]?.runner === 'junit', read };
 }

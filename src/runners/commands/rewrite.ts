@@ -4,23 +4,12 @@ import type { Test } from '../schema.ts';
 import { SELECTORS } from '../selectors/all.ts';
 import { covers, type Selector } from '../selectors/selector.ts';
 import { withoutKeywords, withoutLaunchers } from './launchers.ts';
-import { locate } from './locate.ts';
-import { packageFolderOf, readManifest, readScriptCall, type ReadFile, type ScriptCall } from './packages.ts';
+import { targetOf, type Job } from './locate.ts';
+import { packageFolderOf, readManifest, readScriptCall, type ScriptCall } from './packages.ts';
 import { splitScript, type Word } from './shell-words.ts';
 
 const MOST_NESTED_SCRIPTS = 5;
 const NOTHING = 'true';
-
-export interface Job {
-  level: 'tests' | 'files';
-  tests: readonly Test[];
-  readFile: ReadFile;
-  /** Where the script runs, from the root. Undefined once that cannot be told. */
-  folder: string | undefined;
-  depth: number;
-  /** Another call of a runner may follow, so one that finds no test must not fail. */
-  isOneOfMany: boolean;
-}
 
 export interface Rewritten {
   text: string;
@@ -93,18 +82,13 @@ async function rewriteRunner(
   selector: Selector,
   job: Job,
 ): Promise<Rewritten | undefined> {
-  const { level, folder, readFile } = job;
   const own = job.tests.filter(({ runner }) => runner === 'junit' || selector.runners.includes(runner!));
-  const paths = selector.paths?.(args).filter((path) => !path.startsWith('/')) ?? [];
-  const tests = [];
-  for (const test of own) tests.push(await locate(test, selector, folder, readFile));
-  const held = tests.filter(
-    ({ found }) => !found || paths.length === 0 || paths.some((path) => covers(path, found.path)),
-  );
+  const target = await targetOf(own, selector, job);
+  const paths = selector.paths?.(args) ?? [];
+  const mayHold = (path: string) => paths.length === 0 || paths.some((operand) => covers(operand, path));
+  const held = target.tests.filter(({ found }) => !found || mayHold(found.path));
   if (held.length === 0) return { text: NOTHING, selected: [] };
-  const read = (path: string) =>
-    folder === undefined ? Promise.resolve(undefined) : readFile(posix.join(folder, path));
-  const narrowed = await selector.narrow(args, { level, tests: held, isJunit: own[0]!.runner === 'junit', read });
+  const narrowed = await selector.narrow(args, { ...target, tests: held });
   if (!narrowed) return undefined;
   const text = [start, ...narrowed.map((word) => (typeof word === 'string' ? quote(word) : word.raw))].join(' ');
   const mayBeEmpty = job.isOneOfMany && selector.emptyCode !== undefined;

@@ -14,6 +14,9 @@ const MOST_LOGS = 500;
 const folderOf = (path: string) =>
   /^(?:github\.com|bitbucket\.org|codeberg\.org)\/[^/]+\/[^/]+\/(?:v\d+\/)?(?!v\d+$)(.+)$/.exec(path)?.[1];
 
+const parentsOf = (names: readonly string[]) =>
+  new Set(names.flatMap((name) => [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index))));
+
 /** go test names a package after its tests, so they are held until then. */
 class GoParser implements Parser {
   readonly #context: Context;
@@ -131,7 +134,13 @@ class GoParser implements Parser {
     // Subtests fail together even under -failfast.
     session.wentOn = topFailures > 1 || this.#verdicts.findLast(({ name }) => !name.includes('/'))?.verdict !== 'FAIL';
     const isWhole = status !== 'FAIL' || (!isBroken && this.#sawEnd && this.#verdicts.length < MOST_TESTS);
-    const summary = { files: ranNone ? 0 : 1, ...(seconds && { milliseconds: Number(seconds) * 1000 }) };
+    const parents = parentsOf(this.#verdicts.map(({ name }) => name));
+    const passed = this.#verdicts.filter(({ name, verdict }) => verdict === 'PASS' && !parents.has(name)).length;
+    const summary = {
+      files: ranNone ? 0 : 1,
+      ...(this.#isVerbose && { passed }),
+      ...(seconds && { milliseconds: Number(seconds) * 1000 }),
+    };
     session.end(!isWhole ? 'stopped' : session.wentOn ? 'ended' : 'unsure', summary);
     this.#message = this.#crash = undefined;
     [this.#verdicts, this.#logs, this.#failures, this.#isVerbose, this.#sawEnd] = [[], new Map(), 0, false, false];
@@ -141,9 +150,7 @@ class GoParser implements Parser {
   #record(session: Session, scope: string): number {
     const failed = this.#verdicts.filter(({ verdict }) => verdict === 'FAIL');
     const names = new Set(failed.map(({ name }) => name));
-    const parents = new Set(
-      [...names].flatMap((name) => [...name.matchAll(/\//g)].map(({ index }) => name.slice(0, index))),
-    );
+    const parents = parentsOf([...names]);
     const entryOf = (name: string): Entry => ({
       scope,
       path: [name],

@@ -60,7 +60,8 @@ class JestParser implements Parser {
     if (name !== undefined) this.#beginFailure(name);
     else if (this.#inTree && line.startsWith('  ')) this.#readTree(line);
     else if (line === '' || line.startsWith('    ')) this.#failure?.message.addJavaScript(line);
-    else this.#failure = undefined;
+    // The rest of a name with several lines comes before the message.
+    else if (this.#failure?.message.isEmpty === false) this.#failure = undefined;
   }
 
   #readTree(line: string): void {

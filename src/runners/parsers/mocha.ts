@@ -103,6 +103,9 @@ class MochaParser implements Parser {
       this.#number++;
       this.#heading = [];
       this.#readHeading(line.slice(next.length));
+    } else if (this.#heading && indentOf(line) < 5) {
+      // A name is read up to its first line break, as in the tree.
+      if (line.endsWith(':')) this.#readHeading(`${this.#heading.pop()}:`);
     } else if (this.#heading) this.#readHeading(line.trim());
     else this.#failure?.message.addJavaScript(line.replace(/^ {5,6}/, ''));
   }

@@ -1,6 +1,5 @@
 import { maskVarying, VARIES } from '../names.ts';
-import type { Test } from '../schema.ts';
-import { unique } from './selector.ts';
+import { unique, type Selected } from './selector.ts';
 
 /** Parts of a name that are not as the runner knows them: redacted, varying, or printed in several ways. */
 const UNKNOWN = new RegExp(String.raw`(?:\*\*\*|${VARIES}|\\[nrt]|[^\S ]|\p{Cc})+`, 'u');
@@ -24,14 +23,15 @@ export function oneOf(patterns: readonly string[]): string {
 }
 
 /** For Jest, Vitest and Mocha, which match against a test's suites and title joined by spaces. */
-export function fullNamePattern(tests: readonly Test[], isJunit: boolean): string {
+export function fullNamePattern(tests: readonly Selected[], isJunit: boolean): string {
   // A report may hold the title alone, or with its suites.
   const paths = tests.map(({ title, address }) => (isJunit ? title.trim().split(/ [>›] /) : (address ?? [title])));
   const names = oneOf(paths.map((path) => path.map(scriptPatternOf).join(' ')));
-  // Reporters trim names.
-  return `${isJunit ? '(^| )' : '^ ?'}${names} *$`;
+  const isLiteral = (part: string, source = '') => ["'", '"'].some((mark) => source.includes(mark + part + mark));
+  const areExact = paths.every((path, index) => path.every((part) => isLiteral(part, tests[index]!.found?.source)));
+  // Names are read without the spaces around them, and up to their first line break.
+  return `${isJunit ? '(^| )' : areExact ? '^' : '^ *'}${names}${areExact ? '$' : ' *(?!.)'}`;
 }
 
-/** The same pattern without spaces, quotes or anything else that a variable's reader could take for its own. */
-export const asOneWord = (pattern: string): string =>
-  pattern.replace(/[^!-~]|['"]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+/** Nearly the same pattern without spaces, quotes and backslashes, which each reader of a variable treats its own way. */
+export const asOneWord = (pattern: string): string => pattern.replace(/\\.|['"]/g, '.').replace(/[^!-~]/g, '[^!-~]');

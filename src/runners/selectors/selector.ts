@@ -55,6 +55,7 @@ export function filesOf(tests: readonly Selected[]): string[] | undefined {
 /** Whether a folder, file or glob may hold a file. */
 export function covers(operand: string, path: string): boolean {
   const pattern = operand.replace(/::.*/, '').replace(/^\.(?:\/|$)|\/$/g, '');
+  if (/^[/~]/.test(pattern)) return true;
   const glob = pattern.search(/[*?[{(]/);
   if (glob < 0) return pattern === '' || path === pattern || path.startsWith(`${pattern}/`);
   return path.startsWith(pattern.slice(0, glob)) && path.endsWith(/[^*?\]})]*$/.exec(pattern)![0]);

@@ -1,0 +1,21 @@
+import { LineReader } from '../../src/probe/lines.ts';
+import { ResultsReader } from '../../src/runners/output.ts';
+import { lookUp, resultsSchema } from '../../src/runners/results.ts';
+import { createRedactor } from '../../src/secrets.ts';
+
+export const ROOT = '/home/dev/shop';
+
+/** Reads output as a stage does. `output` is a text, or pairs of a stream and a text. */
+export function readOutput(output, { code = 1, root = ROOT, secrets = [] } = {}) {
+  const reader = new ResultsReader({ root, directory: root }, createRedactor(secrets, {}));
+  const lineReader = (stream) => new LineReader((text, continued) => continued || reader.read(text, stream));
+  const streams = { stdout: lineReader('stdout'), stderr: lineReader('stderr') };
+  for (const [stream, text] of typeof output === 'string' ? [['stdout', output]] : output)
+    streams[stream].write(Buffer.from(text));
+  for (const stream of Object.values(streams)) stream.end();
+  const results = reader.finish({ failed: code !== 0 });
+  return results && resultsSchema.parse(results);
+}
+
+export const namesOf = (results) => results.failed.map(({ name }) => name);
+export const statusOf = (results, test) => lookUp(results, test).status;
