@@ -44,7 +44,8 @@ export function explainIncomplete(phrases: Phrases, result: Result & { status: '
 }
 
 export function explainAborted(phrases: Phrases, result: Result & { status: 'aborted' }): Explanation {
-  const { runsKept } = phrases.report;
+  // A workflow's next try seldom gets the same machine.
+  const runsKept = phrases.report.runsKept === true && phrases.context.runUrl === undefined;
   if (result.cause === 'cancelled') {
     return [
       say`The hunt for ${phrases.goal} was cancelled.`,

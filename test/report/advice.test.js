@@ -131,6 +131,7 @@ describe('an abort', () => {
     expect(words(cancelled)).toContain('The range so far is 3 of 4 suspects: from 2222222 to 4444444.');
     expect(words(cancelled, { runsKept: true })).toContain('to resume, run the same command again');
     expect(words(aborted(139), { runsKept: true })).toContain('runs so far are kept');
+    expect(words(cancelled, { runsKept: true }, NIGHTLY)).not.toContain('resume');
     expect(words(cancelled) + words(aborted(139))).not.toMatch(/resume|kept/);
   });
 });
