@@ -20,6 +20,8 @@ export type Trouble = 'down' | 'silent' | 'no-dates';
 /** Serves on loopback until it is closed. */
 export async function serve(answer: (request: IncomingMessage, response: ServerResponse) => void) {
   const server = createServer(answer).listen(0, '127.0.0.1');
+  // A busy client would otherwise reuse a connection just as it is closed.
+  server.keepAliveTimeout = 0;
   await once(server, 'listening');
   const close = () => {
     server.closeAllConnections();

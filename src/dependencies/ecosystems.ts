@@ -114,15 +114,24 @@ export function recognise(path: string): ProjectFile | undefined {
 export const isWithin = (path: string, folder: string): boolean =>
   folder === '' || path === folder || path.startsWith(`${folder}/`);
 
+const isLock = ({ globs }: DependencyFile) => /lock|shrinkwrap/.test(globs[0]!);
+
 /** Whether a lock file among `files` speaks for this one, as it does for the manifests in and below its folder. */
 export const isOutranked = ({ kind, folder }: ProjectFile, files: readonly ProjectFile[]): boolean =>
   files.some(
     (other) =>
       other.kind.family === kind.family &&
       KINDS.indexOf(other.kind) < KINDS.indexOf(kind) &&
-      !/lock|shrinkwrap/.test(kind.globs[0]!) &&
+      !isLock(kind) &&
       isWithin(folder, other.folder),
   );
+
+/** The lock files among `paths`, with their manifests. A program writes them together, so no part installs alone. */
+export function lockedTogether(paths: readonly string[]): Set<string> {
+  const files = paths.flatMap((path) => recognise(path) ?? []);
+  const locks = files.filter(({ kind }) => isLock(kind));
+  return new Set(files.filter((file) => isLock(file.kind) || isOutranked(file, locks)).map(({ path }) => path));
+}
 
 /** The `setup` that installs from these files, for scripts that start in `directory`. */
 export function setupFor(files: readonly ProjectFile[], directory: string): string {

@@ -97,7 +97,7 @@ async function untestedBumps(
   changes: readonly CommitChanges[],
 ): Promise<UntestedBumps | undefined> {
   const { history, bad, options, directory = '' } = hunt;
-  const locks = runs.flatMap(({ installed }) => installed?.locks ?? []);
+  const locks = runs.flatMap(({ installed, undo }) => (undo ? [] : (installed?.locks ?? [])));
   const problem = locks.find((lock) => lock.problem)?.problem;
   const isRelevant = (file: files.ProjectFile | undefined): file is files.ProjectFile =>
     file !== undefined &&

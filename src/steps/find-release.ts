@@ -1,13 +1,11 @@
 import type { DependencyDetails, Move, ReleaseSearch } from '../dependencies/details.ts';
-import { PACKAGE_NAME, type InstallProblem } from '../dependencies/install.ts';
-import { movesBetween } from '../dependencies/moves.ts';
+import type { InstallProblem } from '../dependencies/install.ts';
 import { isLasting } from '../dependencies/problems.ts';
-import { holdingBack, leadingUpgrades, type Limits, type PackageSet } from '../dependencies/releases/line.ts';
 import { floatingTargets, namesInstaller, setupToSuggest } from '../dependencies/releases/targets.ts';
-import { turningPoints } from '../dependencies/releases/timeline.ts';
 import type { Conclusion } from './conclusion.ts';
-import { confirmRelease, recheckRelease, type Suspicion } from './confirm-release.ts';
+import { confirmRelease, recheckRelease } from './confirm-release.ts';
 import { findOldSet, unavailable } from './find-old-set.ts';
+import { narrowDownReleases } from './narrow-down-releases.ts';
 import { isNeed, type Need } from './need.ts';
 import { Trials } from './release-trials.ts';
 
@@ -17,8 +15,9 @@ type Unconfirmed = ReleaseSearch & { outcome: 'unconfirmed' };
 // One lost connection is tried again. A registry that stays away is not waited for at every set.
 const MOST_OUTAGES = 2;
 const MOST_INSTALLS = 40;
-const MOST_LOOK_UPS = 500;
 const MOST_SUSPECTS = 50;
+// Confirming both ways has repeats of its own, so the search makes its repeats only if that fails.
+const FIRST_CONFIDENCE = 0.7;
 
 /** For a failure that the good commit has too: looks for the release of a dependency that brought it. */
 export async function findRelease(conclusion: Conclusion): Promise<Conclusion | Need> {
@@ -95,59 +94,18 @@ async function searchReleases(trials: Trials, obstacle: InstallProblem | undefin
       ...why,
     },
   });
-  const suspicion = narrowDownReleases(trials, old, tonight);
-  if ('suspects' in suspicion) {
-    const { wanted, suspects, doubt } = suspicion;
-    return wanted && !obstacle ? wanted : unconfirmed(suspects, { doubt, problem: wanted && obstacle });
-  }
-  const confirmed = confirmRelease(trials, suspicion);
-  if (isNeed(confirmed))
-    return obstacle ? unconfirmed([suspicion.release], { doubt: 'not-installable', problem: obstacle }) : confirmed;
-  return 'doubt' in confirmed ? unconfirmed([suspicion.release], confirmed) : { dependency: confirmed };
-}
-
-interface Open {
-  suspects: Move[];
-  doubt: Unconfirmed['doubt'];
-  wanted?: Need;
-}
-
-/** First through time. Releases that came at once, or have no date, are then told apart by holding some back. */
-function narrowDownReleases(trials: Trials, old: PackageSet, tonight: PackageSet): Suspicion | Open {
-  const open = (from: PackageSet, to: PackageSet, more: Partial<Open>): Open => ({
-    suspects: movesBetween(from.packages, to.packages),
-    doubt: 'not-singled-out',
-    ...more,
-  });
-  const between = (from: PackageSet, inner: readonly Limits[], to: PackageSet): [PackageSet, PackageSet] | Open => {
-    const line = [from.limits, ...inner, to.limits];
-    // What leaves no choice is left to the confirming runs.
-    const step = inner.length === 0 ? ({ kind: 'step', passes: 0, fails: 1 } as const) : trials.search(line);
-    if (isNeed(step)) return open(from, to, { wanted: step });
-    if (step.kind === 'none') return open(from, to, { doubt: 'unsteady' });
-    const [passing, failing] = [step.passes, step.fails].map((place) => line[place] && trials.setOf(line[place]));
-    return passing && failing ? [passing, failing] : open(from, to, {});
+  const search = (confidence: number): Answer | Need => {
+    const suspicion = narrowDownReleases(trials, old, tonight, confidence);
+    if ('suspects' in suspicion) {
+      const { wanted, suspects, doubt } = suspicion;
+      return wanted && !obstacle ? wanted : unconfirmed(suspects, { doubt, problem: wanted && obstacle });
+    }
+    const confirmed = confirmRelease(trials, suspicion);
+    if (isNeed(confirmed))
+      return obstacle ? unconfirmed([suspicion.release], { doubt: 'not-installable', problem: obstacle }) : confirmed;
+    return 'doubt' in confirmed ? unconfirmed([suspicion.release], confirmed) : { dependency: confirmed };
   };
-
-  const moves = movesBetween(old.packages, tonight.packages);
-  const names = [...new Set(moves.flatMap(({ name, to }) => (to !== null && PACKAGE_NAME.test(name) ? name : [])))];
-  const wanted = trials.askDates(old.limits, names.slice(0, MOST_LOOK_UPS));
-  if (wanted) return open(old, tonight, { wanted });
-  // Tonight's set stands for the last of them.
-  const times = turningPoints(moves, trials.releases, old.limits.before!).slice(0, -1);
-  const inTime = between(
-    old,
-    times.map((before) => ({ before })),
-    tonight,
-  );
-  if (!Array.isArray(inTime)) return inTime;
-
-  const [last, first] = inTime;
-  const upgrades = leadingUpgrades(last, first, trials.releases);
-  const partly = upgrades.slice(1).map((_, index) => holdingBack(first, upgrades.slice(index + 1), trials.project));
-  const byHolds = between(last, partly, first);
-  if (!Array.isArray(byHolds)) return byHolds;
-  const moved = movesBetween(byHolds[0].packages, byHolds[1].packages);
-  const left = upgrades.filter(({ name, to }) => moved.some((move) => move.name === name && move.to === to));
-  return left.length === 1 ? { release: left[0]!, old, first, tonight } : open(...byHolds, {});
+  const { confidence } = trials.inquiry.hunt.options;
+  const first = search(Math.min(confidence, FIRST_CONFIDENCE));
+  return isNeed(first) || first.dependency ? first : search(confidence);
 }

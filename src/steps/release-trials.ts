@@ -86,7 +86,7 @@ export class Trials {
   }
 
   /** Lets the engine search sets as it does commits. The first is to pass, and the last to fail. */
-  search(line: readonly Limits[]): Step | Need {
+  search(line: readonly Limits[], confidence = this.inquiry.hunt.options.confidence): Step | Need {
     const ids = line.map((_, place) => String(place));
     const suspects = ids.slice(1).map((id, place) => ({ id, tree: id, parents: [String(place)] }));
     const graph = new Graph({ bad: ids.at(-1)!, goods: ['0'], bases: ['0'], suspects, outerTrees: new Map() });
@@ -94,7 +94,6 @@ export class Trials {
     const observations = runs.flatMap((some, place) =>
       some.map((run) => ({ commit: String(place), verdict: this.verdictOn(run) })),
     );
-    const { confidence } = this.inquiry.hunt.options;
     const decision = decide({ graph, history: 'all', confidence }, observations);
     const across = (candidates: readonly string[]): Step => ({
       kind: 'step',

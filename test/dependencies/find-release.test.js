@@ -202,12 +202,11 @@ describe('with 200 packages, 30 of them released', () => {
   it.each([
     ['one by one', (index) => 3 + index / 10],
     ['at one moment', () => 3],
-  ])('%s, the search takes at most 9 installs and 11 runs of setup', async (_, dayOf) => {
+  ])('%s, the search takes at most 9 installs', async (_, dayOf) => {
     for (const name of ['p0', 'p7', 'p14', 'p15', 'p29']) {
-      const { named, installs, setups } = await hunt({ ...world(dayOf), fails: either(`${name}@1.1.0`) });
+      const { named, setups } = await hunt({ ...world(dayOf), fails: either(`${name}@1.1.0`) });
       expect(named).toBe(`${name} 1.0.0 1.1.0`);
-      expect(installs).toBeLessThanOrEqual(9);
-      expect(setups).toBeLessThanOrEqual(11);
+      expect(setups).toBeLessThanOrEqual(9);
     }
   });
 

@@ -21,6 +21,7 @@ interface Voice {
 export class LockedInstalls {
   readonly #projects: readonly LockedProject[];
   readonly #voice: Voice;
+  readonly #contents = new Map<string, { client: Client; workspaces: string[] | undefined }>();
   readonly #failures = new Map<string, InstallProblem>();
   readonly #said = new Set<string>();
   /** What stops every further install, so that a dead registry is waited for only once. */
@@ -62,11 +63,9 @@ export class LockedInstalls {
     // A lock file that does not fit its manifest may be installable at the commit that corrects the manifest.
     const attemptKey = [lock.file, lock.blob, readText(tools.git.directory, folder, 'package.json')].join();
     if (this.#failures.has(attemptKey)) return this.#failures.get(attemptKey);
-    const text = await readLock(tools.git, lock);
-    const client = clientFor(lock.file, text);
-    const content = attempt(() => client.read(text));
-    if (!content) return problem('damaged-lock', `${lock.file} cannot be read`);
-    const places = await placesOf(tools, project, client, content.workspaces ?? []);
+    const { client, workspaces } = await this.#read(tools, lock);
+    if (!workspaces) return problem('damaged-lock', `${lock.file} cannot be read`);
+    const places = await placesOf(tools, project, client, workspaces);
     if (!places) return undefined;
 
     let swap: Swap;
@@ -87,6 +86,16 @@ export class LockedInstalls {
     this.#failures.set(attemptKey, trouble);
     if (isLasting(trouble)) this.#lasting = trouble;
     return trouble;
+  }
+
+  /** Of a damaged file, the workspaces are unknown. */
+  async #read({ git }: Tools, lock: TrackedLock) {
+    if (!this.#contents.has(lock.blob)) {
+      const text = await readLock(git, lock);
+      const client = clientFor(lock.file, text);
+      this.#contents.set(lock.blob, { client, workspaces: attempt(() => client.read(text).workspaces ?? []) });
+    }
+    return this.#contents.get(lock.blob)!;
   }
 
   #complain({ file }: LockedProject, trouble: InstallProblem): void {

@@ -1,4 +1,4 @@
-import { parse } from 'yaml';
+import { FAILSAFE_SCHEMA, load } from 'js-yaml';
 import * as z from 'zod';
 import { splitSpecifier, type Lock } from './lock.ts';
 import { DEPENDENCY_FIELDS } from './npm.ts';
@@ -13,9 +13,8 @@ const lockSchema = importerSchema.extend({
   packages: z.record(z.string(), entrySchema).optional(),
 });
 
-/** Every value is read as text, so that version 1.10 stays 1.10. The check for repeated keys takes quadratic time. */
-export const parseYaml = (text: string): unknown =>
-  parse(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'error' });
+/** Every value is read as text, so that version 1.10 stays 1.10. js-yaml is small to load and quick on long files. */
+export const parseYaml = (text: string): unknown => load(text, { schema: FAILSAFE_SCHEMA });
 
 export function readPnpmLock(text: string): Lock {
   // A first document, where there are two, locks pnpm itself.
