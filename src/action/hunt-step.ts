@@ -71,9 +71,9 @@ async function publish(step: Step, hunted: Hunted): Promise<void> {
       journalMarkdown(journal, step.redact),
     );
   }
-  step.observer.info(['', describeReport(report), ...journal.done].join('\n'));
+  step.observer.info(['', describeReport(report, { context: links }), ...journal.done].join('\n'));
 
-  const failures = [...abortOf(report), ...journal.failures];
+  const failures = [...abortOf(report, links), ...journal.failures];
   if (failures.length > 0) throw new UserError(failures.join(' '));
 }
 
@@ -87,9 +87,9 @@ function setDeliveryOutputs({ findings }: Report, outcomes: ReadonlyMap<Finding,
   });
 }
 
-function abortOf(report: Report): string[] {
+function abortOf(report: Report, links: PageContext): string[] {
   const finding = report.findings.find(({ status }) => status === 'aborted');
   if (finding?.result.status !== 'aborted') return [];
-  const blocks = explainNoCulprit(new Phrases(focusOn(report, finding), {}), finding.result);
+  const blocks = explainNoCulprit(new Phrases(focusOn(report, finding), links), finding.result);
   return [writeText(blocks, { links: false }).replace(/\s+/g, ' ').trim()];
 }

@@ -42,7 +42,7 @@ describe('a suite with two regressions, an old failure and a flaky test', () => 
       { status: 'flaky', commit: null, tests: ['clock works'], issue: 3 },
     ]);
     const named = github.issues.map(({ title, body }) => [
-      ...new Set(`${title} ${parseBody(body).page}`.match(/\w+(?= works)/g)),
+      ...new Set(`${title} ${parseBody(body).page}`.match(/(?<![\w$])\w+(?= works)/g)),
     ]);
     expect(named).toEqual([['cart'], ['tax'], ['legacy', 'clock']]);
     expect(github.pings).toEqual([
