@@ -89,7 +89,7 @@ async function inquiryInto(failure: Failure, situation: Situation, selects: read
     const reading = judge.read(run);
     return reading !== undefined && reading.verdict !== 'skip' && !reading.unlisted;
   };
-  return { ...situation, test, judge, former, runs: all.filter(bears), shape: (recipe) => recipe };
+  return { ...situation, test, judge, former, runs: all.filter(bears), sequence: all, shape: (recipe) => recipe };
 }
 
 /** The stored hunt that this failure continues, with only those runs that still speak of it. */

@@ -18,6 +18,7 @@ export async function runOnce(settings: LoopSettings, { recipe, selection }: Pla
     judge,
     test: undefined,
     runs: [],
+    sequence: [],
     shape: (given) => given,
     isOwn: lab.isOwn,
     mayRun: () => true,

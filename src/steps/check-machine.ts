@@ -9,7 +9,7 @@ import { isNeed, need, type Need } from './need.ts';
 // Before each control but the first. A lock or a hiccup may pass in that time; a full disk will not.
 const PAUSES_MS = [2000, 8000];
 // A failure that looks like the hunted one may be a flaky test's, so it takes more of them to blame the machine.
-const LOOK_ALIKES = { toSuspect: 3, toStop: 7, chance: 0.002 };
+const LOOK_ALIKES = { toSuspect: 3, toStop: 7 };
 // A run of skips like these may be a broken stretch of history, or a broken machine.
 const SKIPS_TO_SUSPECT = 5;
 
@@ -20,8 +20,8 @@ interface Streak {
   healthy: Run | undefined;
   /** Those of them at a commit that had passed. */
   controls: Run[];
-  /** The share of failures among earlier runs at commits that had passed. */
-  usualRate: number;
+  /** Nothing before them suggests that the test is flaky, or that its passes were luck. */
+  wasSteady: boolean;
 }
 
 /** Leaves out the runs that a broken machine made, and stops the search while it stays broken. */
@@ -63,25 +63,28 @@ export async function withHealthyMachine(
 }
 
 function findStreaks(inquiry: Inquiry): Streak[] {
-  const streaks: Streak[] = [{ runs: [], healthy: undefined, controls: [], usualRate: 0 }];
-  const passed = new Set<string>();
-  const repeats = { all: 0, failed: 0 };
+  const streaks: Streak[] = [{ runs: [], healthy: undefined, controls: [], wasSteady: false }];
+  const [passed, failed] = [new Set<string>(), new Set<string>()];
+  let isFlaky = false;
   for (const run of inquiry.runs) {
     const verdict = verdictOn(inquiry, run);
     if (!verdict || run.ending.kind === 'not-run' || run.undo || run.install || lacksTest(inquiry, run)) continue;
     const key = `${contentKey(run)} ${run.clean}`;
     const streak = streaks.at(-1)!;
     if (verdict === 'good') {
-      repeats.all += streak.controls.length + 1;
-      repeats.failed += streak.controls.length;
+      isFlaky ||= streak.controls.length > 0 || failed.has(key);
       passed.add(key);
-      streaks.push({ runs: [], healthy: run, controls: [], usualRate: repeats.failed / repeats.all });
+      // A single pass on the way back may have been luck.
+      const wasSteady = !isFlaky && (passed.size > 1 || inquiry.hunt.start.goods.length > 0);
+      streaks.push({ runs: [], healthy: run, controls: [], wasSteady });
       continue;
     }
+    if (verdict === 'bad') failed.add(key);
     // Where nothing has passed yet, the bad commit's failing as it did is the only sign of health to be had.
     const isBad =
       !streak.healthy && run.commit === inquiry.hunt.bad && streak.runs.some((seen) => hasNewFault(inquiry, seen));
-    if (isBad && !hasNewFault(inquiry, run)) streaks.push({ runs: [], healthy: undefined, controls: [], usualRate: 0 });
+    if (isBad && !hasNewFault(inquiry, run))
+      streaks.push({ runs: [], healthy: undefined, controls: [], wasSteady: false });
     else {
       streak.runs.push(run);
       if (passed.has(key) || isBad) streak.controls.push(run);
@@ -101,12 +104,9 @@ function looksForeign(inquiry: Inquiry, run: Run): boolean {
   return test !== undefined && !failAlike(judge.textOf(run), judge.textOf(judge.reference!));
 }
 
-function lookAlikesToStop({ usualRate }: Streak): number {
-  return Math.max(LOOK_ALIKES.toStop, usualRate > 0 ? Math.log(LOOK_ALIKES.chance) / Math.log(usualRate) : 0);
-}
-
 const isBroken = (inquiry: Inquiry, streak: Streak): boolean =>
-  streak.controls.some((run) => looksForeign(inquiry, run)) || streak.controls.length >= lookAlikesToStop(streak);
+  streak.controls.some((run) => looksForeign(inquiry, run)) ||
+  (streak.wasSteady && streak.controls.length >= LOOK_ALIKES.toStop);
 
 /** What is being hunted was seen before the trouble began, and stays. */
 const voidRuns = (inquiry: Inquiry, { runs }: Streak): Run[] =>
@@ -118,7 +118,7 @@ const voidRuns = (inquiry: Inquiry, { runs }: Streak): Run[] =>
 
 /** The run to make if the latest runs cast doubt on the machine. */
 function controlFor(inquiry: Inquiry, streak: Streak): Recipe | undefined {
-  const { runs, controls, healthy, usualRate } = streak;
+  const { runs, controls, healthy, wasSteady } = streak;
   // A fault that a control has already shown to belong to some commits needs no control each time.
   const isKnown = ({ fault }: Run) =>
     inquiry.runs.some((run) => !runs.includes(run) && run.fault?.line === fault!.line);
@@ -128,7 +128,7 @@ function controlFor(inquiry: Inquiry, streak: Streak): Recipe | undefined {
     isBroken(inquiry, streak) ||
     faults.length > (faults.every(isKnown) ? 2 : 0) ||
     skips.length >= SKIPS_TO_SUSPECT ||
-    (controls.length >= LOOK_ALIKES.toSuspect && usualRate === 0);
+    (controls.length >= LOOK_ALIKES.toSuspect && wasSteady);
   if (!isInDoubt || (!healthy && faults.length === 0)) return undefined;
   if (!healthy) return inquiry.shape({ commit: inquiry.hunt.bad });
   // The oldest pass is furthest from the bug, and so the least likely to have been luck.

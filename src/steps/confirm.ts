@@ -1,6 +1,7 @@
 import type { Checks } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
 import { checkRevert, revertRecipe } from './check-revert.ts';
+import { checkRhythm, repeatingLast } from './check-rhythm.ts';
 import { conclude, type Conclusion } from './conclusion.ts';
 import { runsOf } from './evidence.ts';
 import { explainMerge } from './explain-merge.ts';
@@ -16,7 +17,7 @@ export type Appears = Narrowed & { kind: 'appears' };
 /** Finds a culprit and tries to refute it: by undoing it, and by looking for a later commit that passes. */
 export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise<Conclusion | Appears | Need> {
   const narrowed = await narrowDown(range);
-  if (narrowed.kind === 'need') return withRevertAhead(narrowed);
+  if (narrowed.kind === 'need') return withRevertAhead(repeatingLast(narrowed));
   if (narrowed.kind === 'appears') return narrowed;
   const { scope } = narrowed;
   const { inquiry, graph } = scope;
@@ -33,6 +34,9 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
   if (doubted.kind !== 'outcome') return doubted;
   const { outcome } = doubted;
   if (outcome.status !== 'found') return conclude(scope, outcome, { checks });
+
+  const repeat = checkRhythm(scope, culprit, passingParents[0]);
+  if (repeat) return during(repeat);
 
   const rates = ratesOf(countSides(scope, culprit));
   const later = await findLaterPass(scope, culprit, { revert: revert.result, rates });

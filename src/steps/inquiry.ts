@@ -67,6 +67,8 @@ export interface Inquiry {
   test: FailedTest | undefined;
   judge: Judge;
   runs: readonly Run[];
+  /** Every run of the hunt in order, also those that are no evidence here. */
+  sequence: readonly Run[];
   /** Says how a recipe is to be run: narrowed, say, or in a fresh worktree. */
   shape: (recipe: Recipe) => Recipe;
   /** Whether a run was made by this process. */

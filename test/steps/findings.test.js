@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { measureNight, NIGHTS } from '../../bench/findings.ts';
 import { simulate, simulateRounds } from '../../bench/simulated/hunt.ts';
 import { line } from '../../bench/simulated/repository.ts';
-import { suite } from '../../bench/simulated/suite.ts';
+import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
 import { brokenBy, findingsOf, sound, storedBy } from '../support/nights.js';
 
 const TWO = { 5: { tax: '' }, 11: { post: '' } };
@@ -45,6 +45,15 @@ describe('a night with several failures', () => {
       ['good-fails', 'feed'],
       ['flaky', 'clock'],
     ]);
+  });
+
+  it.each([2, 3, 4, 5])('does not fall into step with a test that fails once in %i runs', async (period) => {
+    for (let phase = 0; phase < period; phase++) {
+      const repository = line(10, { 2: { tax: '' }, 7: { post: '' } });
+      const clock = { title: 'clock', check: ({ call }) => (call + phase) % period !== 0 };
+      const hunt = await simulate(repository, { run: suite([...SHOP, clock]), levels: SUITE_LEVELS, nights: [true] });
+      expect(hunt.report.findings.filter(({ commit }) => commit).flatMap(({ tests }) => tests)).toHaveLength(2);
+    }
   });
 
   it('walks back for each as far as it needs', async () => {
