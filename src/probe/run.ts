@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { installedSchema, installSchema } from '../dependencies/install.ts';
+import { memoizeByIdentity } from '../memoize.ts';
 import { resultsSchema } from '../runners/results.ts';
 
 export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
@@ -99,11 +100,11 @@ export const isPlain = ({ repair, revert, merge, carry, undo, install }: Recipe)
   !repair && !revert && !merge && !carry && !undo && !install;
 
 /** Equal for recipes that test the same files, however much of the suite they run and wherever. */
-export const contentKey = (recipe: Recipe): string => {
+export const contentKey = memoizeByIdentity((recipe: Recipe): string => {
   if (isPlain(recipe)) return recipe.commit;
   const { commit, repair, revert, merge, carry, undo, install } = recipe;
   return JSON.stringify([commit, repair, revert, merge, carry, undo, install], sortedKeys);
-};
+});
 
 /** Asking the registry for dates changes nothing of what is tested. */
 export const withoutLookUp = (recipe: Recipe): Recipe =>

@@ -6,8 +6,8 @@ import { need, type Need } from './need.ts';
 import { restsOnStreak } from './prior.ts';
 import { recipeFor } from './scope.ts';
 
-// Other failures' runs may keep coming in between, and a truly flaky test has been weighed by the belief.
-const MOST_RUNS = 6;
+// A bug that seldom shows may never do so twice in a row, and by then the belief has weighed it well.
+const MOST_RUNS = 16;
 
 /**
  * A test that fails every second or fourth time, as a counter or a leftover file makes it, looks steady to runs that

@@ -3,7 +3,7 @@ import { pathOf, type Hunk } from '../git/hunks.ts';
 import type { Recipe } from '../probe/run.ts';
 import type { Conclusion } from './conclusion.ts';
 import { behaviourOf, countAt, runsOf } from './evidence.ts';
-import type { Inquiry } from './inquiry.ts';
+import type { Inquiry, Scope } from './inquiry.ts';
 import { isNeed, need, type Need } from './need.ts';
 import { countSides, ratesOf, recipeFor } from './scope.ts';
 import { smallestSet, type Trial } from './smallest-set.ts';
@@ -13,7 +13,9 @@ import { filesOfTest, isTestFile } from './test-files.ts';
 const MOST_GUILTY = 8;
 // How often a recipe must pass, and how likely that may be for a flaky test that still has the bug.
 const TO_GO_ON = { passes: 1, luck: 0.02 };
-const TO_BE_SURE = { passes: 3, luck: 0.0005 };
+const TO_BE_SURE = { passes: 4, luck: 0.0005 };
+// Lucky passes of a test that only seems steady lead the search to several hunks, so those need more.
+const TO_BE_SURE_OF_SEVERAL = { passes: 8, luck: 0.0005 };
 // Git shows changes as one hunk when no more lines than this lie between them.
 const HUNK_GAP = 6;
 
@@ -28,11 +30,7 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
   // Taking everything out gives the first parent, which must be one that passes.
   if (all.length === 0 || result.passingParents[0] !== scope.graph.parentsOf(culprit)[0]) return found;
 
-  const sides = countSides(scope, culprit);
-  // The runs that were made to confirm the culprit overstate how often a flaky test fails.
-  const rates = ratesOf(
-    sides.after.passes > 0 ? { ...sides, after: { ...sides.after, passes: sides.after.passes + 2 } } : sides,
-  );
+  const rates = ratesSoFar(scope, culprit);
   const recipeWithout = (hunks: readonly number[]): Recipe => ({
     ...recipeFor(scope, culprit),
     undo: { of: culprit, hunks: hunks.toSorted((a, b) => a - b) },
@@ -48,11 +46,21 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
   if (found.checks?.revert !== 'conflicts' || hunks.length === all.length) return known;
 
   const atBad = { commit: inquiry.hunt.bad, undo: recipeWithout(guilty).undo };
-  const cures = tryOut(inquiry, atBad, rates, TO_BE_SURE);
+  const cures = tryOut(inquiry, atBad, rates, { ...TO_BE_SURE, passes: 2 });
   if (isNeed(cures)) return inquiry.mayRun('pinpoint') ? cures : known;
   return cures === 'passes'
     ? { ...known, pinpoint: { ...pinpoint, patch: runsOf(inquiry, atBad).at(-1)!.patch } }
     : known;
+}
+
+/** With what the search for the lines has itself shown: a set of hunks that has both failed and passed. */
+function ratesSoFar(scope: Scope, culprit: string): Rates {
+  const { inquiry } = scope;
+  const sides = countSides(scope, culprit);
+  const isMixed = (run: Recipe) => countAt(inquiry, run).passes > 0 && countAt(inquiry, run).failures > 0;
+  const hasHidden = sides.after.passes > 0 || inquiry.runs.some((run) => run.undo?.of === culprit && isMixed(run));
+  // The runs that were made to confirm the culprit overstate how often a flaky test fails.
+  return ratesOf(hasHidden ? { ...sides, after: { ...sides.after, passes: sides.after.passes + 3 } } : sides);
 }
 
 const isOneHunk = (hunks: readonly Hunk[]): boolean =>
@@ -85,7 +93,7 @@ async function search(
   if (!files || isNeed(files)) return files;
   const hunks = smallestSet(files.flat(), trial, MOST_GUILTY);
   if (!hunks || isNeed(hunks)) return hunks;
-  const behaviour = tryOut(inquiry, recipeWithout(hunks), rates, TO_BE_SURE);
+  const behaviour = tryOut(inquiry, recipeWithout(hunks), rates, hunks.length > 1 ? TO_BE_SURE_OF_SEVERAL : TO_BE_SURE);
   return isNeed(behaviour) ? behaviour : behaviour === 'passes' ? hunks : undefined;
 }
 

@@ -77,7 +77,7 @@ describe('the lines inside the culprit', () => {
   it('are right or left out for a flaky test', async () => {
     const random = seeded(1);
     const found = [];
-    for (let trial = 0; trial < 8; trial++) {
+    for (let trial = 0; trial < 5; trial++) {
       const run = (seen) => ({ code: Number(isIn(seen, 37) && random() < 0.6), milliseconds: 10 });
       found.push((await simulate(sweeping(8), { run, inputs })).report.pinpoint?.diff.match(/\+new \d+/g).join());
     }

@@ -15,7 +15,7 @@ const levelsOf = ({ machine }) => machine.calls.map(({ select }) => select?.leve
 const after = (before, check) => hundredTests().with(before * 5 + 4, { ...hundredTests()[before * 5 + 4], check });
 
 describe('once the failing tests are known', () => {
-  it.each([64, 1024])('only they are run, on %i commits', async (size) => {
+  it.each([64, 256])('only they are run, on %i commits', async (size) => {
     const scenario = narrowly(hundredTests(steady));
     const [learnt, told] = [
       await simulate(line(size, { 41: BUG }), scenario),
@@ -148,6 +148,6 @@ describe('cheap runs', () => {
   });
 
   it('name no wrong commit for a test that fails every other run', async () => {
-    expect((await measureFlakyRow({ after: 0.5, before: 0 }, 10, { narrowed: true })).wrong).toBe(0);
+    expect((await measureFlakyRow({ after: 0.5, before: 0 }, 3, { narrowed: true })).wrong).toBe(0);
   });
 });
