@@ -16,18 +16,20 @@ async function huntSteady(shape: Shape, culprit: number) {
 
 /** A steady test on a graph, and on a line of as many commits. */
 export async function measureGraph(shape: Shape, trials: number) {
-  const huntsOn = (history: Shape, random = seeded(4)) =>
-    repeat(trials, () => huntSteady(history, 1 + random.below(history.length)));
-  const hunts = await huntsOn(shape);
+  const random = seeded(4);
+  const hunts = await repeat(trials, () => huntSteady(shape, 1 + random.below(shape.length)));
   return {
     runs: mean(hunts.map(({ runs }) => runs)),
     right: hunts.filter(({ right }) => right).length,
-    lineRuns: mean((await huntsOn(lineShape(shape.length))).map(({ runs }) => runs)),
+    lineRuns: mean((await measureLine(shape.length, trials)).map(({ runs }) => runs)),
   };
 }
 
-/** Every commit of a line as the culprit of a steady test. */
-export const measureEveryCulprit = (size: number) => repeat(size, (index) => huntSteady(lineShape(size), index + 1));
+/** A steady test on a line. */
+export function measureLine(size: number, trials: number) {
+  const random = seeded(4);
+  return repeat(trials, () => huntSteady(lineShape(size), 1 + random.below(size)));
+}
 
 /** The most rounds that any of the sampled culprits takes on many runners. The search ends when two neighbours differ. */
 export async function measureRounds(size: number, runners: number, trials: number) {

@@ -25,6 +25,8 @@ const envFor = (suiteSeconds: number) => ({
   // Python finds the user's packages through HOME, and takes two files of one size and second for the same.
   HOME: process.env.HOME,
   PYTHONDONTWRITEBYTECODE: '1',
+  // Whatever else is installed on this machine would add to each start.
+  PYTEST_DISABLE_PLUGIN_AUTOLOAD: '1',
   npm_config_update_notifier: 'false',
 });
 

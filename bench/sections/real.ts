@@ -11,15 +11,16 @@ import { runsOf, type Row, type Section } from './table.ts';
 
 // A real hunt takes seconds where a simulated one takes milliseconds.
 const realTrials = (trials: number) => Math.ceil(trials / 125);
-const each = (trials: number) => `${realTrials(trials)} real repositories a row.`;
+const each = (trials: number) => `Real repositories for each row: ${realTrials(trials)}.`;
 
 export const steady: Section = async ({ trials }) => {
   const { git, plain, hinted, misled } = await measureSteady(realTrials(trials));
   const perRun = (hunts: Measured[]) => median(hunts.map(({ seconds, runs }) => (1000 * seconds) / runs));
   const [gitMs, ourMs] = [perRun(git), perRun(plain)];
+  const simulated = await inWorker('measureLine', 1024, 10 * realTrials(trials));
   const rows = [
     ['runs, no hint', runsOf(git), runsOf(plain)],
-    ['runs, no hint, simulated for every culprit', '', runsOf(await inWorker('measureEveryCulprit', 1024))],
+    [`runs, no hint, in ${simulated.length} simulated hunts`, '', runsOf(simulated)],
     ['runs, true hint', runsOf(git), runsOf(hinted)],
     ['runs, false hint', runsOf(git), runsOf(misled)],
     ['time for each run', `${gitMs.toFixed(0)} ms`, `${ourMs.toFixed(0)} ms (${(ourMs / gitMs).toFixed(2)}×)`],
