@@ -92,5 +92,3 @@ export const memory: Section = async () => {
 export const releases: Section = async () => [{ header: RELEASES_HEADER, rows: await measureReleases() }];
 
 export const junit: Section = () => [{ header: JUNIT_HEADER, rows: measureJunit() }];
-
-export const releases: Section = async () => [{ header: RELEASES_HEADER, rows: await measureReleases() }];
