@@ -10,7 +10,7 @@ permissions: { contents: read }
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 15
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-node@v6
@@ -18,3 +18,22 @@ jobs:
           node-version: 24
           cache: npm
       - run: bash .ci/run
+
+  platform:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
+          cache: npm
+      - name: Hunt in the demo's repository
+        run: node dist/cli.js demo
+      - run: npm ci --no-audit --no-fund
+      - name: Test shells, processes and the checkout on this system
+        run: npx vitest run --config test/platform/vitest.config.js

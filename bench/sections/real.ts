@@ -7,6 +7,7 @@ import { measureReleases, RELEASES_HEADER } from '../releases.ts';
 import { measureSteady, measureStretch, measureStretchOnBranches } from '../runs.ts';
 import { loadShapes } from '../shapes.ts';
 import { measureChoice, measureFloods, measureJobs } from '../speed.ts';
+import { measureUntracked, UNTRACKED_HEADER } from '../untracked.ts';
 import { runsOf, type Row, type Section } from './table.ts';
 
 // A real hunt takes seconds where a simulated one takes milliseconds.
@@ -92,3 +93,8 @@ export const memory: Section = async () => {
 export const releases: Section = async () => [{ header: RELEASES_HEADER, rows: await measureReleases() }];
 
 export const junit: Section = () => [{ header: JUNIT_HEADER, rows: measureJunit() }];
+
+export const untracked: Section = async ({ trials }) => {
+  const count = Math.ceil(realTrials(trials) / 2);
+  return [{ header: UNTRACKED_HEADER, rows: await measureUntracked(count), note: `${count} real repositories a row.` }];
+};

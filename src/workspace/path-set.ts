@@ -26,6 +26,7 @@ export class PathSet {
   }
 
   covers(path: string): boolean {
+    if (this.#paths.size === 0) return false;
     return this.#paths.has(path) || foldersOf(path).some((folder) => this.#paths.has(folder));
   }
 

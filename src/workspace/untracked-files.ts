@@ -54,9 +54,7 @@ export class UntrackedFiles {
 
   /** Of what git lists as untracked, the folders that held nothing but tracked files when the hunt began. */
   originalFoldersIn(listed: readonly string[]): string[] {
-    const tops = listed
-      .map((path) => path.replace(/\/$/, ''))
-      .filter((path) => this.isOriginal(path) && !this.occupies(path));
+    const tops = foldersAmong(listed).filter((path) => this.isOriginal(path) && !this.occupies(path));
     const below = new PathSet(tops);
     return tops.length > 0 ? this.#snapshot.folders.filter((folder) => below.covers(folder)) : [];
   }
@@ -89,9 +87,9 @@ export class UntrackedFiles {
         stat?.isDirectory() && (this.#own.reachesInto(path) || this.isOriginal(path) || spared.reachesInto(path));
       return isMixed ? this.#newEntriesOf(path).flatMap(foreign) : stat ? [path] : [];
     };
-    const files = listed.filter((path) => !path.endsWith('/')).flatMap(foreign);
+    const files = listed.filter((path) => !this.#kept.has(path) && !path.endsWith('/')).flatMap(foreign);
     // Git has not looked into these, so some of it may be ignored.
-    const unchecked = listed.filter((path) => path.endsWith('/')).flatMap((path) => foreign(path.slice(0, -1)));
+    const unchecked = foldersAmong(listed).flatMap(foreign);
     if (unchecked.length === 0) return files;
     const ignored = new PathSet((await readStatus(git, unchecked.length > MOST_PATHSPECS ? [] : unchecked)).ignored);
     const unignored = (path: string): string[] => {
@@ -107,6 +105,9 @@ export class UntrackedFiles {
     return entriesOf(this.#root, folder);
   }
 }
+
+const foldersAmong = (listed: readonly string[]): string[] =>
+  listed.filter((path) => path.endsWith('/')).map((path) => path.slice(0, -1));
 
 const entriesOf = (root: string, folder: string): string[] =>
   (attempt(() => readdirSync(join(root, folder))) ?? []).map((name) => `${folder}/${name}`);
