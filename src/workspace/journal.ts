@@ -1,8 +1,8 @@
 import { appendFileSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
-import { statOf, writeAtomically } from './files.ts';
-import { readStored } from './snapshot.ts';
+import { attempt, statOf } from './files.ts';
 
 const paths = z.array(z.string());
 
@@ -29,15 +29,13 @@ export class Journal {
   #state: JournalState;
 
   constructor(vault: string) {
-    this.#file = join(vault, 'journal.json');
+    this.#file = join(vault, 'journal');
     this.#visitedFile = join(vault, 'visited');
-    this.#state = readStored(this.#file, stateSchema) ?? {
-      parked: [],
-      pinned: [],
-      created: [],
-      arriving: [],
-      returned: [],
-    };
+    const text = existsSync(this.#file) ? readFileSync(this.#file, 'utf8') : '';
+    // A line that a kill cut short is no JSON, and the step that it announced was never taken.
+    const notes = text.split('\n').map((line) => attempt((): unknown => JSON.parse(line)));
+    const start = { parked: [], pinned: [], created: [], arriving: [], returned: [] };
+    this.#state = stateSchema.parse(notes.reduce<object>((state, note) => Object.assign(state, note), start));
   }
 
   get state(): Readonly<JournalState> {
@@ -58,9 +56,10 @@ export class Journal {
   }
 
   note(news: Partial<JournalState>): void {
-    const before = JSON.stringify(this.#state);
+    const changed = Object.entries(news).filter(
+      ([key, value]) => !isDeepStrictEqual(value, this.#state[key as keyof JournalState]),
+    );
+    if (changed.length > 0) appendFileSync(this.#file, `\n${JSON.stringify(Object.fromEntries(changed))}`);
     this.#state = { ...this.#state, ...news };
-    const after = JSON.stringify(this.#state);
-    if (after !== before) writeAtomically(this.#file, after);
   }
 }

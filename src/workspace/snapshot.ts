@@ -67,7 +67,7 @@ function withDisplacedFiles(snapshot: Snapshot, vault: string): Snapshot {
   };
 }
 
-export function readStored<T>(file: string, schema: z.ZodType<T>): T | undefined {
+function readStored<T>(file: string, schema: z.ZodType<T>): T | undefined {
   if (!existsSync(file)) return undefined;
   try {
     return schema.parse(JSON.parse(readFileSync(file, 'utf8')));

@@ -80,15 +80,21 @@ export class WorkTree {
     this.#ours.clear();
     this.journal.note({ phase, arriving: unfinished ? arriving : [], returned: [] });
 
-    const [differences, committed] = await Promise.all([listDifferences(git), listChanges(git, commit)]);
+    const isRepeat = this.#last?.commit === commit && this.#last.index === this.#indexStamp();
+    const [differences, committed] = await Promise.all([
+      listDifferences(git),
+      isRepeat ? [] : listChanges(git, commit),
+    ]);
     const modified = [...new Set([...differences.modified, ...staged])];
     const undone = await this.tidier.tidy(git, { ...differences, modified });
     this.obstacles.suspectEmpty(this.untracked.originalFoldersIn(differences.untracked));
     const known = new Set(committed.map(({ path }) => path));
     const changes = [...committed, ...undone.filter(({ path }) => !known.has(path))];
     const head = attempt(() => readFileSync(join(snapshot.gitDir, 'HEAD'), 'utf8').trim());
-    const isThere = changes.length === 0 && head === commit && this.#last?.index === this.#indexStamp();
-    if (isThere) return this.journal.note({ arriving: [] });
+    if (isRepeat && changes.length === 0 && head === commit) {
+      this.journal.note({ arriving: [] });
+      return this.obstacles.unpin();
+    }
 
     this.#times.expect(committed);
     await this.#clearFor(git, changes, { certain: true });
