@@ -128,7 +128,7 @@ export class Obstacles {
     const files = new PathSet(arriving.filter((path) => !folders.has(path)));
     const pinned = [...new Set([...this.#journal.state.pinned, ...filled, ...emptied])];
     const isNew = (path: string) => !this.#owner.isOriginal(path) && !statInside(this.#root, path)?.isDirectory();
-    const created = filled.filter((path) => isNew(path) && !this.#parking.holds(path));
+    const created = filled.filter((path) => isNew(path) && !this.#parking.holds(path, { folder: true }));
     for (const path of created) this.#created.add(path);
     this.#journal.note({ arriving, pinned, created: [...this.#created] });
 

@@ -39,8 +39,10 @@ export class Parking {
     but.forEach((path, index) => move(waiting(index), join(this.#root, path)));
   }
 
-  holds(path: string): boolean {
-    const isInside = (entry: Parked) => statOf(this.#placeOf(entry) + path.slice(entry.path.length));
+  /** Whether what stood at `path` is parked: a folder if `folder` is set, otherwise a file or link. */
+  holds(path: string, { folder = false } = {}): boolean {
+    const isInside = (entry: Parked) =>
+      statOf(this.#placeOf(entry) + path.slice(entry.path.length))?.isDirectory() === folder;
     return [...foldersOf(path), path].some((top) => this.#entriesAt(top).some(isInside));
   }
 

@@ -73,7 +73,8 @@ export class UntrackedFiles {
   restoreEmptyFolders(): void {
     for (const path of this.#snapshot.emptyFolders) {
       const isFree = !statOf(join(this.#root, path)) && fileAbove(this.#root, path) === undefined;
-      if (isFree && !this.#parking.holds(path)) mkdirSync(join(this.#root, path), { recursive: true });
+      if (isFree && !this.#parking.holds(path, { folder: true }))
+        mkdirSync(join(this.#root, path), { recursive: true });
     }
   }
 

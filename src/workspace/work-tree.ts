@@ -69,16 +69,15 @@ export class WorkTree {
 
   async switchTo(git: Git, commit: string, phase: 'moving' | 'restoring' = 'moving'): Promise<void> {
     const { root, snapshot } = this.#settings;
-    const unfinished = this.journal.state.phase !== 'running';
     this.obstacles.unpin();
-    if (unfinished) this.#dropHalfDoneWork();
+    if (this.journal.state.phase !== 'running') this.#dropHalfDoneWork();
     const isIndexOurs = [this.#last?.index, this.#last?.indexAtRun].includes(this.#indexStamp());
     const { arriving, returned } = this.journal.state;
     if (!this.#last) await watchAgain(git, snapshot.unwatched);
     const patched = new Set([...this.#ours.keys(), ...arriving]);
     const staged = isIndexOurs ? [] : await unstage(git, this.#last?.commit ?? 'HEAD', { patched, returned });
     this.#ours.clear();
-    this.journal.note({ phase, arriving: unfinished ? arriving : [], returned: [] });
+    this.journal.note({ phase, returned: [] });
 
     const isRepeat = this.#last?.commit === commit && this.#last.index === this.#indexStamp();
     const [differences, committed] = await Promise.all([

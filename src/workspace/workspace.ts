@@ -103,10 +103,6 @@ export class Workspace {
     return this.#editedFiles;
   }
 
-  get editsSetAside(): number {
-    return this.#editedFiles.length;
-  }
-
   async isolated(commit: string): Promise<Checkout> {
     this.#isolation ??= await this.#prepareIsolation();
     const folder = join(this.scratch, `${JOB_PREFIX}${++this.#worktrees}`);
