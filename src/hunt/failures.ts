@@ -21,7 +21,8 @@ export function findFailures(hunt: HuntContext, runs: readonly Run[]): Failure[]
   const atBad = runs.filter((run) => isWholeRunAtBad(hunt, run) && run.stage === 'run');
   const own = atBad.filter((run) => hasFailed(hunt, run));
   const failing = own.length > 0 ? own : resumedRunsAtBad(hunt);
-  const [first = tonight] = failing;
+  // Runs that version 1 stored have no results.
+  const first = failing.find((run) => run.testMilliseconds !== undefined) ?? tonight;
   if (!first?.results?.failed.length) return COMMAND;
 
   const failures = new Map<string, Failure>();
@@ -29,7 +30,7 @@ export function findFailures(hunt: HuntContext, runs: readonly Run[]): Failure[]
     // Each further run brings other flaky tests, which would never end. Only one that no run has reached yet is added.
     const before = reference === first || reference === tonight ? [] : atBad.slice(0, atBad.indexOf(reference));
     const hasPassed = (test: FailedTest) =>
-      before.some(({ results }) => !results || ['passed', 'unlisted'].includes(lookUp(results, test).status));
+      before.some(({ results }) => results && ['passed', 'unlisted'].includes(lookUp(results, test).status));
     for (const test of reference.results?.failed ?? [])
       if (!failures.has(test.id) && !hasPassed(test)) failures.set(test.id, { kind: 'test', test, reference });
   }

@@ -16,29 +16,47 @@ export interface RevertCheck {
 }
 
 /** A culprit that brought the test along takes it away when it is reverted, so the test is then put back. */
-export function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string, onto = hunt.bad): Recipe {
+function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string, onto = hunt.bad): Recipe {
   const recipe = { commit: onto, revert: culprit };
   return carry?.from === culprit ? { ...recipe, carry } : recipe;
 }
 
 /** Undoes the culprit on top of the bad commit, and looks at this failure alone. */
 export async function checkRevert(scope: Scope, culprit: string, onto?: string): Promise<RevertCheck | Need> {
-  const { inquiry, graph } = scope;
-  const { hunt } = inquiry;
-  const onStreak = restsOnStreak(scope);
-  // That gives its parent's files, which have been seen to pass.
-  if (onStreak && culprit === hunt.bad && graph.parentsOf(culprit).length === 1)
-    return { result: 'passes', doubt: undefined };
-
+  const { inquiry } = scope;
+  if (givesParent(scope, culprit)) return { result: 'passes', doubt: undefined };
   const sides = countSides(scope, culprit);
-  const hinted = onStreak || (await hintsFor(scope)).suspected.has(culprit);
-  const onePassWillDo = trustsOnePass(sides.after.failures, { hinted, confidence: hunt.options.confidence });
+  const onePassWillDo = await isOnePassEnough(scope, culprit, sides.after.failures);
   const recipe = revertRecipe(scope, culprit, onto);
   const behaviour = behaviourOf(inquiry, recipe, ratesOf(sides), {
     judge: (counts, rates) => judgeRevert(counts, rates, onePassWillDo),
   });
   if (isNeed(behaviour)) return behaviour;
   return { result: resultOfPatch(inquiry, recipe, behaviour), doubt: doubtFromRevert(countAt(inquiry, recipe)) };
+}
+
+/** Reverting the bad commit itself gives its parent's files. On a streak, having seen those pass is enough. */
+const givesParent = (scope: Scope, culprit: string): boolean =>
+  restsOnStreak(scope) && culprit === scope.inquiry.hunt.bad && scope.graph.parentsOf(culprit).length === 1;
+
+async function isOnePassEnough(scope: Scope, culprit: string, failures: number): Promise<boolean> {
+  const hinted = restsOnStreak(scope) || (await hintsFor(scope)).suspected.has(culprit);
+  return trustsOnePass(failures, { hinted, confidence: scope.inquiry.hunt.options.confidence });
+}
+
+/** Adds the runs of the revert to those that confirming the one suspect left will take. */
+export async function withRevertAhead(wanted: Need): Promise<Need> {
+  const { upcoming, progress, inquiry } = wanted;
+  if (!upcoming || !progress) return wanted;
+  const { scope, candidates } = progress;
+  const [culprit] = candidates as [string];
+  const toCome = upcoming.filter(({ commit }) => scope.graph.includes(commit, culprit)).length;
+  const onePassWillDo = await isOnePassEnough(scope, culprit, countSides(scope, culprit).after.failures + toCome);
+  const revert = revertRecipe(scope, culprit);
+  const made = runsOf(inquiry, revert);
+  const isSettled = givesParent(scope, culprit) || made.some(({ ending }) => ending.kind === 'not-run');
+  const left = isSettled ? 0 : Math.max(0, (onePassWillDo ? 1 : 2) - made.length);
+  return { ...wanted, upcoming: [...upcoming, ...new Array<Recipe>(left).fill(inquiry.shape(revert))] };
 }
 
 export function resultOfPatch(

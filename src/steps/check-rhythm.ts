@@ -1,34 +1,29 @@
 import { repeatsWaived } from '../engine/behaviour.ts';
 import { contentKey } from '../probe/run.ts';
-import { runsOf, verdictOn } from './evidence.ts';
+import { verdictOn } from './evidence.ts';
 import type { Scope } from './inquiry.ts';
 import { need, type Need } from './need.ts';
 import { restsOnStreak } from './prior.ts';
 import { recipeFor } from './scope.ts';
 
-// A bug that seldom shows may never do so twice in a row, and by then the belief has weighed it well.
-const MOST_RUNS = 16;
+const PERIODS = [2, 3, 4, 5, 6];
 
 /**
  * A test that fails every second or fourth time, as a counter or a leftover file makes it, looks steady to runs that
- * take turns in the same rhythm. It cannot fail twice in a row and also pass twice in a row, so both must be seen.
+ * take turns in the same rhythm. While a rhythm explains every verdict, the next run goes where the two stories differ.
  */
 export function checkRhythm(scope: Scope, culprit: string, parent: string | undefined): Need | undefined {
   const { inquiry } = scope;
-  if (repeatsWaived(inquiry.hunt.options.confidence) > 0 || restsOnStreak(scope) || inquiry.formerCulprit)
-    return undefined;
-  const counted = new Set(inquiry.runs);
-  const verdicts = inquiry.sequence.map((run) => (counted.has(run) ? verdictOn(inquiry, run) : undefined));
-  for (const [commit, verdict] of [
-    [culprit, 'bad'],
-    [parent, 'good'],
-  ] as const) {
-    if (commit === undefined || verdicts.some((seen, index) => seen === verdict && verdicts[index - 1] === verdict))
-      continue;
-    const recipe = recipeFor(scope, commit);
-    if (runsOf(inquiry, recipe).length < MOST_RUNS) return need(inquiry, 'confirm', [recipe]);
-  }
-  return undefined;
+  const isWaived = repeatsWaived(inquiry.hunt.options.confidence) > 0 || restsOnStreak(scope) || inquiry.formerCulprit;
+  if (parent === undefined || isWaived) return undefined;
+  const verdicts = inquiry.sequence.filter(({ stage }) => stage === 'run').map((run) => verdictOn(inquiry, run));
+  const onBeat = (beat: number, period: number) =>
+    new Set(verdicts.filter((verdict, index) => index % period === beat % period && verdict && verdict !== 'skip'));
+  const period = PERIODS.find(
+    (length) => verdicts.length >= 2 * length && verdicts.every((_, beat) => onBeat(beat, length).size <= 1),
+  );
+  if (period === undefined) return undefined;
+  return need(inquiry, 'confirm', [recipeFor(scope, onBeat(verdicts.length, period).has('bad') ? parent : culprit)]);
 }
 
 /** Puts a repeat of the last run first, if that will be wanted anyway. It needs no checkout, and breaks any rhythm. */

@@ -1,9 +1,8 @@
 import type { Checks } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
-import { checkRevert, revertRecipe } from './check-revert.ts';
+import { checkRevert, withRevertAhead } from './check-revert.ts';
 import { checkRhythm, repeatingLast } from './check-rhythm.ts';
 import { conclude, type Conclusion } from './conclusion.ts';
-import { runsOf } from './evidence.ts';
 import { explainMerge } from './explain-merge.ts';
 import { findLaterPass } from './find-later-pass.ts';
 import type { Scope } from './inquiry.ts';
@@ -56,11 +55,4 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
   return conclude(scope, outcome, {
     checks: { ...checks, revert: revert.result, laterCommitsTried: later.tried, clash },
   });
-}
-
-function withRevertAhead(wanted: Need): Need {
-  const { upcoming, progress, inquiry } = wanted;
-  if (!upcoming || !progress) return wanted;
-  const revert = revertRecipe(progress.scope, progress.candidates[0]!);
-  return runsOf(inquiry, revert).length > 0 ? wanted : { ...wanted, upcoming: [...upcoming, inquiry.shape(revert)] };
 }

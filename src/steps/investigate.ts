@@ -1,20 +1,33 @@
+import { isPlain } from '../probe/run.ts';
 import { withHealthyMachine } from './check-machine.ts';
 import type { Conclusion } from './conclusion.ts';
 import { findFix } from './find-fix.ts';
 import { findLines } from './find-lines.ts';
 import { findRelease } from './find-release.ts';
 import type { Inquiry } from './inquiry.ts';
-import { isNeed, type Need } from './need.ts';
+import { isNeed, need, type Need } from './need.ts';
 import { withFreshBuilds } from './rule-out-stale-build.ts';
 import { withFewerTests, type Select } from './run-fewer-tests.ts';
 import { traceFailure } from './trace-failure.ts';
 
 /** All steps for one failure, in order. `selects` are the ways to run less than the whole command, narrowest first. */
 export async function investigate(given: Inquiry, selects: readonly Select[]): Promise<Conclusion | Need> {
+  if (awaitsTestResults(given)) return need(given, 'reproduce', [{ commit: given.hunt.bad }]);
   const trace = given.hunt.options.find === 'fix' ? findFix : traceFailure;
   const search = (inquiry: Inquiry) => withHealthyMachine(inquiry, (healthy) => withFreshBuilds(healthy, trace));
   const answer = await withFewerTests(given, selects, search);
   if (isNeed(answer)) return answer;
   const isWorthALook = answer.result.status === 'good-fails' && answer.unknownCommand === undefined;
   return isWorthALook && trace === traceFailure ? findRelease(answer) : findLines(answer);
+}
+
+/** A run that version 1 stored names failing tests and has no results, so it cannot say what there is to hunt. */
+function awaitsTestResults({ hunt, test, judge, runs }: Inquiry): boolean {
+  const { options, bad } = hunt;
+  if (test || options['failure-pattern'] || options['metric-pattern'] || judge.reference?.stage !== 'run') return false;
+  const atBad = runs.filter((run) => run.commit === bad && isPlain(run));
+  return (
+    atBad.every((run) => run.stage === 'run' && run.testMilliseconds === undefined) &&
+    !!judge.reference.signature?.names.length
+  );
 }

@@ -15,7 +15,8 @@ describe('what version 1 stored opens whole:', () => {
     const { marker, state } = parseBody(body);
     expect(marker).toEqual(JSON.parse(/\{.*\}/.exec(body)[0]));
     expect(marker).toMatchObject({ name: 'Nightly / test', status: 'found', announced: true });
-    expect(unpackState(state)).toEqual(JSON.parse(gunzipSync(Buffer.from(state, 'base64'))));
+    const { floors, ...stored } = JSON.parse(gunzipSync(Buffer.from(state, 'base64')));
+    expect(unpackState(state)).toEqual({ ...stored, version: 2, restarts: floors, tests: [], witnesses: [] });
   });
 
   it('a state file', () => {
