@@ -30,7 +30,8 @@ describe('what version 1 wrote', () => {
     const { code, calls, report } = await hunt(history(), { run, state, confidence: 0.8 });
     const { runs, rounds, milliseconds, observations, ...released } = readJson('report-v1.json');
     expect([code, calls]).toEqual([0, []]);
-    expect(report).toMatchObject(released);
+    // The failure is now quoted from the culprit's own run.
+    expect(report).toMatchObject({ ...released, failure: { ...released.failure, commit: released.commit } });
     expect([report.runs, report.rounds, report.milliseconds].map((value) => typeof value)).toEqual(
       [runs, rounds, milliseconds].map((value) => typeof value),
     );
