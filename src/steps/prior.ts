@@ -8,6 +8,7 @@ import type { Scope } from './inquiry.ts';
 const LONG_STREAK = 20;
 // Up to here the checks are most of a hunt's cost. Beyond it, leaving some out saves too little to be worth the risk.
 const FEW_SUSPECTS = 8;
+const USUAL_CONFIDENCE = 0.99;
 // One red night may have been a bug that was fixed since. More of them call for more repeats.
 const AFTER_GAPS = { gaps: 2, sightings: { failures: 4, passes: 4 } };
 const EXTRA_CARE = { confidence: 0.9999, sightings: { failures: 5, passes: 8 } };
@@ -22,7 +23,10 @@ const recordOf = ({ inquiry: { hunt }, start, restarts, carry }: Scope) =>
 export function restsOnStreak(scope: Scope): boolean {
   const nights = recordOf(scope)?.nights ?? [];
   const { graph, inquiry } = scope;
-  return nights.length >= LONG_STREAK && nights.every(Boolean) && graph.size <= FEW_SUSPECTS && !inquiry.narrowed;
+  const isWanted = inquiry.hunt.options.confidence <= USUAL_CONFIDENCE;
+  return (
+    isWanted && nights.length >= LONG_STREAK && nights.every(Boolean) && graph.size <= FEW_SUSPECTS && !inquiry.narrowed
+  );
 }
 
 /** The nightly's own failure. */

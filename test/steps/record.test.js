@@ -19,6 +19,11 @@ describe('after 30 green nights', () => {
     expect(hunt.calls.length).toBeLessThanOrEqual(8);
   });
 
+  it('whoever asks for more confidence gets the usual checks', async () => {
+    const { calls } = await simulate(line(1, { 1: BUG }), { run, nights: GREEN, inputs: { confidence: 0.995 } });
+    expect(calls.length).toBeGreaterThanOrEqual(7);
+  });
+
   it('a world that changed overnight is still told from a commit', async () => {
     expect((await simulate(line(8), { run: () => false, nights: GREEN })).status).toBe('good-fails');
   });
