@@ -4,6 +4,7 @@ import { measureOwnHistory } from '../own-history.ts';
 import { inWorker } from '../pool.ts';
 import type { Measured } from '../real/hunts.ts';
 import { measureReleases, RELEASES_HEADER } from '../releases.ts';
+import { measureRunnerOutput, RUNNER_OUTPUT_HEADER } from '../runner-output.ts';
 import { measureSteady, measureStretch, measureStretchOnBranches } from '../runs.ts';
 import { loadShapes } from '../shapes.ts';
 import { measureChoice, measureFloods, measureJobs } from '../speed.ts';
@@ -98,3 +99,5 @@ export const untracked: Section = async ({ trials }) => {
   const count = Math.ceil(realTrials(trials) / 2);
   return [{ header: UNTRACKED_HEADER, rows: await measureUntracked(count), note: `${count} real repositories a row.` }];
 };
+
+export const output: Section = () => [{ header: RUNNER_OUTPUT_HEADER, rows: measureRunnerOutput() }];

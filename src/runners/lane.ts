@@ -11,12 +11,22 @@ const BACKLOG_LENGTH = 16 * 1024;
 /** What npm and pnpm print before a package's script. */
 const BANNER = /^> (@?[^\s@]+)@\S* \S+(?: (\S.*))?$/;
 
+/** Looks only behind line breaks, which is several times faster than trying each pattern at every character. */
+export function startsALine(patterns: readonly RegExp[]): (lines: string) => boolean {
+  const any = patterns.map(({ source }) => source).join('|') || '(?!)';
+  const [first, later] = [new RegExp(any, 'my'), new RegExp(`\n(?:${any})`, 'm')];
+  return (lines) => lines.search(first) === 0 || later.test(lines);
+}
+
+const ANY_SIGN = startsALine(RUNNERS.map(({ sign }) => sign));
+
 /** The lines of one program after another. */
 export class Lane {
   group: string | undefined;
   readonly #open: (runner: string, group: string | undefined) => Session;
   readonly #root: string;
   readonly #awake = new Map<Runner, Parser>();
+  #mayWake = ANY_SIGN;
   #parsers: Parser[] = [];
   #inside: Parser | undefined;
   #turn = 0;
@@ -30,7 +40,10 @@ export class Lane {
   }
 
   read(lines: string, stream: Stream): void {
-    for (const runner of RUNNERS) if (!this.#awake.has(runner) && runner.sign.test(lines)) this.#wake(runner);
+    if (this.#mayWake(lines)) {
+      for (const runner of RUNNERS) if (!this.#awake.has(runner) && runner.sign.test(lines)) this.#wake(runner);
+      this.#mayWake = startsALine(RUNNERS.filter((runner) => !this.#awake.has(runner)).map(({ sign }) => sign));
+    }
     const wasInside = this.#inside;
     if (this.#parsers.length > 0) for (const line of splitLines(lines)) this.#readLine(line, stream);
     // What a runner has claimed is not shown to one that wakes later.

@@ -68,6 +68,7 @@ export class Message {
 
   /** Takes a line of a JavaScript error as it is printed: text, perhaps an extract of the source, and the stack. */
   addJavaScript(line: string): void {
+    if (!this.#isKept && this.files.length > 0) return;
     const frame = line.endsWith(' {') ? line.slice(0, -2) : line;
     if (JS_FRAME.test(frame) && /[\d)]$|<anonymous>$/.test(frame)) {
       this.#inStack = true;

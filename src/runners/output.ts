@@ -1,6 +1,6 @@
 import type { Redact } from '../secrets.ts';
 import { collectResults } from './collect.ts';
-import { Lane, splitLines } from './lane.ts';
+import { Lane, splitLines, startsALine } from './lane.ts';
 import { detached } from './message.ts';
 import type { TestResults } from './results.ts';
 import type { Stream } from './runner.ts';
@@ -17,7 +17,7 @@ const MOST_LANES = 500;
 
 /** pnpm and Turborepo run packages side by side, and announce the prefix that each one's lines will have. */
 const NEW_PREFIX = /^(?:(\S{1,200} \S{1,60})\$ |(\S{1,200}:\S{1,60}): cache (?:miss|hit|bypass))/;
-const MAY_CHANGE_PACKAGE = /^> \S+@|^\S{1,200} \S{1,60}\$ |: cache (?:miss|hit|bypass)/m;
+const mayChangePackage = startsALine([/^> \S+@/, /^\S{1,200} \S{1,60}\$ /, /^\S{1,260}: cache /]);
 
 /** Makes out the test runners in a script's output, as it streams by, and what became of each test. */
 export class ResultsReader {
@@ -37,7 +37,7 @@ export class ResultsReader {
 
   /** Whole lines, without colours or carriage returns, and not yet redacted. */
   read(lines: string, stream: Stream): void {
-    if (this.#prefixed.size === 0 && !MAY_CHANGE_PACKAGE.test(lines)) return this.#main.read(lines, stream);
+    if (this.#prefixed.size === 0 && !mayChangePackage(lines)) return this.#main.read(lines, stream);
     for (const line of splitLines(lines)) {
       const announced = NEW_PREFIX.exec(line);
       const prefix = announced?.[1] ?? announced?.[2];

@@ -18,7 +18,7 @@ export interface Context {
 
 export interface Runner {
   name: string;
-  /** Matches a line near the start of its output. Its parser sleeps until then, and gets the lines just before too. */
+  /** Matches the start of an early line of its output. Its parser sleeps until then, and gets the lines just before too. */
   sign: RegExp;
   parser(context: Context): Parser;
 }

@@ -1,13 +1,12 @@
 import { LineReader } from '../../src/probe/lines.ts';
 import { ResultsReader } from '../../src/runners/output.ts';
 import { lookUp, resultsSchema } from '../../src/runners/results.ts';
-import { createRedactor } from '../../src/secrets.ts';
 
 export const ROOT = '/home/dev/shop';
 
 /** Reads output as a stage does. `output` is a text, or pairs of a stream and a text. */
-export function readOutput(output, { code = 1, root = ROOT, secrets = [] } = {}) {
-  const reader = new ResultsReader({ root, directory: root }, createRedactor(secrets, {}));
+export function readOutput(output, { code = 1, root = ROOT, redact = (text) => text } = {}) {
+  const reader = new ResultsReader({ root, directory: root }, redact);
   const lineReader = (stream) => new LineReader((text, continued) => continued || reader.read(text, stream));
   const streams = { stdout: lineReader('stdout'), stderr: lineReader('stderr') };
   for (const [stream, text] of typeof output === 'string' ? [['stdout', output]] : output)

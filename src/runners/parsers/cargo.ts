@@ -1,4 +1,5 @@
 import { detached, Message } from '../message.ts';
+import { baseName } from '../paths.ts';
 import { countOf, type Context, type Parser, type Runner } from '../runner.ts';
 import type { Entry, Failure, Session } from '../session.ts';
 
@@ -142,7 +143,7 @@ class CargoParser implements Parser {
 /** A test may panic in the code that it calls, so a frame counts only if its file fits the test's module. */
 function fileOf({ path, message }: Failure, source: string | undefined): string | undefined {
   const modules = path.slice(0, -1);
-  const fits = (file: string) => modules.includes(/([^/]+?)(?:\/mod)?\.rs$/.exec(file)?.[1] ?? '');
+  const fits = (file: string) => modules.includes(baseName(file.replace(/(?:\/mod)?\.rs$/, '')));
   const isRoot = (file: string) =>
     source ? file.endsWith(source) : /(?:^|\/)(?:lib|main|tests\/[^/]+)\.rs$/.test(file);
   return message.files.findLast(fits) ?? message.files.findLast(isRoot) ?? source;

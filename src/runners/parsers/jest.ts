@@ -30,6 +30,9 @@ class JestParser implements Parser {
   read(line: string, stream: Stream): void {
     if (this.#file && stream !== this.#file.stream) return;
     const header = /^ ?[PF]A/.test(line) && !line.includes(' > ') ? HEADER.exec(line) : null;
+    // A file's block may be cut off, until something follows it.
+    if (this.#file && (header || /^(?:Summary of all|Test Suites: )/.test(line)))
+      this.#session!.sawFile(this.#file.scope, true);
     if (header && !this.#isRepeating) this.#beginFile(header[2]!, stream);
     else if (line === 'Summary of all failing tests') [this.#isRepeating, this.#file] = [true, undefined];
     else if (line.startsWith('Test Suites: ')) [this.#files, this.#file] = [line, undefined];
@@ -45,7 +48,7 @@ class JestParser implements Parser {
     const [, project, path = printed] = /^([^/\\\s]+) +(\S.*)$/.exec(printed) ?? [];
     const file = detached(projectPath(path, session.root) ?? path);
     this.#file = { scope: project ? `${project} ${file}` : file, file, stream };
-    session.sawFile(this.#file.scope, true);
+    session.sawFile(this.#file.scope, false);
     [this.#inTree, this.#suites, this.#failure, this.#waiting] = [true, [], undefined, new Map()];
   }
 
@@ -86,7 +89,6 @@ class JestParser implements Parser {
     if (name === 'Console') return;
     session.confirmed = true;
     const entry = this.#entry(name === 'Test suite failed to run' ? [] : name.split(' › '));
-    if (entry.wholeFile) session.sawFile(entry.scope!, false);
     const isSecondError = previous && (entry.wholeFile ? previous.wholeFile : this.#waiting.has(name));
     this.#failure = this.#waiting.get(name)?.shift() ?? (isSecondError ? previous : session.fail(entry));
   }
@@ -97,7 +99,7 @@ class JestParser implements Parser {
     session.mergeRepeats(failed);
     const files = countOf(this.#files, 'failed', 'passed');
     const isWhole = files + countOf(this.#files, 'skipped') >= countOf(this.#files, 'total');
-    const [, amount, unit] = /([\d.]+) ?(m?s)/.exec(time) ?? [];
+    const [, amount, unit] = /^Time: +([\d.]+) ?(m?s)/.exec(time) ?? [];
     session.end(isWhole ? 'ended' : 'stopped', {
       passed: countOf(tests, 'passed'),
       failed,

@@ -60,6 +60,8 @@ class MochaParser implements Parser {
           failure.message.files.findLast((file) => TEST_FILE.test(file));
         failure.wholeFile = HOOK.test(failure.path.at(-1) ?? '');
       }
+      // The output may have been cut off before it counted the failures.
+      summary.failed = Math.max(summary.failed, this.#dots.split('!').length - 1);
       const hookFailed = session.failures.some(({ wholeFile }) => wholeFile);
       session.end(hookFailed ? 'stopped' : session.wentOn || summary.failed === 0 ? 'ended' : 'unsure', summary);
     } else session?.discard();

@@ -1,11 +1,9 @@
-import { detached, Message } from '../message.ts';
-import { projectPath } from '../paths.ts';
+import { Message } from '../message.ts';
 import { countOf, type Context, type Parser, type Runner } from '../runner.ts';
-import type { Entry, Session } from '../session.ts';
+import type { Session } from '../session.ts';
+import { entryOf, Tracebacks } from './pytest-tracebacks.ts';
 
 const HEADING = /^=+ (.+) =+$/;
-const SECTION = /^_+ (?:ERROR (collecting|at \w+ of) )?(?:\[doctest\] )?(.*[^_ ].*) _+$/;
-const SUBTEST = /^([^\s[]+) [[(].*/;
 const SUMMARY =
   /^(?:no tests ran|\d+ [a-z]+(?: [a-z]+)?(?:, \d+ [a-z]+(?: [a-z]+)?)*) in ([\d.]+)(?:s| seconds)(?: \([\d:]+\))?$/;
 const VERDICTS = 'PASSED|FAILED|ERROR|SKIPPED|XFAIL|XPASS|RERUN';
@@ -17,82 +15,55 @@ const VERDICT_FIRST = new RegExp(
 );
 const PROGRESS = /^(?:(\S+\.\w+) )?([.FEsxXRuy,-]+)$/;
 const PERCENTAGE = /\[ *(?:\d+%|\d+\/\d+)\]$/;
-const FRAME = /^(\S+\.py):\d+:(?: |$)|^ {2}File "(.+)", line \d+/;
 
-interface Section {
-  message: Message;
-  isError: boolean;
-  isFile: boolean;
-}
-
-function entryOf(nodeId: string, root: string): Entry {
-  const bracket = nodeId.indexOf('[', nodeId.indexOf('::'));
-  const [printed = '', ...path] = (bracket < 0 ? nodeId : nodeId.slice(0, bracket)).split('::');
-  if (bracket >= 0 && path.length > 0) path.push(path.pop() + nodeId.slice(bracket));
-  const file = projectPath(printed, root) ?? printed;
-  return { scope: file, file, path, name: [file, ...path].join('::'), wholeFile: path.length === 0 };
-}
-
-class PytestParser implements Parser {
-  readonly #context: Context;
-  #session: Session | undefined;
-  #part: 'progress' | 'failures' | 'errors' | 'summary' | 'other' = 'progress';
-  #hasHeader = false;
-  /** How many sessions deep we are in the captured output of a test that runs pytest itself. */
-  #nested = 0;
+/** One call of pytest. */
+class PytestCall {
+  readonly hasHeader: boolean;
+  part: 'progress' | 'failures' | 'errors' | 'summary' | 'other' = 'progress';
+  reachedEnd = false;
+  readonly #session: Session;
+  readonly #tracebacks: Tracebacks;
   #stopped = false;
-  #reachedEnd = false;
   #hasSubtests = false;
   #running: string | undefined;
   #progressFile: string | undefined;
   /** The file of each F in the progress lines. */
-  #failedIn: (string | undefined)[] = [];
-  #passed = new Set<string>();
-  #sections = new Map<string, Section[]>();
-  #message: Message | undefined;
+  readonly #failedIn: (string | undefined)[] = [];
+  /** The summary may repeat what the progress lines said. */
+  #listedPasses = false;
 
-  constructor(context: Context) {
-    this.#context = context;
+  constructor(session: Session, hasHeader: boolean) {
+    this.#session = session;
+    this.#tracebacks = new Tracebacks(session);
+    this.hasHeader = hasHeader;
   }
 
-  get isInside(): boolean {
-    return this.#session !== undefined;
+  read(line: string, heading: string | undefined): void {
+    if (heading) this.#enter(heading);
+    else if (/^!+ .* !+$|^INTERNALERROR>/.test(line)) this.#stopped = true;
+    else if (this.part === 'progress') this.#readProgress(line);
+    else if (this.part === 'summary') this.#readVerdictFirst(line);
+    else if (this.part !== 'other') this.#tracebacks.read(line, this.part === 'errors');
   }
 
-  read(line: string): void {
-    const heading = line.startsWith('=') ? HEADING.exec(line)?.[1] : undefined;
-    const summary = heading !== undefined || !this.#hasHeader ? SUMMARY.exec(heading ?? line) : null;
-    if (heading === 'test session starts') {
-      if (this.#session && this.#part !== 'progress' && this.#part !== 'summary') this.#nested++;
-      else this.#begin(true);
-    } else if (this.#nested > 0) this.#nested -= summary ? 1 : 0;
-    else if (!this.#session && !this.#startsQuietly(line, heading, summary?.[0])) return;
-    else if (summary) this.#end(summary[0], Number(summary[1]) * 1000);
-    else if (heading) this.#enter(heading);
-    else if (/^!+ .* !+$/.test(line)) this.#stopped = true;
-    else if (this.#part === 'progress') this.#readProgress(line);
-    else if (this.#part === 'summary') this.#readVerdictFirst(line);
-    else if (this.#part !== 'other') this.#readTraceback(line);
-  }
-
-  finish(): void {
-    if (this.#session) this.#end();
-  }
-
-  #startsQuietly(line: string, heading = '', summary = ''): boolean {
-    const isProgress = PERCENTAGE.test(line) && PROGRESS.test(line.replace(PERCENTAGE, '').trimEnd());
-    const isOurs = isProgress || /^(?:FAILURES|ERRORS|short test summary info)$/.test(heading);
-    if (!isOurs && !/^no tests ran|\d (?:passed|failed|skipped|deselected)\b.* in \d+\.\d\ds/.test(summary))
-      return false;
-    this.#begin(false);
-    return true;
-  }
-
-  #begin(hasHeader: boolean): void {
-    this.finish();
-    this.#session = this.#context.open();
-    this.#hasHeader = hasHeader;
-    this.#part = 'progress';
+  end(summary?: string, milliseconds?: number): void {
+    const session = this.#session;
+    const isWhole = this.#tracebacks.nameTheRest(this.#failedIn) && !this.#stopped;
+    if (summary === undefined) {
+      session.hasGaps = true;
+      // With -qq there is no last line, and the summary may have been cut off.
+      return session.end(this.reachedEnd && isWhole ? 'ended' : 'stopped', { failed: this.#failedIn.length });
+    }
+    const [failed, errors] = [countOf(summary, 'failed'), countOf(summary, 'error', 'errors')];
+    const isNamed = session.failures.length > 0 || failed + errors === 0;
+    const tests = session.failures.filter(({ wholeFile }) => !wholeFile).length + session.alsoFailed.length;
+    session.end(isWhole && isNamed ? 'ended' : 'stopped', {
+      passed: countOf(summary, 'passed', 'xpassed'),
+      // Failing subtests are counted one by one.
+      failed: this.#hasSubtests ? tests : Math.max(failed, tests),
+      skipped: countOf(summary, 'skipped', 'xfailed'),
+      milliseconds,
+    });
   }
 
   #enter(heading: string): void {
@@ -100,12 +71,13 @@ class PytestParser implements Parser {
     const isKnown = Object.hasOwn(parts, heading);
     // Tests print such lines too.
     if (!isKnown && !/^(?:warnings summary|PASSES|XFAILURES|XPASSES|slowest|tests coverage)/.test(heading)) return;
-    this.#part = isKnown ? parts[heading as keyof typeof parts] : 'other';
-    this.#message = undefined;
+    this.part = isKnown ? parts[heading as keyof typeof parts] : 'other';
   }
 
   #readProgress(whole: string): void {
-    this.#reachedEnd ||= whole.endsWith('[100%]');
+    // With -s, most lines are the tests' own.
+    if (!this.#running && !/::|[\].FEsxX]$/.test(whole.trimEnd())) return;
+    this.reachedEnd ||= whole.endsWith('[100%]');
     const line = whole.replace(PERCENTAGE, '').trimEnd();
     const verdict = NODE_ID.test(line) ? VERDICT_LAST.exec(line) : null;
     const progress = PROGRESS.exec(line);
@@ -127,95 +99,79 @@ class PytestParser implements Parser {
     // A parameter may hold " - " too, so the reason begins where the name is one that has a traceback.
     const cuts = [...[...rest.matchAll(/ - /g)].slice(0, 20).map(({ index }) => index), rest.length];
     const names = cuts.map((cut) => rest.slice(0, cut)).filter((name) => !name.includes('[') || name.endsWith(']'));
-    const nodeId = names.find((name) => this.#sections.has(this.#headingOf(name))) ?? names[0] ?? rest;
+    const nodeId = names.find((name) => this.#tracebacks.has(entryOf(name, this.#session.root))) ?? names[0] ?? rest;
     this.#record(nodeId, verdict, rest.slice(nodeId.length + 3));
   }
 
-  #headingOf(nodeId: string): string {
-    const { path, scope } = entryOf(nodeId, this.#context.root);
-    return path.join('.') || scope!;
-  }
-
   #record(nodeId: string, verdict: string, reason = ''): void {
-    const session = this.#session!;
+    const session = this.#session;
     const entry = entryOf(nodeId, session.root);
     this.#running = undefined;
     this.#hasSubtests ||= verdict.startsWith('SUB');
     if (verdict === 'SKIPPED' || verdict === 'XFAIL') session.skip(entry);
     else if (verdict === 'PASSED' || verdict === 'XPASS') {
-      // The summary may repeat what the progress lines said.
-      if (this.#part === 'progress' || !this.#passed.has(session.idOf(entry))) session.pass(entry);
-      if (!session.hasGaps && this.#part === 'progress') this.#passed.add(session.passed.at(-1)!);
+      this.#listedPasses ||= this.part === 'progress';
+      if (this.part === 'progress' || !this.#listedPasses) session.pass(entry);
     } else if (verdict !== 'RERUN') {
-      const section = this.#part === 'summary' ? this.#sections.get(this.#headingOf(nodeId))?.shift() : undefined;
-      const failure = session.failOnce(entry, section?.message ?? new Message(session.root, false));
-      if (failure.message.isEmpty)
-        failure.message = section?.message ?? (reason ? session.newMessage() : failure.message);
+      const traceback = this.#tracebacks.take(entry);
+      const failure = session.failOnce(entry, traceback ?? new Message(session.root, false));
+      if (!failure.message.isEmpty || !(traceback ?? reason)) return;
+      failure.message = traceback ?? session.newMessage();
       if (failure.message.isEmpty) failure.message.addText(reason);
     }
   }
+}
 
-  #readTraceback(line: string): void {
-    const section = line.startsWith('_') ? SECTION.exec(line) : null;
-    const frame = FRAME.exec(line);
-    if (section) {
-      const [isFile, heading] = [section[1] === 'collecting', section[2]!.replace(SUBTEST, '$1')];
-      const name = isFile ? (projectPath(heading, this.#context.root) ?? heading) : heading;
-      this.#message = this.#session!.newMessage();
-      const sections = [...(this.#sections.get(name) ?? []).slice(0, 1000)];
-      sections.push({ message: this.#message, isError: this.#part === 'errors', isFile });
-      if (this.#sections.size < 5000) this.#sections.set(detached(name), sections);
-    } else if (/^-+ (?:Captured|generated|coverage)/.test(line)) this.#message = undefined;
-    else if (/^E +(?:Use -v to get|Full diff:$)/.test(line)) return;
-    else if (/^E(?: {3}|$)/.test(line)) this.#message?.addText(line.slice(1));
-    else if (frame) this.#message?.addFrame(line, frame[1] ?? frame[2]!);
-    else if (/^(?:[\w.]*(?:Error|Exception)\b|Expected|Got|\[XPASS)/.test(line)) this.#message?.addText(`   ${line}`);
+class PytestParser implements Parser {
+  readonly #context: Context;
+  #call: PytestCall | undefined;
+  /** How many sessions deep we are in the captured output of a test that runs pytest itself. */
+  #nested = 0;
+
+  constructor(context: Context) {
+    this.#context = context;
   }
 
-  /** Flags such as -rs leave the failures out of the summary. Their tracebacks still name them. */
-  #nameTheRest(session: Session): void {
-    for (const failure of session.failures.filter(({ message }) => message.isEmpty)) {
-      failure.message = this.#sections.get(this.#headingOf(failure.name!))?.shift()?.message ?? failure.message;
-    }
-    const named = new Set(session.failures.map(({ name }) => this.#headingOf(name!)));
-    const areDistinct = [...this.#sections.values()].every(({ length }) => length === 1);
-    for (const [heading, sections] of [...this.#sections].filter(([heading]) => !named.has(heading))) {
-      for (const { message, isError, isFile } of sections) {
-        const inProgress = !isError && areDistinct && named.size === 0 ? this.#failedIn.shift() : undefined;
-        const file = inProgress ?? message.files.find((path) => /(?:^|\/)(?:test_\w*|\w*_test)\.py$/.test(path));
-        const path = heading.replace(/^[^[]*/, (names) => names.replaceAll('.', '::'));
-        if (isFile || file) session.failOnce(entryOf(isFile ? heading : `${file}::${path}`, session.root), message);
-        else this.#stopped = true;
-      }
-    }
+  /** A quiet call may end without a word, so it claims only its tracebacks. */
+  get isInside(): boolean {
+    return this.#call?.hasHeader === true || this.#isInTracebacks;
   }
 
-  #end(summary?: string, milliseconds?: number): void {
-    const session = this.#session!;
-    this.#nameTheRest(session);
-    if (summary === undefined) {
-      session.hasGaps = true;
-      session.end(this.#reachedEnd && !this.#stopped ? 'ended' : 'stopped', { failed: this.#failedIn.length });
-    } else {
-      const [failed, errors] = [countOf(summary, 'failed'), countOf(summary, 'error', 'errors')];
-      const isNamed = session.failures.length > 0 || failed + errors === 0;
-      const tests = session.failures.filter(({ wholeFile }) => !wholeFile).length + session.alsoFailed.length;
-      session.end(this.#stopped || !isNamed ? 'stopped' : 'ended', {
-        passed: countOf(summary, 'passed', 'xpassed'),
-        // Failing subtests are counted one by one.
-        failed: this.#hasSubtests ? tests : Math.max(failed, tests),
-        skipped: countOf(summary, 'skipped', 'xfailed'),
-        milliseconds,
-      });
-    }
-    this.#session = this.#running = this.#progressFile = this.#message = undefined;
-    this.#hasHeader = this.#stopped = this.#reachedEnd = this.#hasSubtests = false;
-    [this.#failedIn, this.#passed, this.#sections] = [[], new Set(), new Map()];
+  get #isInTracebacks(): boolean {
+    return this.#call !== undefined && this.#call.part !== 'progress' && this.#call.part !== 'summary';
+  }
+
+  read(line: string): void {
+    const heading = line.startsWith('=') ? HEADING.exec(line)?.[1] : undefined;
+    const summary = heading !== undefined || !this.#call?.hasHeader ? SUMMARY.exec(heading ?? line) : null;
+    if (heading === 'test session starts') return void (this.#isInTracebacks ? this.#nested++ : this.#begin(true));
+    if (this.#nested > 0) return void (this.#nested -= summary ? 1 : 0);
+    if (!this.isInside && this.#startsQuietly(line, heading, summary?.[0])) this.#begin(false);
+    if (!summary) return this.#call?.read(line, heading);
+    this.#call?.end(summary[0], Number(summary[1]) * 1000);
+    this.#call = undefined;
+  }
+
+  finish(): void {
+    this.#call?.end();
+  }
+
+  #startsQuietly(line: string, heading = '', summary = ''): boolean {
+    const isProgress =
+      line.endsWith(']') && PERCENTAGE.test(line) && PROGRESS.test(line.replace(PERCENTAGE, '').trimEnd());
+    if (this.#call) return isProgress && this.#call.reachedEnd;
+    const isSummary = /^no tests ran|\d (?:passed|failed|skipped|deselected)\b.* in \d+\.\d\ds/.test(summary);
+    return isProgress || isSummary || /^(?:FAILURES|ERRORS|short test summary info)$/.test(heading);
+  }
+
+  #begin(hasHeader: boolean): void {
+    this.finish();
+    this.#call = new PytestCall(this.#context.open(), hasHeader);
   }
 }
 
 export const pytest: Runner = {
   name: 'pytest',
-  sign: /^=+ (?:test session starts|FAILURES|ERRORS|short test summary info) =|\[ *\d+%\]$| in \d+\.\d\ds(?: \(.{7,9}\))?$/m,
+  sign: /^(?:=+ (?:test session starts|FAILURES|ERRORS|short test summary info) =|[.FEsxX]+ +\[ *\d+%\]$|(?:\d+ [a-z]+|no tests ran)\b.{0,200} in \d+\.\d\ds)/m,
   parser: (context) => new PytestParser(context),
 };

@@ -138,6 +138,6 @@ class UnittestParser implements Parser {
 
 export const unittest: Runner = {
   name: 'unittest',
-  sign: /^(?:={70}|Ran \d+ tests? in .*)$|\) \.\.\. |^test\w* \([\w.]+\)$/m,
+  sign: /^(?:={70}$|Ran \d+ tests? in |(?:test|runTest|setUp)\S{0,200} \([\w.]+\)(?: \.\.\.|$))/m,
   parser: (context) => new UnittestParser(context),
 };

@@ -5,7 +5,7 @@ import type { Entry, Failure, Session } from '../session.ts';
 
 const START = /^ RUN {2}v(\d+)\.\S+ (.+)$/;
 /** A project's name is between bars, or with colours between spaces. */
-const FILE = String.raw`(?:\|(.+?)\| | (\S.*?) {2})?(\S.*?\.(?:[cm]?[jt]sx?|vue|svelte))(?::\d+:\d+)?`;
+const FILE = String.raw`(?:\|([^|]{1,100})\| | (\S.{0,100}?) {2}(?=\S))?(\S.*?\.(?:[cm]?[jt]sx?|vue|svelte))(?::\d+:\d+)?`;
 const FILE_LINE = new RegExp(String.raw`^ ([✓❯↓]) ${FILE} +\((\d+)(?: tests?| \|[^)]*|\))`);
 const TEST_LINE = new RegExp(String.raw`^ ([✓×↓□·]) ${FILE} > (.*)$`);
 const FAILURE = new RegExp(String.raw`^ FAIL {2}${FILE}(?: > (.*)| \[ .* \])$`);
