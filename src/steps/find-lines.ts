@@ -1,3 +1,4 @@
+import { lockedTogether } from '../dependencies/ecosystems.ts';
 import type { Rates } from '../engine/rates.ts';
 import { pathOf, type Hunk } from '../git/hunks.ts';
 import type { Recipe } from '../probe/run.ts';
@@ -18,6 +19,8 @@ const TO_BE_SURE = { passes: 4, luck: 0.0005 };
 const TO_BE_SURE_OF_SEVERAL = { passes: 8, luck: 0.0005 };
 // Git shows changes as one hunk when no more lines than this lie between them.
 const HUNK_GAP = 6;
+// The group of the lock files and their manifests, which no path can be mistaken for.
+const BUMP = '';
 
 /** Inside the culprit, finds a smallest set of hunks whose removal makes the test pass. */
 export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
@@ -29,6 +32,9 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
   const all = await history.hunksOf(culprit);
   // Taking everything out gives the first parent, which must be one that passes.
   if (all.length === 0 || result.passingParents[0] !== scope.graph.parentsOf(culprit)[0]) return found;
+  // Of a bump, the packages that it moved say more than its lines.
+  const locked = lockedTogether([...new Set(all.map(pathOf))]);
+  if (all.every((hunk) => locked.has(pathOf(hunk)))) return found;
 
   const rates = ratesSoFar(scope, culprit);
   const recipeWithout = (hunks: readonly number[]): Recipe => ({
@@ -80,8 +86,11 @@ async function search(
   // A file that holds the code as well as its tests cannot be left alone. Without a known test, any may be its own.
   const isTests = (path: string) => isTestFile(path) && (own.length === 0 || own.includes(path));
   const byFile = new Map<string, number[]>();
-  for (const [place, hunk] of all.entries())
-    if (!isTests(pathOf(hunk))) byFile.set(pathOf(hunk), [...(byFile.get(pathOf(hunk)) ?? []), place]);
+  const locked = lockedTogether([...new Set(all.map(pathOf))]);
+  for (const [place, path] of all.map(pathOf).entries()) {
+    const group = locked.has(path) ? BUMP : path;
+    if (!isTests(path)) byFile.set(group, [...(byFile.get(group) ?? []), place]);
+  }
   const suspects = [...byFile.values()].flat();
   if (suspects.length === 0) return undefined;
 
@@ -91,6 +100,7 @@ async function search(
   if (whole !== 'passes') return isNeed(whole) ? whole : undefined;
   const files = smallestSet([...byFile.values()], (groups) => trial(groups.flat()), MOST_GUILTY);
   if (!files || isNeed(files)) return files;
+  if (files.flat().some((place) => locked.has(pathOf(all[place]!)))) return undefined;
   const hunks = smallestSet(files.flat(), trial, MOST_GUILTY);
   if (!hunks || isNeed(hunks)) return hunks;
   const behaviour = tryOut(inquiry, recipeWithout(hunks), rates, hunks.length > 1 ? TO_BE_SURE_OF_SEVERAL : TO_BE_SURE);

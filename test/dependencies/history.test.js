@@ -151,3 +151,22 @@ it('a project with no lock file and no setup is told what would find the release
   });
   expect((await hunt({ 0: NPM })).releaseSearch).toBeUndefined();
 });
+
+describe('the search for the lines never splits a lock file from its manifest', () => {
+  const BUMP = { 'package.json': manifest('^2.0.0'), 'package-lock.json': lock('2.0.0') };
+  const isBumped = ({ read }) => read('package-lock.json').includes('2.0.0');
+
+  it.each([
+    ['a bump alone', {}, isBumped, undefined],
+    ['a bump beside harmless code', { 'a.js': '2\n' }, isBumped, undefined],
+    ['code beside a harmless bump', { 'a.js': '2\n' }, ({ has }) => has('a.js'), ['a.js']],
+  ])('for %s', async (_, code, fails, paths) => {
+    const run = (seen) => {
+      expect(seen.read('package.json').includes('2.0.0')).toBe(isBumped(seen));
+      return !fails(seen);
+    };
+    const changes = { 0: NPM, 4: { files: { ...BUMP, ...code }, bare: true } };
+    const { culprit, lines } = await hunt(changes, { run, inputs: { pinpoint: true } });
+    expect([culprit, lines?.map(({ path }) => path)]).toEqual(['4', paths]);
+  });
+});

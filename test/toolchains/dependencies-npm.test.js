@@ -1,3 +1,6 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { test } from 'vitest';
 import { checking, day, fees, LONG_AGO, manifest, release, Shop } from '../support/packages.js';
 
@@ -109,3 +112,21 @@ test.for([
     .toMatchObject(['good-fails', { outcome: 'unavailable', problem: { cause } }]);
   context.expect(shop.repository.state().files).toEqual(files);
 });
+
+test.for(['SIGTERM', 'SIGKILL'])(
+  "after %s in an install with a pin, the job's install and manifests come back",
+  async (signal, context) => {
+    const shop = await nightly(context);
+    const { files } = shop.repository.state();
+    const ended = shop.search({
+      setup: 'npm install; if grep -q overrides package.json; then touch "$SCRATCH/waiting"; sleep 600; fi',
+    });
+    const isWaiting = () => existsSync(join(ended.scratch, 'waiting'));
+    while (!isWaiting() && ended.child.exitCode === null) await sleep(50);
+    context.expect(isWaiting()).toBe(true);
+    ended.child.kill(signal);
+    await ended;
+    if (signal === 'SIGKILL') await shop.search({ good: 'no-such-commit' });
+    context.expect(shop.repository.state().files).toEqual(files);
+  },
+);
