@@ -41,6 +41,13 @@ describe('a script that prints TAP', () => {
     expect(statusOf(readOutput(output), tap('a', 'b', '!c').failed[0])).toBe(status);
   });
 
+  it('has listed every test if many fail without a gap', ({ expect }) => {
+    const cases = (count, end = '') =>
+      readOutput(Array.from({ length: count }, (_, at) => `not ok ${at + 1} - case ${at}\n`).join('') + end);
+    const added = cases(13).failed.at(-1);
+    expect([statusOf(cases(12), added), statusOf(cases(12, '1..12\n'), added)]).toEqual(['unreached', 'absent']);
+  });
+
   it('is complete if it exits with 0', ({ expect }) => {
     expect(readOutput('ok 1 - a\n', { code: 0 })).toMatchObject({ complete: true, counts: { ran: 1, skipped: 0 } });
   });

@@ -8,6 +8,8 @@ const RESULT = /^( *)(not )?ok(?: (\d+)| (?=- )|$)(?: ?(- )| |$)(.*)$/;
 const DIRECTIVE = /(?:^| )# *(?:(skip|todo)|time=)/i;
 const PLAN = /^1\.\.(\d+)(?: #.*)?$/;
 const SUBTEST = /^( *)# Subtest: (.*)$/;
+// So many failures without a gap in their numbers are a whole suite's, and not those of a script that hides passes.
+const MANY_IN_A_ROW = 10;
 
 const unescaped = (name: string) => name.replace(/\\([\\#])/g, '$1');
 
@@ -143,7 +145,8 @@ class TapStream {
     if (this.isOver) return endNodeSession(session, this.#counts, this.#emptyFiles);
     if (!session.confirmed && !(plan?.count === 0)) return session.discard();
     // A script may print only its failures, and then nothing shows whether it came to its end.
-    const onlyFailures = session.passed.length === 0 && session.runner === 'tap' && plan?.count !== 0;
+    const allFailed = this.#results >= MANY_IN_A_ROW && this.#results === this.#last;
+    const onlyFailures = session.passed.length === 0 && session.runner === 'tap' && plan?.count !== 0 && !allFailed;
     session.hasGaps ||= onlyFailures && (plan?.count ?? Infinity) > this.#results;
     const isUnsure = onlyFailures && !this.#bailed && session.hasGaps;
     // Mocha prints a plan after --bail too, for more tests than it ran.
