@@ -7,6 +7,7 @@ import { READY_MADE, readWorkflow } from '../../src/action/rebisect-command.ts';
 import { parseBody } from '../../src/formats/issue-body.ts';
 import { PROJECT } from '../support/folders.js';
 import { GitHub } from '../support/github.js';
+import { checking, day, fees, manifest, Shop } from '../support/packages.js';
 import { BUG, line, TEST } from '../support/repository.js';
 import { redNightly, runAction, runQuickly } from '../support/runner.js';
 import { startSmtp } from '../support/smtp.js';
@@ -79,6 +80,23 @@ describe('an issue that version 1.0 filed is continued', () => {
     expect([github.issues.map(({ title }) => title), github.pings.map(({ login }) => login)]).toEqual([titles, pinged]);
     expect(parseBody(github.issues[0].body).marker).toMatchObject({ times: 2, tests: [expect.any(String)] });
   });
+});
+
+it('a release that broke the test is in the output and in the title of an issue that pings nobody', async (context) => {
+  const { env } = await Shop.open(context, [fees('1.0.0', 5), fees('1.1.0', 6, day(9))]);
+  const files = {
+    'package.json': manifest({ fees: '^1.0.0' }),
+    '.gitignore': 'node_modules',
+    'check.js': checking('fees'),
+  };
+  const github = await GitHub.start(line(2, { 0: files }));
+  github.addRun(1, { test: 'success' });
+  const result = await runQuickly(github, { run: 'node check.js', setup: 'npm install' }, { env });
+  expect(result).toMatchObject({
+    code: 0,
+    outputs: { status: 'good-fails', dependency: 'fees@1.1.0', 'issue-number': '1' },
+  });
+  expect([github.issues[0].title, github.pings]).toEqual([...like(/fees.*1\.1\.0/), []]);
 });
 
 it.each(['pull_request', 'merge_group'])('on %s the summary and outputs are written, and no more', async (event) => {

@@ -13,7 +13,8 @@ export function loadDescription() {
     definition: definition(),
     quick: true,
     customizeAjv,
-    ajvOpts: { strict: false },
+    // Each schema checks a few values, so optimising its code would take longer than it saves.
+    ajvOpts: { strict: false, validateSchema: false, code: { optimize: false } },
   }).init());
 }
 
