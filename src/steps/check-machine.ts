@@ -1,3 +1,4 @@
+import type { SkipReason } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
 import { contentKey, recipeSchema, type Recipe, type Run } from '../probe/run.ts';
 import { concludeEarly, type Conclusion } from './conclusion.ts';
@@ -12,6 +13,13 @@ const PAUSES_MS = [2000, 8000];
 const LOOK_ALIKES = { toSuspect: 3, toStop: 7 };
 // A run of skips like these may be a broken stretch of history, or a broken machine.
 const SKIPS_TO_SUSPECT = 5;
+const ODD_SKIPS: (SkipReason | undefined)[] = [
+  'setup-failed',
+  'timeout',
+  'different-failure',
+  'not-reached',
+  'pattern-missing',
+];
 
 /** Runs in a row in which the test did not pass. */
 interface Streak {
@@ -99,14 +107,19 @@ const hasNewFault = ({ judge }: Inquiry, { fault }: Run) =>
 /** Whether a failure is not just the hunted one once more. */
 function looksForeign(inquiry: Inquiry, run: Run): boolean {
   const { judge, test } = inquiry;
-  if (hasNewFault(inquiry, run) || judge.read(run)?.reason === 'setup-failed') return true;
+  if (hasNewFault(inquiry, run) || ['setup-failed', 'timeout'].includes(judge.read(run)?.reason ?? '')) return true;
   if (verdictOn(inquiry, run) !== 'bad') return false;
   return test !== undefined && !failAlike(judge.textOf(run), judge.textOf(judge.reference!));
 }
 
-const isBroken = (inquiry: Inquiry, streak: Streak): boolean =>
-  streak.controls.some((run) => looksForeign(inquiry, run)) ||
-  (streak.wasSteady && streak.controls.length >= LOOK_ALIKES.toStop);
+/** One odd failure may be the test's own. It takes a second, at a commit that had passed. */
+function isBroken(inquiry: Inquiry, { runs, controls, wasSteady }: Streak): boolean {
+  const [, ...later] = runs.filter((run) => looksForeign(inquiry, run));
+  if (later.some((run) => controls.includes(run))) return true;
+  return (
+    controls.length >= LOOK_ALIKES.toStop && (wasSteady || controls.every((run) => verdictOn(inquiry, run) === 'skip'))
+  );
+}
 
 /** What is being hunted was seen before the trouble began, and stays. */
 const voidRuns = (inquiry: Inquiry, { runs }: Streak): Run[] =>
@@ -123,13 +136,16 @@ function controlFor(inquiry: Inquiry, streak: Streak): Recipe | undefined {
   const isKnown = ({ fault }: Run) =>
     inquiry.runs.some((run) => !runs.includes(run) && run.fault?.line === fault!.line);
   const faults = runs.filter((run) => hasNewFault(inquiry, run));
-  const skips = runs.filter((run) => ['setup-failed', 'timeout'].includes(inquiry.judge.read(run)?.reason ?? ''));
+  const skips = runs.filter((run) => ODD_SKIPS.includes(inquiry.judge.read(run)?.reason));
   const isInDoubt =
     isBroken(inquiry, streak) ||
+    (wasSteady && controls.some((run) => looksForeign(inquiry, run))) ||
     faults.length > (faults.every(isKnown) ? 2 : 0) ||
     skips.length >= SKIPS_TO_SUSPECT ||
     (controls.length >= LOOK_ALIKES.toSuspect && wasSteady);
-  if (!isInDoubt || (!healthy && faults.length === 0)) return undefined;
+  // Where that many controls do not show a broken machine, more will not.
+  const hasPassedOver = !isBroken(inquiry, streak) && controls.length >= LOOK_ALIKES.toStop;
+  if (!isInDoubt || hasPassedOver || (!healthy && faults.length === 0)) return undefined;
   if (!healthy) return inquiry.shape({ commit: inquiry.hunt.bad });
   // The oldest pass is furthest from the bug, and so the least likely to have been luck.
   const steadiest = inquiry.runs.find((run) => verdictOn(inquiry, run) === 'good' && run.clean === healthy.clean)!;

@@ -66,6 +66,21 @@ it('a network that goes down under setup stops the hunt within a few runs', asyn
   expect(report.runs).toBeLessThanOrEqual(7);
 });
 
+it('trouble in words that are not known stops the hunt too', async () => {
+  const { report } = await simulate(line(200, { 121: BUG }), {
+    run: asCommand(({ call }) => call > 3 && 'Error: licence server says no'),
+  });
+  expect(report.result).toMatchObject({ cause: 'environment' });
+  expect(report.runs).toBeLessThanOrEqual(15);
+});
+
+it('a flaky test that fails in other words each time is not made to look steady', async () => {
+  const words = ['timeout waiting', 'stale element', 'unexpected alert'];
+  const clock = { title: 'clock', check: ({ call }) => call % 3 !== 1 || { message: words[Math.floor(call / 3) % 3] } };
+  const { status, report } = await simulate(line(8), { run: suite([clock, sound('cart')]) });
+  expect([status, report.observations.filter(({ reason }) => reason)]).toEqual(['flaky', []]);
+});
+
 it('trouble that only some commits have is no broken machine', async () => {
   const repository = line(32, { 10: { mirror: '' }, 18: { mirror: null }, 21: BUG });
   expect((await simulate(repository, { run: asCommand(({ has }) => has('mirror') && NETWORK) })).culprit).toBe('21');
