@@ -20,7 +20,9 @@ it('on a terminal, progress is live and the result stands apart, wrapped at word
   expect(stdout).toMatch(/[⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏] Run 1: /);
   expect(stdout).toContain('\u001b[2K');
   const [progress, result] = stripVTControlCharacters(stdout).split(/── Result ─+/);
-  expect(progress).toMatch(/confirming, 3 runs left[^]*confirming, 2 runs left/);
+  const counts = [...progress.matchAll(/confirming, (\d+) runs? left\):/g)].map(([, count]) => Number(count));
+  expect(counts.length).toBeGreaterThan(1);
+  expect(counts).toEqual(counts.map((_, index) => counts[0] - index));
   expect(result).toContain('A commit broke');
   expect(result.split('\r\n').filter((row) => row.length > 72)).toEqual([]);
 });
