@@ -192,6 +192,8 @@ export interface Finding extends DependencyDetails {
   /** The commit that added the failing test, where the test has failed ever since. With `found` it is the culprit. */
   testAddedBy?: string;
   testMissingAt: string[];
+  /** What a commit that could not be tested printed, where such commits are why there is no culprit. */
+  untestable?: { commit: string; excerpt: string };
   /** The test's files were taken into older commits unasked, as it was absent or skipped there. */
   carried?: { from: string; paths: string[] };
   /** Runs in the checkout contradicted each other and those in a fresh worktree did not, so only those count. */

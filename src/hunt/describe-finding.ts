@@ -2,19 +2,17 @@ import { Evidence, onlySkipped } from '../engine/evidence.ts';
 import { Graph } from '../engine/graph.ts';
 import { writeBisectLog } from '../formats/bisect-log.ts';
 import type { CulpritDetails, Finding, Result, RunLine } from '../formats/report.ts';
-import { isPlain, type Run } from '../probe/run.ts';
 import type { Conclusion } from '../steps/conclusion.ts';
 import { dependencyDetails } from '../steps/dependency-details.ts';
-import { verdictOn } from '../steps/evidence.ts';
 import { hintsFor } from '../steps/hints.ts';
 import type { Inquiry, Scope } from '../steps/inquiry.ts';
 import { exitCodeOf } from '../steps/judge-command.ts';
-import { countSides, observationsIn, runsIn, verdictsIn } from '../steps/scope.ts';
+import { countSides, observationsIn, verdictsIn } from '../steps/scope.ts';
 import { addsFailingTest } from '../steps/test-files.ts';
+import { listRuns, narrowCommand, runToShow, sampleOfSkips } from './describe-runs.ts';
 import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
 import type { HuntEnd } from './loop.ts';
 import type { SharedOutcome } from './outcomes.ts';
-import { variantOf } from './variant.ts';
 
 const MOST_FILES = 300;
 // What the shell and pytest give for a command or test that is not there.
@@ -62,6 +60,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
     metric: scope && options['metric-pattern'] && compareLevels(scope, found?.culprit),
     testAddedBy: conclusion.testAddedBy ?? (await addedWithCommand(conclusion, testMissingAt)),
     testMissingAt,
+    untestable: found ? undefined : sampleOfSkips(range, result),
     carried: scope?.carry && { from: scope.carry.from, paths: scope.carry.paths },
     staleBuild: inquiry.staleBuild,
     unknownCommand,
@@ -104,55 +103,6 @@ async function detailCulprit(
     fileCount: files.length,
     hintedBy: (await hintsFor(scope)).files.get(culprit),
   };
-}
-
-/** Every run of this hunt, after those of an earlier one that still count. */
-function listRuns(inquiry: Inquiry, { runs, stop, isOwn }: HuntEnd): RunLine[] {
-  const [tonight, counted] = [new Set(runs), new Set(inquiry.runs)];
-  const line = (run: Run) => {
-    const { applied, stage, ending, milliseconds, value, unreadable } = run;
-    return { ...variantOf(run), applied, stage, ending, milliseconds, value, unreadable };
-  };
-  const judged = [...inquiry.runs.filter((run) => !tonight.has(run)), ...runs].map((run): RunLine => {
-    const { verdict, reason } = inquiry.voided?.has(run)
-      ? ({ verdict: 'skip', reason: 'machine-fault' } as const)
-      : ((counted.has(run) ? inquiry.judge.read(run) : undefined) ?? {});
-    return { ...line(run), verdict, reason, reused: !isOwn(run) };
-  });
-  return stop?.kind === 'aborted' ? [...judged, { ...line(stop.run), reused: false }] : judged;
-}
-
-/** The run whose output is quoted: the culprit's own, or the one that explains why there is none. */
-function runToShow({ result, inquiry, scope }: Conclusion, { stop }: HuntEnd): Run | undefined {
-  const { judge, hunt, voided } = inquiry;
-  if (result.status === 'aborted' && stop?.kind === 'aborted') return stop.run;
-  if (result.status === 'incomplete' && result.cause === 'environment') return [...(voided ?? [])].at(-1);
-  const runs = scope ? runsIn(scope) : inquiry.runs.filter(isPlain);
-  const failureAt = (commit: string | undefined) => {
-    const here = runs.filter((run) => run.commit === commit && run.excerpt !== undefined);
-    return (
-      here.findLast((run) => verdictOn(inquiry, run) === 'bad') ??
-      here.findLast((run) => verdictOn(inquiry, run) !== 'good')
-    );
-  };
-  const commit =
-    result.status === 'found'
-      ? result.culprit
-      : result.status === 'good-fails'
-        ? result.good
-        : result.status === 'bad-merge-base'
-          ? result.mergeBase
-          : undefined;
-  const isFix = hunt.options.find === 'fix' && result.status === 'found';
-  return (isFix ? undefined : failureAt(commit)) ?? judge.reference ?? failureAt(hunt.bad);
-}
-
-/** The command that runs this finding's own tests, where runs of that kind have shown the failure. */
-async function narrowCommand({ inquiry }: Conclusion, tests: SharedOutcome['tests'], { machine }: HuntEnd) {
-  const shown = inquiry.narrowed && inquiry.runs.find((run) => run.select && verdictOn(inquiry, run) === 'bad');
-  if (!shown) return undefined;
-  const selection = { level: shown.select!.level, tests, runner: inquiry.judge.reference!.results!.runner };
-  return (await machine.commandFor(selection)) ?? shown.command;
 }
 
 function missingTests({ judge, test }: Inquiry, lines: readonly RunLine[]): string[] {

@@ -41,6 +41,7 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
 
   let standings = await assess(() => true);
   let stop: Stop | undefined;
+  let mayPinpoint = true;
   let pinpointUntil: number | undefined;
   try {
     for (let needs = needsOf(standings); needs.length > 0 && !stop; needs = needsOf(standings)) {
@@ -60,7 +61,9 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
         judge: (run, need) => judgeAnew(hunt, lab.runs, run, need),
         stillMatters: async () => stillWanted(needsOf(await assess(() => true))),
       });
-      standings = await assess(() => !stop);
+      if (isPinpoint && stop?.kind === 'out-of' && stop.budget === 'time-limit')
+        [stop, mayPinpoint] = [undefined, false];
+      standings = await assess((wanted) => !stop && (wanted !== 'pinpoint' || mayPinpoint));
     }
   } catch (error) {
     // A Ctrl-C reaches git too, and its failure may come before our own signal handler has run.

@@ -27,7 +27,8 @@ export async function savingSetups(wanted: Need, last: Run | undefined): Promise
     // The far end of this stretch shows whether the culprit lies within it, so that the search leaves it only once.
     const stretch = candidates.filter((commit) => isSetUp({ commit }) && !skipped.has(commit));
     const edge = stretch.includes(candidates.at(-1)!) ? stretch[0] : stretch.at(-1);
-    const recipe = edge === undefined ? undefined : recipeFor(scope, edge);
+    const recipe =
+      edge === undefined || candidates.every((commit) => isSetUp({ commit })) ? undefined : recipeFor(scope, edge);
     if (recipe && runsOf(inquiry, recipe).length === 0) instead = inquiry.shape(recipe);
   }
   return instead ? { ...wanted, recipes: [instead, ...recipes] } : wanted;

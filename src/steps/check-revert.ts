@@ -24,7 +24,7 @@ function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string, onto
 /** Undoes the culprit on top of the bad commit, and looks at this failure alone. */
 export async function checkRevert(scope: Scope, culprit: string, onto?: string): Promise<RevertCheck | Need> {
   const { inquiry } = scope;
-  if (givesParent(scope, culprit)) return { result: 'passes', doubt: undefined };
+  if (inquiry.revertLast || givesParent(scope, culprit)) return { result: 'passes', doubt: undefined };
   const sides = countSides(scope, culprit);
   const onePassWillDo = await isOnePassEnough(scope, culprit, sides.after.failures);
   const recipe = revertRecipe(scope, culprit, onto);

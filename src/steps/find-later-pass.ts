@@ -5,6 +5,7 @@ import { behaviourOf } from './evidence.ts';
 import type { Scope } from './inquiry.ts';
 import { isNeed, type Need } from './need.ts';
 import { recipeFor, verdictsIn } from './scope.ts';
+import { spreadOut } from './spread-out.ts';
 
 const MOST_FILES = 200;
 const MOST_BLAMED_FILES = 10;
@@ -41,7 +42,7 @@ export async function findLaterPass(
       .map(({ commit }) => commit);
     const later = graph.commits.map(({ id }) => id).filter(isEligible);
     likely.push(...seenToPass.filter(isEligible), ...touching.filter(isEligible).slice(0, MOST.touching));
-    likely.push(...spreadOut(later.length <= MOST.inAll ? later : mainline.filter(isEligible)));
+    likely.push(...spreadOut(later.length <= MOST.inAll ? later : mainline.filter(isEligible), MOST.inAll));
   } else if (isNews && revert !== 'passes') {
     // The newest left those files as they are at the bad commit.
     const isFew = touching.length <= MOST.afterConflict;
@@ -82,17 +83,4 @@ async function rewritersOfItsLines({ inquiry, graph }: Scope, culprit: string, t
   // A line that the very next commit changes again is a counter or a version, and no fix.
   const lasting = keepers.flat().filter((keeper) => keeper !== culprit);
   return lasting.flatMap((keeper) => touching.findLast((id) => id !== keeper && graph.includes(id, keeper)) ?? []);
-}
-
-/** The middle, then the middles of the halves, and so on, so that any first few cover the line evenly. */
-function spreadOut(line: readonly string[]): string[] {
-  const order: string[] = [];
-  const parts = [line];
-  for (const part of parts) {
-    if (part.length === 0 || order.length >= MOST.inAll) continue;
-    const middle = part.length >> 1;
-    order.push(part[middle]!);
-    parts.push(part.slice(middle + 1), part.slice(0, middle));
-  }
-  return order;
 }

@@ -83,6 +83,8 @@ export interface Inquiry {
   narrowed?: boolean;
   /** Runs are cheap, so more is asked before a commit is named. */
   extraCare?: boolean;
+  /** The revert is taken to pass, so that it is run after everything else. */
+  revertLast?: boolean;
   /** Runs in the checkout could not be trusted, so only those in a fresh worktree count. */
   staleBuild?: boolean;
   /** Runs that were made while the machine was broken. */

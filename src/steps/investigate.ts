@@ -13,6 +13,14 @@ import { traceFailure } from './trace-failure.ts';
 /** All steps for one failure, in order. `selects` are the ways to run less than the whole command, narrowest first. */
 export async function investigate(given: Inquiry, selects: readonly Select[]): Promise<Conclusion | Need> {
   if (awaitsTestResults(given)) return need(given, 'reproduce', [{ commit: given.hunt.bad }]);
+  // The revert needs the bad commit's set-up, which the hunt must also end with.
+  const savesSetups = given.hunt.options['setup-paths'].length > 0 && given.mayRun('confirm') && !given.revertLast;
+  const beforeRevert =
+    savesSetups &&
+    !given.runs.some(({ revert }) => revert) &&
+    (await investigate({ ...given, revertLast: true }, selects));
+  if (isNeed(beforeRevert)) return beforeRevert;
+
   const trace = given.hunt.options.find === 'fix' ? findFix : traceFailure;
   const search = (inquiry: Inquiry) => withHealthyMachine(inquiry, (healthy) => withFreshBuilds(healthy, trace));
   const answer = await withFewerTests(given, selects, search);

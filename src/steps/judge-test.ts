@@ -47,6 +47,12 @@ function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]
 export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, runs: readonly Run[]): Judge {
   const atBad = reference.results!;
   const isFromReport = atBad.runner === 'junit';
+  // A script may print only what fails. One that has printed a pass somewhere prints them all.
+  const printsPasses = runs.some(
+    ({ results, select }) => !select && results?.runner === 'tap' && results.passed !== '',
+  );
+  const silenceMeans = ({ results }: Run) =>
+    printsPasses && results?.runner === 'tap' && results.passed === '' ? skip('test-missing') : UNLISTED;
   const selves = formerSelves(test, atBad, runs);
 
   const sight = ({ results }: Run): Sighting | undefined => {
@@ -107,13 +113,13 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
       case 'passed':
         return GOOD;
       case 'unlisted':
-        return UNLISTED;
+        return silenceMeans(run);
       case 'skipped':
         return skip('test-skipped');
       case 'absent':
         return skip('test-missing');
       case 'unreached':
-        return ending.kind === 'timeout' ? skip('timeout') : wentOnPast(run) ? UNLISTED : skip('not-reached');
+        return ending.kind === 'timeout' ? skip('timeout') : wentOnPast(run) ? silenceMeans(run) : skip('not-reached');
     }
   };
 

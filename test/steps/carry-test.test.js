@@ -109,6 +109,21 @@ describe.each(RUNNERS)('with %s', (_, habits, levels) => {
   });
 });
 
+it('a script whose tests all fail has not passed one that it does not print', async () => {
+  const run = ({ has }) => {
+    const cases = has('more') ? [1, 2] : [1];
+    return {
+      code: Number(has('bug')),
+      output: cases.map((n) => `${has('bug') ? 'not ok' : 'ok'} ${n} - case ${n}`).join('\n'),
+    };
+  };
+  const repository = line(8, { 3: { bug: '' }, 6: { more: '' } });
+  expect(findingsOf(repository, await simulate(repository, { run }))).toEqual([
+    ['3', 'case 1'],
+    ['ambiguous', 'case 2'],
+  ]);
+});
+
 it('a test that is made from data is not said to have passed where it did not exist', async () => {
   const generated = { title: 'case 3', check: ({ has }) => (has('data/3') ? false : 'absent') };
   const { report } = await simulate(line(8, { 5: { 'data/3': '' } }), {
