@@ -92,9 +92,7 @@ describe('one runner after another', () => {
   });
 
   it('does not take what a test prints for results', ({ expect }) => {
-    const inner = sample('pytest')
-      ['run: others fail'].output.map(([, text]) => text)
-      .join('');
+    const [[, inner]] = sample('pytest')['run: others fail'].output;
     const [[, outer]] = sample('pytest')['run: two fail'].output;
     const captured = `---- Captured stdout call ----\nnot ok 1 - x\n--- FAIL: TestX (0.00s)\n${inner}`;
     expect(namesOf(readOutput(outer.replace(/^(?==+ short test)/m, captured)))).toEqual(namesOf(readOutput(outer)));
