@@ -6,6 +6,7 @@ import type { Inquiry, Scope } from '../steps/inquiry.ts';
 import { runsIn } from '../steps/scope.ts';
 import type { HuntEnd } from './loop.ts';
 import type { SharedOutcome } from './outcomes.ts';
+import { withFiles } from './selections.ts';
 import { variantOf } from './variant.ts';
 
 /** Every run of this hunt, after those of an earlier one that still count. */
@@ -53,7 +54,11 @@ export function runToShow({ result, inquiry, scope }: Conclusion, { stop }: Hunt
 export async function narrowCommand({ inquiry }: Conclusion, tests: SharedOutcome['tests'], { machine }: HuntEnd) {
   const shown = inquiry.narrowed && inquiry.runs.find((run) => run.select && verdictOn(inquiry, run) === 'bad');
   if (!shown) return undefined;
-  const selection = { level: shown.select!.level, tests, runner: inquiry.judge.reference!.results!.runner };
+  const selection = {
+    level: shown.select!.level,
+    tests: await withFiles(inquiry.hunt, tests),
+    runner: inquiry.judge.reference!.results!.runner,
+  };
   return (await machine.commandFor(selection)) ?? shown.command;
 }
 

@@ -1,9 +1,25 @@
 import { createHash } from 'node:crypto';
+import { testSchema, type FailedTest, type Test } from '../runners/results.ts';
 import type { Selection } from '../runners/selection.ts';
 import type { HuntContext } from '../steps/inquiry.ts';
 import type { Machine } from '../steps/ports.ts';
 import type { Select } from '../steps/run-fewer-tests.ts';
+import { filesOfTest } from '../steps/test-files.ts';
 import type { Failure } from './failures.ts';
+
+// Each costs a search through the commit's files.
+const MOST_TO_LOOK_UP = 50;
+
+/** The tests as a selection holds them. Many JUnit reports name no files, and without those a runner starts every one. */
+export async function withFiles(hunt: HuntContext, tests: readonly FailedTest[]): Promise<Test[]> {
+  const located: Test[] = [];
+  for (const test of tests) {
+    const isUnplaced = test.runner === 'junit' && test.file === undefined && tests.length <= MOST_TO_LOOK_UP;
+    const [file, other] = isUnplaced ? await filesOfTest({ hunt, test }, hunt.bad) : [];
+    located.push(testSchema.parse({ ...test, file: other === undefined ? (file ?? test.file) : undefined }));
+  }
+  return located;
+}
 
 /** The ways to run just the failing tests. All failures share them, so that every run is evidence for each. */
 export class Selections {
@@ -28,7 +44,7 @@ export class Selections {
     const isWholeSuite = results?.complete === true && results.counts?.ran === failing.length;
     if (!narrow || !results || (isWholeSuite && rerun === undefined)) return [];
 
-    const all = failing.map(({ test }) => ({ ...test, message: undefined }));
+    const all = failing.map(({ test }) => test);
     const selects: Select[] = [];
     for (const level of ['tests', 'files'] as const) {
       const tests = level === 'tests' && rerun === undefined ? all.filter(({ wholeFile }) => !wholeFile) : all;
@@ -37,7 +53,7 @@ export class Selections {
         .digest('hex')
         .slice(0, 12);
       if (!this.#byKey.has(key)) {
-        const selection = { level, tests, runner: results.runner };
+        const selection = { level, tests: await withFiles(this.#hunt, tests), runner: results.runner };
         this.#byKey.set(
           key,
           tests.length > 0 && (await this.#machine.commandFor(selection)) !== undefined ? selection : undefined,

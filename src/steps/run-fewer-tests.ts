@@ -58,11 +58,27 @@ function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
     selects.some(({ key }) => key === run.select!.key) && (run.results?.counts?.ran ?? 0) > 0;
   // Where the whole command has shown that the test is not there, a selection that finds nothing says the same.
   const absenceIsReal = given.runs.some((run) => !run.select && lacksTest(given, run));
+  // Likewise for a commit that cannot even load the tests.
+  const isBrokenAlike = (run: Run) =>
+    given.runs.some(
+      (other) =>
+        !other.select &&
+        judge.read(other)?.reason === judge.read(run)?.reason &&
+        run.signature &&
+        other.signature &&
+        run.signature.errors.length > 0 &&
+        run.signature.errors.every((error) => other.signature!.errors.includes(error)),
+    );
   const isConclusive = (run: Run) => {
     const reading = judge.read(run);
     if (reading?.verdict !== 'skip') return reading !== undefined && (!reading.unlisted || isSeenToRun(run));
     if (reading.reason === 'test-missing') return absenceIsReal && !run.carry;
-    return run.undo !== undefined || run.fault !== undefined || NOT_THE_SELECTIONS_FAULT.test(reading.reason!);
+    return (
+      run.undo !== undefined ||
+      run.fault !== undefined ||
+      isBrokenAlike(run) ||
+      NOT_THE_SELECTIONS_FAULT.test(reading.reason!)
+    );
   };
   const levels = selects.map(({ level }) => level);
   const shape = (recipe: Recipe): Recipe => {

@@ -18,7 +18,10 @@ export const isTestFile = (path: string): boolean => TEST_FILE.test(path);
 const sourceName = (title: string) => title.replace(/\[.*\]$/, '') || title;
 
 /** The files of a commit in which the failing test is written. Empty if they cannot be made out. */
-export async function filesOfTest({ hunt: { history, options }, test }: Inquiry, commit: string): Promise<string[]> {
+export async function filesOfTest(
+  { hunt: { history, options }, test }: Pick<Inquiry, 'hunt' | 'test'>,
+  commit: string,
+): Promise<string[]> {
   if (!test) return [];
   const { file, title, wholeFile } = test;
   const listed = file ? (await history.listFiles(commit)).filter((path) => `/${path}`.endsWith(`/${file}`)) : [];

@@ -29,3 +29,8 @@ it('where the report is cut off, the exit code decides after one warning', async
   expect(findingsOf(repository, report)).toEqual([['3', []]]);
   expect(stderr.match(/"out\/junit.xml" is cut off/g)).toHaveLength(1);
 });
+
+it('where only old reports are cut off, the exit code decides for the one test that fails', async () => {
+  const repository = line(8, { 0: { ...START, crash: '' }, 3: { fee: '6' }, 7: { crash: null } });
+  expect(findingsOf(repository, (await quickHunt(repository, OPTIONS)).report)).toEqual([['3', ['Cart > fee']]]);
+});
