@@ -116,7 +116,10 @@ test.for([
 test.for(['SIGTERM', 'SIGKILL'])(
   "after %s in an install with a pin, the job's install and manifests come back",
   async (signal, context) => {
-    const shop = await nightly(context);
+    const shop = await nightly(context, {
+      releases: RELEASES.filter(({ name }) => name !== 'ink'),
+      files: { ...INDIRECT, 'package.json': manifest({ till: '^1.0.0' }) },
+    });
     const { files } = shop.repository.state();
     const ended = shop.search({
       setup: 'npm install; if grep -q overrides package.json; then touch "$SCRATCH/waiting"; sleep 600; fi',
