@@ -18,7 +18,7 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
     say`But with ${'isolate'} or ${'jobs'}, an editable install or a link can make every commit run the code of the original checkout.`,
     say`hunt again without ${'isolate'} and ${'jobs'}, or give a ${'setup'} that installs the project in each worktree.`,
   ],
-  'inseparable': [
+  inseparable: [
     say`But the test could not be tried apart from that commit's other changes, so nothing shows that they are the cause.`,
     say`read the commit below. The test is wrong, shows an older bug, or needs something that is not here.`,
   ],

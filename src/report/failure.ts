@@ -49,6 +49,17 @@ function caption(phrases: Phrases, { commit, stage, ending, excerpt, test }: Fai
   return say`${place}, ${command} fails${excerpt.trim() === '' && text(` with exit code ${ending.code}`)}`;
 }
 
+/** What a skipped candidate printed, which is what it takes to make it testable. */
+export function quoteUntestable(phrases: Phrases, room: Room): BlockContent[] {
+  const { untestable } = phrases.report;
+  if (!untestable?.excerpt.trim()) return [];
+  const lines = untestable.excerpt.split('\n').slice(0, FIRST_SCREEN_LINES);
+  return [
+    paragraph(say`${phrases.id(untestable.commit)} cannot be tested, and prints:`),
+    codeBlock(clip(lines.join('\n'), room.characters)),
+  ];
+}
+
 /** The tests that a headline only counts. */
 export function otherTests({ report: { tests } }: Phrases, room: Room): Section {
   if (tests.length < 2) return NOTHING;

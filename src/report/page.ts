@@ -4,7 +4,7 @@ import { candidateList } from './candidates.ts';
 import { FULL_ROOM, type PageContext, type Room } from './context.ts';
 import { cure } from './cure.ts';
 import { dependencySection, explainRelease } from './dependencies.ts';
-import { otherTests, quoteFailure, reproduction } from './failure.ts';
+import { otherTests, quoteFailure, quoteUntestable, reproduction } from './failure.ts';
 import { chart, filesFold, logFold, rangeFold, rebisectAdvice, runsFold } from './folds.ts';
 import { deed, describeCulprit, type Found } from './found.ts';
 import { guiltyLines } from './lines.ts';
@@ -42,6 +42,7 @@ export function composeFinding(phrases: Phrases, room: Room): Section {
           dependencySection(phrases, room),
           sinceLastGreen(phrases),
           candidateList(phrases, room),
+          quoteUntestable(phrases, room),
           chart(report),
           quoteFailure(phrases, room),
           otherTests(phrases, room),

@@ -156,6 +156,14 @@ it('sends nobody after a dependency once those are ruled out', () => {
   expect(advice(goodFails({ releaseSearch }))).not.toContain('a dependency');
 });
 
+it('quotes what keeps a candidate from being tested', () => {
+  const result = { status: 'ambiguous', cause: 'untestable', confidence: 0.9, candidates: [CULPRIT, LATER] };
+  const untestable = { commit: CULPRIT, excerpt: 'shim.h: No such file' };
+  expect(words(finding(result, { untestable }))).toContain(
+    '3333333 cannot be tested, and prints:\n\n    shim.h: No such file',
+  );
+});
+
 it('shows when the job was last green, and how its runner has changed', () => {
   const runnerChanges = [{ what: 'image', from: '20260101.1', to: '20260108.2' }];
   expect(words(goodFails(), {}, { ...NIGHTLY, lastGreenAt: '2026-01-04T03:17:42Z', runnerChanges })).toContain(
@@ -168,9 +176,7 @@ describe('every outcome without a culprit', () => {
   const results = [
     ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record'].map((cause) => ambiguous(cause)),
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
-    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable'].map((why) =>
-      ambiguous('never-passed', why),
-    ),
+    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable'].map((why) => ambiguous('never-passed', why)),
     ...['passes', 'untestable', 'no-shift'].map((cause) => ({ status: 'not-reproduced', cause })),
     { status: 'good-fails', good: GOOD },
     { status: 'bad-merge-base', mergeBase: PARENT },
