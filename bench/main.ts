@@ -3,12 +3,13 @@ import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
+import { hints } from './sections/hints.ts';
 import * as real from './sections/real.ts';
 import * as simulated from './sections/simulated.ts';
 import { suites } from './sections/suites.ts';
 import { markdownOf, type BenchOptions, type Section } from './sections/table.ts';
 
-const USUAL: Record<string, Section> = { ...simulated, ...real };
+const USUAL: Record<string, Section> = { ...simulated, hints, ...real };
 const SECTIONS: Record<string, Section> = { ...USUAL, suites };
 
 const atLeast = (least: number) => (text: string) => {
@@ -20,6 +21,7 @@ const command = new Command('npm run bench --')
   .argument('[section...]', `${Object.keys(SECTIONS).join(', ')} (default: all but suites)`)
   .option('--trials <n>', 'hunts for each row of flaky; the other samples scale with it', atLeast(1), 1000)
   .option('--graphs <folder>', 'commit graphs for graphs and choice')
+  .option('--clones <folder>', 'clones of projects to plant slips in, for hints')
   .option('--suite-seconds <n>', 'how long the tests of a suite sleep in all, for suites', atLeast(0), 60)
   .option('--runners <name...>', 'the test runners for suites (default: all)')
   .parse();

@@ -3,9 +3,10 @@ import { parentPort } from 'node:worker_threads';
 import * as accuracy from './accuracy.ts';
 import * as findings from './findings.ts';
 import * as graphs from './graphs.ts';
+import * as falseHints from './hints/flaky.ts';
 import * as pinpoint from './pinpoint.ts';
 
-const modules = { ...accuracy, ...findings, ...graphs, ...pinpoint };
+const modules = { ...accuracy, ...findings, ...graphs, ...falseHints, ...pinpoint };
 export type Measurements = Pick<typeof modules, keyof typeof modules & `measure${string}`>;
 
 parentPort!.on('message', ({ name, args }: { name: keyof Measurements; args: never[] }) => {

@@ -1,6 +1,5 @@
 import { median } from '../../src/engine/statistics.ts';
 import { JUNIT_HEADER, measureJunit } from '../junit.ts';
-import { measureOwnHistory } from '../own-history.ts';
 import { inWorker } from '../pool.ts';
 import type { Measured } from '../real/hunts.ts';
 import { measureReleases, RELEASES_HEADER } from '../releases.ts';
@@ -28,12 +27,6 @@ export const steady: Section = async ({ trials }) => {
     ['time for each run', `${gitMs.toFixed(0)} ms`, `${ourMs.toFixed(0)} ms (${(ourMs / gitMs).toFixed(2)}×)`],
   ];
   return [{ header: ['1,024 commits', 'git bisect', 'firstbad'], rows, note: each(trials) }];
-};
-
-export const hints: Section = async ({ trials }) => {
-  const { commits, hinted, silent } = await measureOwnHistory(Math.ceil(realTrials(trials) / 2));
-  const header = ['Suspects', 'Defects planted', 'Runs with the output', 'Runs with it silenced'];
-  return [{ header, rows: [[commits, hinted.length, runsOf(hinted), runsOf(silent)]] }];
 };
 
 export const stretches: Section = async ({ trials }) => {

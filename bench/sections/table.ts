@@ -14,6 +14,8 @@ export interface BenchOptions {
   trials: number;
   /** A folder of commit graphs. */
   graphs: string | undefined;
+  /** A folder of clones. */
+  clones: string | undefined;
   suiteSeconds: number;
   runners: string[] | undefined;
 }

@@ -65,14 +65,19 @@ export const simulatedHistory = memoizeByIdentity((repository: SimulatedReposito
 
   const changedLines = (id: string, paths: readonly string[]) => {
     const only = (sign: string, mine: Files, theirs: Files) =>
-      paths.flatMap((path) =>
-        splitLines(mine.get(path) ?? '').flatMap((text) =>
-          splitLines(theirs.get(path) ?? '').includes(text) ? [] : sign + text,
-        ),
-      );
+      paths.flatMap((path) => {
+        const shared = new Set(splitLines(theirs.get(path) ?? ''));
+        return splitLines(mine.get(path) ?? '').flatMap((text) => (shared.has(text) ? [] : sign + text));
+      });
     const [before, after] = [repository.filesBefore(id), filesOf(id)];
     return { added: only('+', after, before).join(''), removed: only('-', before, after).join('') };
   };
+
+  const diffOf = memoize((id: string) => {
+    const paths = changesOf(id).map(({ path }) => path);
+    const { added, removed } = changedLines(id, paths);
+    return `${removed}\n${added}`;
+  });
 
   const hunksOf = (id: string) =>
     changesOf(id).flatMap(({ path, from, to }): Hunk[] => {
@@ -106,6 +111,7 @@ export const simulatedHistory = memoizeByIdentity((repository: SimulatedReposito
   };
 
   return {
+    checkoutName: 'shop',
     range: memoize(later(range)),
     stepBack: later((from, steps) => firstParents(from, steps + 1).at(-1)!),
     lineOf: later((tip, onto) => firstParents(tip, Infinity, repository.ancestorsOf([onto])).reverse()),
@@ -118,6 +124,21 @@ export const simulatedHistory = memoizeByIdentity((repository: SimulatedReposito
         commits.filter(({ parents }) => parents.length < 2).map(({ id }) => ({ id, files: changesOf(id) })),
       ),
     ),
+    diffsIn: memoizeByIdentity(
+      later(
+        ({ commits }: Graph) => new Map(commits.map(({ id, parents }) => [id, parents.length < 2 ? diffOf(id) : ''])),
+      ),
+    ),
+    blameIn: later(({ range: { bad, goods } }, path) => {
+      const writers = repository
+        .between(bad, goods)
+        .filter(({ id, parents }) => parents.length < 2 && changesOf(id).some((change) => change.path === path))
+        .map(({ id }) => ({ id, added: changedLines(id, [path]).added }));
+      return splitLines(filesOf(bad).get(path) ?? '').flatMap((text, at) => {
+        const writer = writers.find(({ added }) => added.includes(`+${text}`));
+        return writer ? { commit: writer.id, start: at + 1, end: at + 1 } : [];
+      });
+    }),
     filesChangedBy: later(changesOf),
     changesTo: memoize(
       later((pathspecs: readonly string[], tip: string, goods: readonly string[]) =>

@@ -38,7 +38,7 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
     const { bad, goods, fixes } = inputs;
     const newest = options.find === 'fix' ? goods[0]! : bad;
     const replacements = await Replacements.gather(repository, observer.warn);
-    const history = localHistory(repository, replacements);
+    const history = localHistory(repository, replacements, signal);
     const fingerprints = await scriptFingerprints(options, repository, newest, [fixes, replacements.entries]);
     const settings: MachineSettings = {
       run: options.run ?? '',

@@ -1,8 +1,7 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename } from 'node:path';
 import { Graph } from '../engine/graph.ts';
 import { lastToKeepLines } from '../git/blame.ts';
-import { changedLines, changesOf, changesWithin, formerNames, readChanges } from '../git/changes.ts';
+import { changedLines, changesOf, changesWithin, formerNames } from '../git/changes.ts';
 import { describeCommits } from '../git/commits.ts';
 import { GitFailure } from '../git/git.ts';
 import { completeRange, rangeArguments } from '../git/history.ts';
@@ -10,23 +9,15 @@ import { readHunks } from '../git/hunks.ts';
 import type { Replacements } from '../git/replacements.ts';
 import type { Repository } from '../git/repository.ts';
 import { stepBack } from '../git/revisions.ts';
-import { LIMITS } from '../limits.ts';
-import { memoize, memoizeByIdentity } from '../memoize.ts';
+import { memoize } from '../memoize.ts';
 import type { GitHistory } from '../steps/ports.ts';
+import { hintSources } from './hint-sources.ts';
 
 /** The history of a real repository. It goes on answering after a cancellation, as the report still needs it. */
-export function localHistory(repository: Repository, replacements: Replacements): GitHistory {
+export function localHistory(repository: Repository, replacements: Replacements, signal?: AbortSignal): GitHistory {
   const git = repository.git.uncancellable();
   const content = (commit: string) => replacements.contentOf(commit);
   const orNothing = (error: unknown) => (error instanceof GitFailure ? undefined : Promise.reject(error as Error));
-
-  const changesIn = memoizeByIdentity(async ({ range, size }: Graph) => {
-    if (size < 2 || size > LIMITS.hintedSuspects) return [];
-    // A clone without trees would fetch them one request at a time.
-    if (/partialclonefilter = .*tree:/i.test(readFileSync(join(repository.commonDir, 'config'), 'utf8'))) return [];
-    const log = ['--diff-merges=off', ...rangeArguments(range.bad, range.goods), '--'];
-    return readChanges(repository.git, log).catch(() => []);
-  });
 
   return {
     range: memoize(async (bad, goods) => {
@@ -39,7 +30,8 @@ export function localHistory(repository: Repository, replacements: Replacements)
     describe: (ids) => describeCommits(git, ids),
     isReplaced: (commit) => content(commit) !== commit,
     realCommitsBehind: (commit) => replacements.realCommitsBehind(commit),
-    changesIn,
+    checkoutName: basename(repository.root),
+    ...hintSources(repository, signal),
     filesChangedBy: memoize((commit) => changesOf(git, commit)),
     changesTo: memoize((pathspecs, bad, goods) => changesWithin(git, rangeArguments(bad, goods), pathspecs)),
     changedLines: memoize((commit, paths) => changedLines(git, commit, paths)),

@@ -1,12 +1,17 @@
 import type { Graph } from '../engine/graph.ts';
 import type { CommitChanges } from '../git/changes.ts';
 import { memoizeByIdentity } from '../memoize.ts';
+import type { Test } from '../runners/results.ts';
+import { isDocumentation } from './hints-names.ts';
+import { placesIn, type Place } from './hints-places.ts';
+import { byFile, byLine, byModule, byWords, clarityOf, touchersIn, type Signal } from './hints-signals.ts';
 import type { Scope } from './inquiry.ts';
+import type { GitHistory } from './ports.ts';
 
 export interface Hints {
   /** Each commit's prior weight, where it is not the usual 1. */
   weights: Map<string, number>;
-  /** The commits that stand out from the rest. */
+  /** The commits that stand out from the rest by the files and lines that the failure names. */
   suspected: Set<string>;
   /** For some of those, a file that they changed and that the failure's output names. */
   files: Map<string, string>;
@@ -15,101 +20,67 @@ export interface Hints {
 // With two thirds of the prior on the hint, a true one is tried first and a false one costs two runs.
 const MOST_HINTED_SHARE = 0.65;
 const DOCS_WEIGHT = 0.25;
-const STRENGTH = { path: 1, fileName: 0.85, module: 0.5 };
-const DOCS = /(^|\/)(docs?\/|(LICEN[CS]E|NOTICE|AUTHORS|CHANGELOG|README)(\.txt)?$)|\.(md|rst|adoc)$/i;
-// Too common in output to be the name of a module.
-const COMMONPLACE = new Set(
-  'assert build check error errors expected fail failed file index lib main module node package run spec src test tests value'.split(
-    ' ',
-  ),
-);
+// A file that nearly every commit touches points at none of them.
+const STANDS_OUT = 1.5;
 
-const hintsByOutput = memoizeByIdentity<Graph, Map<string, Hints>>(() => new Map());
+const hintsByFailure = memoizeByIdentity<Graph, Map<string, Promise<Hints>>>(() => new Map());
 
-export async function hintsFor({ inquiry: { hunt, judge, test }, graph }: Scope): Promise<Hints> {
-  const output = [test?.file, judge.reference && judge.textOf(judge.reference)].filter(Boolean).join('\n');
-  const known = hintsByOutput(graph);
-  if (!known.has(output)) known.set(output, weighHints(output, await hunt.history.changesIn(graph), graph.size));
-  return known.get(output)!;
+export function hintsFor({ inquiry: { hunt, judge, test }, graph }: Scope): Promise<Hints> {
+  const text = judge.reference ? judge.textOf(judge.reference) : '';
+  const key = `${test?.id} ${text}`;
+  const known = hintsByFailure(graph);
+  if (!known.has(key)) known.set(key, gatherHints(hunt.history, graph, text, test));
+  return known.get(key)!;
 }
 
-/** Shifts the prior towards commits that touched what the failure output names, the more so the fewer did. */
-function weighHints(output: string, changes: readonly CommitChanges[], suspectCount: number): Hints {
-  const weights = new Map<string, number>();
-  const touchers = new Map<string, CommitChanges[]>();
-  for (const commit of changes) {
-    if (commit.files.length > 0 && commit.files.every(({ path }) => DOCS.test(path)))
-      weights.set(commit.id, DOCS_WEIGHT);
-    for (const { path } of commit.files) (touchers.get(path) ?? touchers.set(path, []).get(path)!).push(commit);
+async function gatherHints(history: GitHistory, graph: Graph, text: string, test: Test | undefined): Promise<Hints> {
+  const changes = await history.changesIn(graph);
+  const hints: Hints = { weights: new Map(), suspected: new Set(), files: new Map() };
+  if (changes.length === 0) return hints;
+
+  const files = text === '' ? [] : await history.listFiles(graph.range.bad).catch(() => []);
+  const places = placesIn(text, { files, name: history.checkoutName });
+  const named = [byFile(changes, places), await byLine(history, graph, places)];
+  const guessed = [
+    byModule(changes, places, `${test?.file ?? ''}\n${text}`),
+    await byWords(history, graph, text, test),
+  ];
+  hints.weights = weigh(graph, changes, [...named, ...guessed]);
+
+  // Some commit or other always shares a word with the failure, so that is no evidence when the result is checked.
+  const byNameAlone = weigh(graph, changes, named);
+  for (const id of new Set(named.flatMap(({ scores }) => [...scores.keys()])))
+    if (Math.min(byNameAlone.get(id)!, hints.weights.get(id)!) > STANDS_OUT) hints.suspected.add(id);
+  hints.files = namedFiles(changes, places, hints.suspected);
+  return hints;
+}
+
+/** Each signal spreads its part of the hinted share over the commits that it points to. The mean weight is 1. */
+function weigh({ commits }: Graph, changes: readonly CommitChanges[], signals: readonly Signal[]): Map<string, number> {
+  const isDocs = ({ files }: CommitChanges) => files.length > 0 && files.every(({ path }) => isDocumentation(path));
+  const docs = new Set(changes.filter(isDocs).map(({ id }) => id));
+  const strength = sum(signals.map((signal) => signal.strength));
+  const share = MOST_HINTED_SHARE * Math.min(1, strength);
+  const usual = ((1 - share) * commits.length) / (commits.length - docs.size * (1 - DOCS_WEIGHT));
+  const weights = new Map(commits.map(({ id }) => [id, usual * (docs.has(id) ? DOCS_WEIGHT : 1)]));
+  for (const signal of signals) {
+    // With refs/replace, git may give commits that the range does not have.
+    const scores = [...signal.scores]
+      .filter(([id]) => weights.has(id))
+      .map(([id, score]) => ({ id, score: score * (docs.has(id) ? DOCS_WEIGHT : 1) }));
+    const perScore = (commits.length * share * signal.strength) / strength / sum(scores.map(({ score }) => score));
+    for (const { id, score } of scores) weights.set(id, weights.get(id)! + score * perScore);
   }
-
-  const strengthOf = mentionsIn(output);
-  const scores = new Map<string, { total: number; best: number; file: string }>();
-  let strongest = 0;
-  for (const [file, commits] of touchers) {
-    const strength = strengthOf(file);
-    if (strength === 0) continue;
-    strongest = Math.max(strongest, strength);
-    for (const { id, files } of commits) {
-      // A file that few commits touch says more, and shares it among fewer. A sweeping commit matches by chance.
-      const score = strength ** 2 / commits.length ** 1.5 / Math.log2(1 + files.length);
-      const known = scores.get(id) ?? { total: 0, best: 0, file };
-      scores.set(id, {
-        total: known.total + score,
-        best: Math.max(known.best, score),
-        file: score > known.best ? file : known.file,
-      });
-    }
-  }
-
-  const share = MOST_HINTED_SHARE * strongest;
-  const usualTotal = suspectCount - weights.size * (1 - DOCS_WEIGHT);
-  const scoreTotal = [...scores.values()].reduce((sum, { total }) => sum + total, 0);
-  const perScore = (usualTotal * share) / (1 - share) / scoreTotal;
-  for (const [id, { total }] of scores) weights.set(id, (weights.get(id) ?? 1) + total * perScore);
-
-  // A file that nearly every commit touches points at none of them.
-  const average = usualTotal / (1 - share) / suspectCount;
-  for (const { id } of changes) weights.set(id, (weights.get(id) ?? 1) / average);
-  const pointedAt = [...scores].filter(([id]) => weights.get(id)! > 1.5);
-  const named = pointedAt.filter(([, { file }]) => strengthOf(file) >= STRENGTH.fileName);
-  return {
-    weights,
-    suspected: new Set(pointedAt.map(([id]) => id)),
-    files: new Map(named.map(([id, { file }]) => [id, file])),
-  };
+  return weights;
 }
 
-/** How clearly the output names a file: by its path, by its name alone, or as a module or the subject of a test. */
-export function mentionsIn(output: string): (file: string) => number {
-  const endings = new Set<string>();
-  const bareNames = new Set<string>();
-  for (const token of output.replaceAll('\\', '/').match(/[\p{L}\p{N}_.@+/-]+/gu) ?? []) {
-    const parts = token.replace(/\.+$/, '').split('/');
-    parts.forEach((_, start) => endings.add(parts.slice(start).join('/')));
-    if (parts.filter((part) => !/^\.*$/.test(part)).length === 1) bareNames.add(parts.at(-1)!);
-  }
-  const words = new Set(
-    (output.match(/[\p{L}\p{N}_-]+/gu) ?? []).flatMap((word) => [word, ...word.split(/[_-]/)]).map(moduleName),
-  );
-
-  return (file) => {
-    const name = file.slice(file.lastIndexOf('/') + 1);
-    const looksLikePath = /[./]/.test(file);
-    if (looksLikePath && (endings.has(file) || (file.includes(' ') && output.includes(file)))) return STRENGTH.path;
-    if (name.includes('.') && (bareNames.has(name) || endings.has(file.split('/').slice(-2).join('/'))))
-      return STRENGTH.fileName;
-    const module = moduleName(name.split('.')[0]!);
-    return module.length >= 3 && !COMMONPLACE.has(module) && !DOCS.test(file) && words.has(module)
-      ? STRENGTH.module
-      : 0;
-  };
+function namedFiles(changes: readonly CommitChanges[], places: readonly Place[], suspected: ReadonlySet<string>) {
+  const files = new Map<string, string>();
+  const certain = places.filter(({ isCertain }) => isCertain).sort((a, b) => clarityOf(b) - clarityOf(a));
+  for (const { path } of certain)
+    for (const { id } of touchersIn(changes).get(path) ?? [])
+      if (suspected.has(id) && !files.has(id)) files.set(id, path);
+  return files;
 }
 
-/** test_parser, ParserTest and parser-spec are all about "parser". */
-function moduleName(word: string): string {
-  return word
-    .toLowerCase()
-    .replace(/^tests?[_-]?(?=.)|(?<=.)[_-]?(tests?|spec)$/g, '')
-    .replace(/[_-]/g, '');
-}
+const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);

@@ -2,11 +2,14 @@ import type { Graph } from '../engine/graph.ts';
 import type { CommitChanges, FileChange } from '../git/changes.ts';
 import type { CommitInfo } from '../git/commits.ts';
 import type { Hunk } from '../git/hunks.ts';
+import type { LineOrigin } from '../git/line-origins.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { Selection } from '../runners/selection.ts';
 
 /** What the steps may ask of git. Commits never change, so every answer may be kept. Paths are from the root. */
 export interface GitHistory {
+  /** The name of the checkout's folder. */
+  checkoutName: string;
   range(bad: string, goods: readonly string[]): Promise<Graph>;
   /** The commit `steps` first parents back or, where history is shorter, its root. */
   stepBack(from: string, steps: number): Promise<string>;
@@ -21,6 +24,10 @@ export interface GitHistory {
   dateOf(commit: string): Promise<string>;
   /** What each suspect that is no merge changed. Empty where that would cost too much. */
   changesIn(graph: Graph): Promise<CommitChanges[]>;
+  /** The lines that each of those added and removed, as far as they are cheap to read. */
+  diffsIn(graph: Graph): Promise<Map<string, string>>;
+  /** Who last wrote the lines of a file as the bad commit has it. Empty where that would cost too much. */
+  blameIn(graph: Graph, path: string): Promise<LineOrigin[]>;
   /** Against its first parent. */
   filesChangedBy(commit: string): Promise<FileChange[]>;
   /** The commits of a range that change any of `pathspecs`, newest first, with those changes. */

@@ -1,7 +1,7 @@
 import type { FileChange } from '../git/changes.ts';
 import type { Run } from '../probe/run.ts';
 import { count } from './evidence.ts';
-import { mentionsIn } from './hints.ts';
+import { mentionsIn } from './hints-names.ts';
 import type { Inquiry, Scope } from './inquiry.ts';
 import { runsIn } from './scope.ts';
 

@@ -69,8 +69,9 @@ describe('a night with several failures', () => {
 
   it('takes a run that stopped early to say nothing of the tests after', async () => {
     // The first test is broken for a while, and hides the second.
-    const repository = line(16, { 3: { post: '' }, 9: { post: null }, 12: { tax: '' } });
-    const hunt = await simulate(repository, { run: suite(SHOP, { bail: true, quiet: true }) });
+    const repository = line(16, { 3: { post: '' }, 9: { post: null }, 12: { bug: '' } });
+    const tests = SHOP.with(1, brokenBy('tax', 'bug'));
+    const hunt = await simulate(repository, { run: suite(tests, { bail: true, quiet: true }) });
     expect(findingsOf(repository, hunt)).toEqual([['12', 'tax']]);
     expect(hunt.report.observations.find(({ commit }) => commit === repository.ids[8]).reason).toBe('not-reached');
   });
