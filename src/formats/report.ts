@@ -48,7 +48,7 @@ export interface Checks {
 }
 
 /** Why the author of a test that never passed is not named. */
-export type NeverPassedReason = 'only-tests' | 'dependencies-changed' | 'isolated' | 'inseparable';
+export type NeverPassedReason = 'only-tests' | 'dependencies-changed' | 'isolated' | 'inseparable' | 'written-before';
 
 export type Result =
   | Exclude<Outcome, { status: 'ambiguous' }>
@@ -62,9 +62,14 @@ export type Result =
   | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'never-passed'; reason: NeverPassedReason }
   /**
    * The one candidate fits the runs, and yet is not named: it was found with a carried test and no revert backs it up,
-   * or the test passed in a green run that contained it.
+   * or the test passed in a green run that contained it, or it would be the fix but may only have turned the test off.
    */
-  | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'unconfirmed' | 'passed-on-record' }
+  | {
+      status: 'ambiguous';
+      candidates: string[];
+      confidence: number;
+      cause: 'unconfirmed' | 'passed-on-record' | 'turned-off';
+    }
   | { status: 'incomplete'; cause?: undefined; budget: 'time-limit' | 'max-runs'; candidates: string[] }
   | {
       status: 'incomplete';

@@ -51,6 +51,8 @@ const v1Schema = common
 /** Reads any version. Throws if it is damaged. */
 export const readSavedHunt = (json: string): SavedHunt => z.union([currentSchema, v1Schema]).parse(JSON.parse(json));
 
+export const isUnfinished = (status: string): boolean => status === 'incomplete' || status === 'aborted';
+
 export const writeSavedHunt = (saved: SavedHunt): string => JSON.stringify(saved);
 
 /** For a hunt of which only the range is known. */

@@ -9,6 +9,7 @@ import type { Inquiry, Scope } from '../steps/inquiry.ts';
 import { exitCodeOf } from '../steps/judge-command.ts';
 import { countSides, observationsIn, verdictsIn } from '../steps/scope.ts';
 import { addsFailingTest } from '../steps/test-files.ts';
+import { describeLines } from './describe-lines.ts';
 import { listRuns, narrowCommand, runToShow, sampleOfSkips } from './describe-runs.ts';
 import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
 import type { HuntEnd } from './loop.ts';
@@ -20,7 +21,7 @@ const MISSING_TEST_CODES = [4, 5, 126, 127];
 
 export async function describeFinding({ tests, conclusions }: SharedOutcome, end: HuntEnd): Promise<Finding> {
   const [conclusion] = conclusions as [Conclusion];
-  const { result, inquiry, scope, unknownCommand, lines, pinpoint, dependency, releaseSearch } = conclusion;
+  const { result, inquiry, scope, unknownCommand, dependency, releaseSearch } = conclusion;
   const { options, bad, history, start } = inquiry.hunt;
   const isFix = options.find === 'fix';
   const found = result.status === 'found' ? result : undefined;
@@ -54,8 +55,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
     },
     reproduce: await narrowCommand(conclusion, tests, end),
     culprit: found && (await detailCulprit(range, found, conclusion)),
-    lines,
-    pinpoint,
+    ...describeLines(conclusions),
     sides: scope && countSides(scope, found?.culprit ?? graph.range.bad),
     metric: scope && options['metric-pattern'] && compareLevels(scope, found?.culprit),
     testAddedBy: conclusion.testAddedBy ?? (await addedWithCommand(conclusion, testMissingAt)),

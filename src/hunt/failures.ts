@@ -1,3 +1,4 @@
+import { isUnfinished } from '../formats/saved-hunt.ts';
 import { LIMITS } from '../limits.ts';
 import type { Run } from '../probe/run.ts';
 import { lookUp, type FailedTest } from '../runners/results.ts';
@@ -11,8 +12,6 @@ export type Failure =
   | { kind: 'ending'; reference: Run };
 
 const COMMAND: Failure[] = [{ kind: 'command' }];
-
-export const isUnfinished = (status: string): boolean => status === 'incomplete' || status === 'aborted';
 
 /** What fails at the bad commit, as far as the runs show. Until they do, that is the command as a whole. */
 export function findFailures(hunt: HuntContext, runs: readonly Run[]): Failure[] {

@@ -1,5 +1,5 @@
 import { estimateShift } from '../engine/shift.ts';
-import type { EarlierHunt } from '../formats/saved-hunt.ts';
+import { isUnfinished, type EarlierHunt } from '../formats/saved-hunt.ts';
 import { isPlain, type Run } from '../probe/run.ts';
 import type { FailedTest } from '../runners/results.ts';
 import type { Conclusion } from '../steps/conclusion.ts';
@@ -11,7 +11,8 @@ import { judgeTest } from '../steps/judge-test.ts';
 import { isNeed, type Need } from '../steps/need.ts';
 import type { Select } from '../steps/run-fewer-tests.ts';
 import { measurementsOf } from '../steps/scope.ts';
-import { findFailures, isUnfinished, type Failure } from './failures.ts';
+import { isWrittenIn } from '../steps/test-files.ts';
+import { findFailures, type Failure } from './failures.ts';
 import type { Selections } from './selections.ts';
 
 /** Where the search stands for failures that have behaved alike. The first of them speaks for all. */
@@ -123,18 +124,22 @@ function behaviourKey(failure: Failure, { hunt, judge, runs, former }: Inquiry):
 
 /**
  * Tests that look alike in every run may still differ in whether they were there before the culprit. That can only be
- * so where the culprit changed their file, so each such file is looked into by itself. The first part keeps the answer.
+ * so where the culprit changed their file, so each such file's old and new tests are looked into by themselves.
+ * The first part keeps the answer.
  */
 async function splitByChangedFile(failures: Failure[], answer: Conclusion | Need): Promise<Failure[][]> {
   if (failures.length === 1 || isNeed(answer)) return [failures];
   const { result, scope, inquiry, testAddedBy } = answer;
   const commit = scope?.carry?.from ?? testAddedBy ?? (result.status === 'found' ? result.culprit : undefined);
   if (commit === undefined) return [failures];
-  const changed = (await inquiry.hunt.history.filesChangedBy(commit)).map(({ path }) => `/${path}`);
+  const { history } = inquiry.hunt;
+  const changed = (await history.filesChangedBy(commit)).map(({ path }) => path);
+  const [parent = commit] = scope?.graph.parentsOf(commit) ?? [];
   const parts = new Map<string | undefined, Failure[]>();
   for (const failure of failures) {
-    const file = testOf(failure)?.file;
-    const key = file === undefined ? undefined : changed.find((path) => path.endsWith(`/${file}`));
+    const { file, title = '' } = testOf(failure) ?? {};
+    const home = file === undefined ? undefined : changed.find((path) => `/${path}`.endsWith(`/${file}`));
+    const key = home && `${await isWrittenIn(history, parent, [home], title)} ${home}`;
     (parts.get(key) ?? parts.set(key, []).get(key)!).push(failure);
   }
   return [...parts.values()];

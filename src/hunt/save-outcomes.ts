@@ -1,8 +1,7 @@
-import type { SavedHunt } from '../formats/saved-hunt.ts';
+import { isUnfinished, type SavedHunt } from '../formats/saved-hunt.ts';
 import type { Run } from '../probe/run.ts';
 import { keepOnly, type FailedTest } from '../runners/results.ts';
 import type { Conclusion } from '../steps/conclusion.ts';
-import { isUnfinished } from './failures.ts';
 import type { HuntEnd } from './loop.ts';
 import type { SharedOutcome } from './outcomes.ts';
 

@@ -1,12 +1,11 @@
 import { UserError } from '../errors.ts';
 import type { Replay } from '../formats/replay.ts';
-import type { EarlierHunt } from '../formats/saved-hunt.ts';
+import { isUnfinished, type EarlierHunt } from '../formats/saved-hunt.ts';
 import { completeRange } from '../git/history.ts';
 import { obtainCommit } from '../git/remote.ts';
 import type { Repository } from '../git/repository.ts';
 import { isAncestor } from '../git/revisions.ts';
 import type { HuntContext, Start } from '../steps/inquiry.ts';
-import { isUnfinished } from './failures.ts';
 import type { HuntRequest } from './request.ts';
 
 type Beginning = Pick<HuntContext, 'start' | 'earlier' | 'record' | 'lastGreen'>;

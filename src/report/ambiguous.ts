@@ -22,6 +22,10 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
     say`But the test could not be tried apart from that commit's other changes, so nothing shows that they are the cause.`,
     say`read the commit below. The test is wrong, shows an older bug, or needs something that is not here.`,
   ],
+  'written-before': [
+    say`But the test seems to be older than that commit, which turned it on or renamed it.`,
+    say`hunt again with an older ${'good'}, or with none. If the test never worked, fix it or skip it again.`,
+  ],
 };
 
 export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'ambiguous' }): Explanation {
@@ -59,6 +63,12 @@ export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'a
         unproven,
         say`The test passed in ${link(phrases.context.lastGreenUrl, text('a green run'))} that already contained this commit, so something else has changed since. Nobody has been notified.`,
         say`look for what that commit relies on outside the repository: a dependency, the runner's image, a service or the date.`,
+      ];
+    case 'turned-off':
+      return [
+        say`${what} no longer ${text(phrases.agree('fails', 'fail'))} from ${last} on, but that commit may not be a fix.`,
+        say`It seems to skip or remove the test, and the test runner does not list what passed.`,
+        say`read the commit below, or make the runner list each test and hunt again.`,
       ];
     case 'untestable':
       return [

@@ -59,10 +59,10 @@ function newTestNotes(phrases: Phrases): Note[] {
 }
 
 function patchNotes(phrases: Phrases): Note[] {
-  const { observations, script } = phrases.report;
+  const { observations, script, range } = phrases.report;
   const ran = observations.filter(
-    // The check of a fix applies it too, and has its own sentence.
-    ({ ending, mend }) => ending.kind !== 'not-run' && !(phrases.seeksFix && mend === phrases.report.commit),
+    // The check of each fix picks it onto the failing commit, and has its own sentence.
+    ({ commit, ending, mend }) => ending.kind !== 'not-run' && !(phrases.seeksFix && mend && commit === range.bad),
   );
   const patchesOf = ({ applied = [], mend }: (typeof ran)[number]) => (mend ? [...applied, mend] : applied);
   const testedWith = (patch: string) =>

@@ -9,7 +9,7 @@ import { walkBack } from './find-good.ts';
 import type { Scope } from './inquiry.ts';
 import { isNeed, need, type Need } from './need.ts';
 import { openScope, recipeFor, runsIn } from './scope.ts';
-import { filesOfTest, isTestFile } from './test-files.ts';
+import { filesOfTest, isTestFile, isWrittenIn, sourceName } from './test-files.ts';
 
 // With no pass anywhere, only repeats at the commit itself tell a broken test from a flaky one.
 const FAILURES_TO_BLAME = 4;
@@ -110,6 +110,7 @@ async function reasonNotToBlame(
   const changed = await hunt.history.filesChangedBy(commit);
   const isCode = (path: string) => !testFiles.includes(path) && !isTestFile(path) && !DOCS.test(path);
   if (!changed.some(({ path }) => isCode(path))) return 'only-tests';
+  if (await wasWrittenBefore(scope, commit, testFiles)) return 'written-before';
   if (hunt.isolated && (await hunt.reachesIntoCheckout())) return 'isolated';
   const { untestedBumps } = await dependencyDetails(conclude(scope, { status: 'good-fails', good: commit }));
   if (untestedBumps?.commits.some((bump) => scope.graph.includes(bump, commit))) return 'dependencies-changed';
@@ -119,4 +120,25 @@ async function reasonNotToBlame(
   );
   const wasAdded = changed.some(({ path }) => testFiles.includes(path));
   return tookBugAlong || !wasAdded ? 'inseparable' : undefined;
+}
+
+/** Whether the commit only turned the test on, or gave it another name. */
+async function wasWrittenBefore(scope: Scope, commit: string, testFiles: readonly string[]): Promise<boolean> {
+  const { hunt, test, judge } = scope.inquiry;
+  const [parent] = scope.graph.parentsOf(commit);
+  if (!test || parent === undefined) return false;
+  const before = runsIn(scope).filter((run) => !scope.graph.includes(run.commit, commit));
+  if (before.some((run) => judge.read(run)?.reason === 'test-skipped')) return true;
+  if (test.wholeFile) return false;
+  const { added, removed } = await hunt.history.changedLines(commit, testFiles);
+  return isRenamed(test.title, added, removed) || isWrittenIn(hunt.history, parent, testFiles, test.title);
+}
+
+/** The line that holds the title took the place of one that differs in nothing but a name. */
+function isRenamed(title: string, added: string, removed: string): boolean {
+  const name = sourceName(title);
+  const line = added.split('\n').find((text) => text.includes(name));
+  if (line === undefined) return false;
+  const [start, end] = [line.slice(1, line.indexOf(name)), line.slice(line.indexOf(name) + name.length)];
+  return removed.split('\n').some((text) => text.length > 1 && text.startsWith(start, 1) && text.endsWith(end));
 }

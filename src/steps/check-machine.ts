@@ -2,7 +2,7 @@ import type { SkipReason } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
 import { contentKey, recipeSchema, type Recipe, type Run } from '../probe/run.ts';
 import { concludeEarly, type Conclusion } from './conclusion.ts';
-import { lacksTest, verdictOn } from './evidence.ts';
+import { lacksTest, runsOf, verdictOn } from './evidence.ts';
 import type { Inquiry } from './inquiry.ts';
 import { failAlike } from './judge-test.ts';
 import { isNeed, need, type Need } from './need.ts';
@@ -148,6 +148,12 @@ function controlFor(inquiry: Inquiry, streak: Streak): Recipe | undefined {
   if (!isInDoubt || hasPassedOver || (!healthy && faults.length === 0)) return undefined;
   if (!healthy) return inquiry.shape({ commit: inquiry.hunt.bad });
   // The oldest pass is furthest from the bug, and so the least likely to have been luck.
-  const steadiest = inquiry.runs.find((run) => verdictOn(inquiry, run) === 'good' && run.clean === healthy.clean)!;
-  return inquiry.shape(recipeSchema.omit({ select: true }).parse(steadiest));
+  const steadiest = inquiry.runs.find(
+    (run) =>
+      verdictOn(inquiry, run) === 'good' &&
+      run.clean === healthy.clean &&
+      // A quiet runner also passes where the test is not run, and a control there would never count.
+      !runsOf(inquiry, run).some((other) => lacksTest(inquiry, other)),
+  );
+  return steadiest && inquiry.shape(recipeSchema.omit({ select: true }).parse(steadiest));
 }

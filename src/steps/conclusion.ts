@@ -1,17 +1,17 @@
 import type { Checks, Finding, Result } from '../formats/report.ts';
+import type { Hunk } from '../git/hunks.ts';
 import type { Inquiry, Scope } from './inquiry.ts';
 
 /** The answer for one failure, and what it rests on. */
-export interface Conclusion extends Pick<
-  Finding,
-  'testAddedBy' | 'unknownCommand' | 'lines' | 'pinpoint' | 'dependency' | 'releaseSearch'
-> {
+export interface Conclusion extends Pick<Finding, 'testAddedBy' | 'unknownCommand' | 'dependency' | 'releaseSearch'> {
   kind: 'conclusion';
   result: Result;
   inquiry: Inquiry;
   /** Missing if the answer came before there was a range. */
   scope?: Scope;
   checks?: Checks;
+  /** The places, among all the culprit's hunks, of those that break the test; and a tested patch that takes them out. */
+  guilty?: { all: readonly Hunk[]; places: readonly number[]; patch?: string };
 }
 
 export const conclude = (scope: Scope, result: Result, more: Partial<Conclusion> = {}): Conclusion => ({

@@ -8,8 +8,8 @@ import { findLaterPass } from './find-later-pass.ts';
 import type { Scope } from './inquiry.ts';
 import { narrowDown, type Narrowed } from './narrow-down.ts';
 import { isNeed, type Need } from './need.ts';
+import { ranBefore } from './quiet-passes.ts';
 import { countSides, openScope, ratesOf } from './scope.ts';
-import { ranBefore } from './test-files.ts';
 
 export type Appears = Narrowed & { kind: 'appears' };
 
@@ -24,8 +24,7 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
 
   const { culprit, passingParents } = narrowed.outcome;
   const during = (wanted: Need): Need => ({ ...wanted, progress: { scope, candidates: [culprit] } });
-  if (!scope.carry && !(await ranBefore(scope, culprit, passingParents)))
-    return { kind: 'appears', commit: culprit, scope };
+  if (!(await ranBefore(scope, culprit, passingParents))) return { kind: 'appears', commit: culprit, scope };
 
   const revert = await checkRevert(scope, culprit);
   if (isNeed(revert)) return during(revert);

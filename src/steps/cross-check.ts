@@ -13,13 +13,17 @@ const isOfRange = ({ revert, merge, undo, install }: Run) => !revert && !merge &
 
 /**
  * A test may fail alone and pass among its neighbours, and then the narrow command tells another story. So the oldest
- * failure that an answer rests on is run once more widely: with its file or, if it never passed alone, with everything.
+ * failure that an answer rests on is run once more widely: with its file or, if it never passed alone or the revert
+ * did not help, with everything.
  */
-export function crossCheck({ result, inquiry, scope }: Conclusion, wider: Inquiry, whole: Inquiry): Need | undefined {
+export function crossCheck(conclusion: Conclusion, wider: Inquiry, whole: Inquiry): Need | undefined {
+  const { result, inquiry, scope, checks } = conclusion;
   const { hunt } = inquiry;
   if (!scope || result.status === 'incomplete' || inquiry.formerCulprit) return undefined;
   const hasPassed = inquiry.runs.some((run) => run.select && verdictOn(inquiry, run) === 'good');
-  if (hasPassed && (result.status !== 'found' || !wider.narrowed || hunt.options.find === 'fix')) return undefined;
+  if (hasPassed && (result.status !== 'found' || hunt.options.find === 'fix')) return undefined;
+  const isInDoubt = !hasPassed || checks?.revert === 'still-fails' || checks?.revert === 'gone';
+  if (!isInDoubt && !wider.narrowed) return undefined;
 
   const candidates =
     result.status === 'found' ? [result.culprit] : result.status === 'ambiguous' ? result.candidates : [];
@@ -33,7 +37,7 @@ export function crossCheck({ result, inquiry, scope }: Conclusion, wider: Inquir
     (run) => run.commit === oldest && isOfRange(run) && verdictOn(inquiry, run) === 'bad',
   );
   if (!witness || (witness.commit === hunt.bad && isPlain(witness))) return undefined;
-  const checker = hasPassed ? wider : whole;
+  const checker = isInDoubt ? whole : wider;
   if (runsOf(checker, witness).length > 0) return undefined;
   return { ...need(checker, 'confirm', [sameContent(witness)]), progress: { scope, candidates } };
 }

@@ -7,6 +7,7 @@ import { reproduce } from './find-good.ts';
 import type { Inquiry } from './inquiry.ts';
 import { narrowDown } from './narrow-down.ts';
 import { isNeed, type Need } from './need.ts';
+import { mayTurnOff } from './quiet-passes.ts';
 import { countSides, openScope, ratesOf } from './scope.ts';
 
 /** Finds the commit that made the test pass, and checks it by picking it onto the commit that fails. */
@@ -22,11 +23,14 @@ export async function findFix(inquiry: Inquiry): Promise<Conclusion | Need> {
   // A test cannot be said to appear here, where it ran at the older end.
   const { scope, outcome } = narrowed as typeof narrowed & { kind: 'outcome' };
   if (outcome.status !== 'found') return conclude(scope, inPlainTerms(outcome, good));
+  const { culprit, confidence } = outcome;
+  if (await mayTurnOff(scope, culprit))
+    return conclude(scope, { status: 'ambiguous', cause: 'turned-off', candidates: [culprit], confidence });
 
-  const { after, before } = ratesOf(countSides(scope, outcome.culprit));
-  const picked = { commit: bad, repair: outcome.culprit };
+  const { after, before } = ratesOf(countSides(scope, culprit));
+  const picked = { commit: bad, repair: culprit };
   const behaviour = behaviourOf(inquiry, picked, { after: before, before: after });
-  if (isNeed(behaviour)) return { ...behaviour, progress: { scope, candidates: [outcome.culprit] } };
+  if (isNeed(behaviour)) return { ...behaviour, progress: { scope, candidates: [culprit] } };
   return conclude(scope, outcome, { checks: { revert: resultOfPatch(inquiry, picked, behaviour) } });
 }
 

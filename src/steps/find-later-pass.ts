@@ -1,10 +1,11 @@
 import type { Rates } from '../engine/rates.ts';
 import type { RevertResult } from '../formats/report.ts';
 import { literal } from '../git/git.ts';
-import { behaviourOf } from './evidence.ts';
+import { behaviourOf, verdictOn } from './evidence.ts';
 import type { Scope } from './inquiry.ts';
+import { failAlike } from './judge-test.ts';
 import { isNeed, type Need } from './need.ts';
-import { recipeFor, verdictsIn } from './scope.ts';
+import { recipeFor, runsIn, verdictsIn } from './scope.ts';
 import { spreadOut } from './spread-out.ts';
 
 const MOST_FILES = 200;
@@ -35,18 +36,22 @@ export async function findLaterPass(
 
   const likely = undoing.filter(isEligible).slice(0, MOST.undoing);
   // The same doubt has been looked into on an earlier night.
-  const isNews = culprit !== inquiry.formerCulprit || revert !== inquiry.former?.saved.revert;
-  if (isNews && (revert === 'still-fails' || revert === 'gone')) {
+  const saved = culprit === inquiry.formerCulprit ? inquiry.former?.saved : undefined;
+  const isNews = revert !== saved?.revert || failsOtherwiseAt(scope, saved.bad);
+  const isShaken = revert === 'still-fails' || revert === 'gone' || failsOtherwiseAt(scope, culprit);
+  if (revert !== 'passes' && !isNews) {
+    const since = touching.filter((id) => !graph.includes(saved!.bad, id));
+    likely.push(...since.filter(isEligible).slice(0, MOST.afterConflict));
+  } else if (revert !== 'passes' && isShaken) {
     const seenToPass = verdictsIn(scope)
       .filter(({ verdict }) => verdict === 'good')
       .map(({ commit }) => commit);
     const later = graph.commits.map(({ id }) => id).filter(isEligible);
     likely.push(...seenToPass.filter(isEligible), ...touching.filter(isEligible).slice(0, MOST.touching));
     likely.push(...spreadOut(later.length <= MOST.inAll ? later : mainline.filter(isEligible), MOST.inAll));
-  } else if (isNews && revert !== 'passes') {
-    // The newest left those files as they are at the bad commit.
+  } else if (revert !== 'passes') {
     const isFew = touching.length <= MOST.afterConflict;
-    const suspects = isFew ? touching.slice(1) : await rewritersOfItsLines(scope, culprit, touching);
+    const suspects = isFew ? touching : await rewritersOfItsLines(scope, culprit, touching);
     likely.push(...suspects.filter(isEligible).slice(0, MOST.afterConflict));
   }
 
@@ -57,6 +62,14 @@ export async function findLaterPass(
     if (behaviour === 'passes') return { passedAt: commit, tried: tried.length };
   }
   return { passedAt: undefined, tried: tried.length };
+}
+
+/** Whether the test failed at a commit, and never with tonight's message. */
+function failsOtherwiseAt(scope: Scope, commit: string): boolean {
+  const { inquiry } = scope;
+  const { test, judge } = inquiry;
+  const failures = runsIn(scope).filter((run) => run.commit === commit && verdictOn(inquiry, run) === 'bad');
+  return !!test && failures.length > 0 && !failures.some((run) => failAlike(judge.textOf(run), test.message));
 }
 
 /** Later commits that touch the culprit's files, and those that bring one back as it was or call themselves its revert. */

@@ -45,17 +45,14 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
   if (isNeed(guilty)) return inquiry.mayRun('pinpoint') ? guilty : found;
   if (!guilty) return found;
 
-  const hunks = guilty.toSorted((a, b) => a - b).map((place) => all[place]!);
-  const lines = hunks.map((hunk) => ({ path: pathOf(hunk), start: hunk.start, end: hunk.end }));
-  const pinpoint = { diff: unifiedDiff(hunks), hunks: hunks.length, of: all.length };
-  const known = { ...found, lines, pinpoint };
-  if (found.checks?.revert !== 'conflicts' || hunks.length === all.length) return known;
+  const known = { ...found, guilty: { all, places: guilty } };
+  if (found.checks?.revert !== 'conflicts' || guilty.length === all.length) return known;
 
   const atBad = { commit: inquiry.hunt.bad, undo: recipeWithout(guilty).undo };
   const cures = tryOut(inquiry, atBad, rates, { ...TO_BE_SURE, passes: 2 });
   if (isNeed(cures)) return inquiry.mayRun('pinpoint') ? cures : known;
   return cures === 'passes'
-    ? { ...known, pinpoint: { ...pinpoint, patch: runsOf(inquiry, atBad).at(-1)!.patch } }
+    ? { ...known, guilty: { ...known.guilty, patch: runsOf(inquiry, atBad).at(-1)!.patch } }
     : known;
 }
 
@@ -116,14 +113,4 @@ function tryOut(inquiry: Inquiry, recipe: Recipe, rates: Rates, bar: typeof TO_G
   const needed = Math.max(bar.passes, Math.log(bar.luck) / Math.log(1 - Math.max(rates.after, 0.2)));
   if (passes >= needed) return 'passes';
   return skips < needed ? need(inquiry, 'pinpoint', [recipe]) : 'untestable';
-}
-
-function unifiedDiff(hunks: readonly Hunk[]): string {
-  return hunks
-    .map((hunk, index) => {
-      const { before, after, diff } = hunk;
-      if (index > 0 && pathOf(hunks[index - 1]!) === pathOf(hunk)) return diff;
-      return `--- ${before ? `a/${before.path}` : '/dev/null'}\n+++ ${after ? `b/${after.path}` : '/dev/null'}\n${diff}`;
-    })
-    .join('');
 }

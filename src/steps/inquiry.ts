@@ -81,6 +81,8 @@ export interface Inquiry {
   formerCulprit?: string;
   /** Set while only the failing tests are run. */
   narrowed?: boolean;
+  /** Runs that asked for the test by name or file, and did not find it. */
+  missedNarrowly?: readonly Run[];
   /** Runs are cheap, so more is asked before a commit is named. */
   extraCare?: boolean;
   /** The revert is taken to pass, so that it is run after everything else. */

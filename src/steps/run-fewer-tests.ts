@@ -87,7 +87,8 @@ function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
     return given.shape(select ? { ...recipe, select } : recipe);
   };
   const runs = given.runs.filter((run) => !run.select || (levels.includes(run.select.level) && isConclusive(run)));
-  return { ...given, runs, shape, narrowed: selects.length > 0 };
+  const missedNarrowly = given.runs.filter((run) => run.select && lacksTest(given, run));
+  return { ...given, runs, shape, missedNarrowly, narrowed: selects.length > 0 };
 }
 
 function tryAtBad(given: Inquiry, narrow: Inquiry, select: Select): 'fails' | 'passes' | 'differs' | Need {

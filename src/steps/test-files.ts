@@ -1,21 +1,16 @@
 import type { FileChange } from '../git/changes.ts';
-import type { Run } from '../probe/run.ts';
-import { count } from './evidence.ts';
 import { mentionsIn } from './hints-names.ts';
-import type { Inquiry, Scope } from './inquiry.ts';
-import { runsIn } from './scope.ts';
+import type { Inquiry } from './inquiry.ts';
+import type { GitHistory } from './ports.ts';
 
 const MOST_FILES = 300;
 const MOST_HOMES = 5;
 const TEST_FILE = /(^|[/._-])(tests?|specs?|checks?)([/._-]|$)|[a-z](Test|Spec)s?\.|__tests__|__snapshots__|conftest/;
-// Taking away a line like this may be what made a test run: a skip, a mark, a build tag or a comment sign.
-const MAY_HOLD_BACK =
-  /skip|ignore|todo|xfail|disable|pending|\bx(it|test|describe)\b|\.only\b|^-\s*(@|#|\/\/|\/\*|if\b)/im;
 
 export const isTestFile = (path: string): boolean => TEST_FILE.test(path);
 
 /** A parametrised test's title ends with its values, which its source does not hold. */
-const sourceName = (title: string) => title.replace(/\[.*\]$/, '') || title;
+export const sourceName = (title: string): string => title.replace(/\[.*\]$/, '') || title;
 
 /** The files of a commit in which the failing test is written. Empty if they cannot be made out. */
 export async function filesOfTest(
@@ -37,46 +32,13 @@ export async function filesOfTest(
   return [];
 }
 
-const isCarried = (carry: readonly string[], path: string) => carry.some((carried) => path.startsWith(carried));
+export const isCarried = (carry: readonly string[], path: string): boolean =>
+  carry.some((carried) => path.startsWith(carried));
 
-/** Whether the test is known to have run, and passed, at one of a culprit's parents. */
-export async function ranBefore(scope: Scope, culprit: string, parents: readonly string[]): Promise<boolean> {
-  const { inquiry, graph } = scope;
-  const { hunt, test, judge } = inquiry;
-  const trees = parents.map((parent) => graph.treeOf(parent));
-  const before = runsIn(scope).filter((run) => trees.includes(graph.treeOf(run.commit)));
-  const passes = before.filter((run) => count(inquiry, [run]).passes > 0);
-  if (!test || parents.length === 0 || passes.some((run) => !judge.read(run)!.unlisted)) return true;
-  if (passes.length === 0) return false;
-
-  // The runner was quiet, so what the culprit did to the test's files has to tell.
-  const files = await filesOfTest(inquiry, culprit);
-  const changed = (await hunt.history.filesChangedBy(culprit)).filter(
-    ({ path }) => files.includes(path) && !isCarried(hunt.options.carry, path),
-  );
-  if (changed.length === 0) return !(await mayBeGenerated(scope, culprit, files, passes));
-  if (changed.some(({ status }) => status === 'A')) return false;
-  if (test.wholeFile) return true;
-  const { added, removed } = await hunt.history.changedLines(
-    culprit,
-    changed.map(({ path }) => path),
-  );
-  const name = sourceName(test.title);
-  const isParametrised = name !== test.title;
-  const sources = await Promise.all(changed.map(async ({ path }) => hunt.history.readFile(parents[0]!, path)));
-  const wasThere = sources.some((source) => source?.includes(name)) && added.includes(name) === removed.includes(name);
-  return wasThere && !isParametrised && !MAY_HOLD_BACK.test(removed);
-}
-
-/** A test that is made from data can be new although its own file is as it was. The count of tests then goes up. */
-async function mayBeGenerated(scope: Scope, culprit: string, files: readonly string[], before: readonly Run[]) {
-  const { hunt, test } = scope.inquiry;
-  const testsIn = (runs: readonly Run[]) =>
-    runs.find(({ select, results }) => !select && results?.counts)?.results?.counts?.ran;
-  const [then, now] = [testsIn(before), testsIn(runsIn(scope).filter(({ commit }) => commit === culprit))];
-  if (then === undefined || now === undefined || now <= then || test!.wholeFile) return false;
-  const sources = await Promise.all(files.map((path) => hunt.history.readFile(culprit, path)));
-  return !sources.some((source) => source?.includes(test!.title));
+/** Whether one of a commit's files holds the title of a test. */
+export async function isWrittenIn(history: GitHistory, commit: string, paths: readonly string[], title: string) {
+  const sources = await Promise.all(paths.map((path) => history.readFile(commit, path)));
+  return sources.some((source) => source?.includes(sourceName(title)));
 }
 
 /** For the command as a whole: whether the commit adds a test file that it or its failure names, or a failing test. */

@@ -1,4 +1,5 @@
 import { verdictCount } from '../engine/evidence.ts';
+import { isUnfinished } from '../formats/saved-hunt.ts';
 import { carryTest } from './carry-test.ts';
 import { conclude, concludeEarly, type Conclusion } from './conclusion.ts';
 import { findAndConfirm } from './confirm.ts';
@@ -32,7 +33,9 @@ export async function traceFailure(given: Inquiry): Promise<Conclusion | Need> {
   }
   if (isNeed(answer)) return answer;
 
-  if (answer.result.status === 'good-fails' && start.fromRecord && hunt.options.carry.length > 0)
+  // An unfinished hunt stored one start for all its failures, and this one may have to walk further.
+  const resumesWalk = hunt.start.origin === 'walk' && !!inquiry.former && isUnfinished(inquiry.former.saved.status);
+  if (answer.result.status === 'good-fails' && start.fromRecord && (hunt.options.carry.length > 0 || resumesWalk))
     answer = await searchBehind(inquiry, answer.result.good);
   if (!isNeed(answer) && answer.result.status === 'flaky' && answer.scope?.start.origin === 'walk')
     answer = await lookPastLuckyPass(answer);

@@ -174,9 +174,13 @@ it('shows when the job was last green, and how its runner has changed', () => {
 describe('every outcome without a culprit', () => {
   const ambiguous = (cause, reason) => ({ status: 'ambiguous', cause, reason, confidence: 0.9, candidates: [CULPRIT] });
   const results = [
-    ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record'].map((cause) => ambiguous(cause)),
+    ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record', 'turned-off'].map((cause) =>
+      ambiguous(cause),
+    ),
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
-    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable'].map((why) => ambiguous('never-passed', why)),
+    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable', 'written-before'].map((why) =>
+      ambiguous('never-passed', why),
+    ),
     ...['passes', 'untestable', 'no-shift'].map((cause) => ({ status: 'not-reproduced', cause })),
     { status: 'good-fails', good: GOOD },
     { status: 'bad-merge-base', mergeBase: PARENT },

@@ -131,3 +131,23 @@ it('a test that is made from data is not said to have passed where it did not ex
   });
   expect(report.result).toMatchObject({ status: 'ambiguous', cause: 'never-passed' });
 });
+
+describe.each(RUNNERS)('a test that fails at the given good commit too, with %s', (_, habits, levels) => {
+  const run = suite(
+    [
+      feeTest(),
+      { title: 'postage', file: FILE, check: ({ read }) => (read(FILE).includes('postage') ? false : 'absent') },
+      sound('tax'),
+    ],
+    habits,
+  );
+
+  it.each([
+    ['renames', { [FILE]: 'postage\n' }],
+    ['turns on', SKIPPED],
+  ])('does not lead to the commit that %s it', async (_, before) => {
+    const history = { 0: before, 1: BUG, 6: { ...ON, 'src/layout': '' } };
+    const { report } = await simulate(line(8, history), { run, levels, good: 3 });
+    expect([report.commit, report.result.reason]).toEqual([null, 'written-before']);
+  });
+});

@@ -3,6 +3,7 @@ import { seeded } from '../../bench/random.ts';
 import { simulate } from '../../bench/simulated/hunt.ts';
 import { line } from '../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
+import { describeReport } from '../../src/report/describe.ts';
 import { brokenBy, findingsOf, sound } from '../support/nights.js';
 
 const FIXED = { 0: { bug: '', other: '' }, 11: { bug: null } };
@@ -56,4 +57,11 @@ describe('find: fix', () => {
   it('has nothing to find where the older commit passes', async () => {
     expect((await simulate(line(16), { ...fix, run })).status).toBe('not-reproduced');
   });
+});
+
+it('does not call the check of one fix a repair of the other', async () => {
+  const run = suite([brokenBy('tax', 'bug'), brokenBy('post', 'other')]);
+  const { report } = await simulate(line(16, { ...FIXED, 6: { other: null } }), { ...fix, run });
+  expect(report.findings.map(({ status }) => status)).toEqual(['found', 'found']);
+  expect(describeReport(report)).not.toContain('Tested with');
 });

@@ -3,6 +3,7 @@ import { seeded } from '../../bench/random.ts';
 import { simulate } from '../../bench/simulated/hunt.ts';
 import { line } from '../../bench/simulated/repository.ts';
 import { suite } from '../../bench/simulated/suite.ts';
+import { brokenBy } from '../support/nights.js';
 
 const inputs = { pinpoint: true };
 const GAP = 10;
@@ -96,4 +97,10 @@ describe('the lines inside the culprit', () => {
     const { report } = await simulate(repository, { run: (seen) => !isIn(seen, 37), inputs });
     expect([report.culprit.revert, report.pinpoint.patch]).toEqual(['conflicts', expect.stringContaining('new 37')]);
   });
+});
+
+it('shows the hunks of every test that one commit broke', async () => {
+  const run = suite([brokenBy('tax', 'tax'), brokenBy('post', 'post')]);
+  const { report } = await simulate(line(8, { 5: { tax: 'x', post: 'y' } }), { run, inputs: { pinpoint: true } });
+  expect([report.lines.map(({ path }) => path).sort(), report.pinpoint.hunks]).toEqual([['post', 'tax'], 2]);
 });

@@ -190,3 +190,11 @@ it.each([
   expect(figures).toMatchObject({ right: 1, innocent: 0 });
   expect(figures.runs).toBeLessThanOrEqual(runs);
 });
+
+it('walks on for an older failure when it resumes an unfinished walk', async () => {
+  const repository = line(40, { 9: { tax: '' }, 38: { post: '' } });
+  const run = suite([brokenBy('post', 'post'), brokenBy('tax', 'tax'), sound('cart')]);
+  const cut = await simulate(repository, { good: null, run, inputs: { 'max-runs': 5 } });
+  const resumed = await simulate(repository, { good: null, run, earlier: storedBy(cut) });
+  expect([cut.status, ...findingsOf(repository, resumed)]).toEqual(['incomplete', ['9', 'tax'], ['38', 'post']]);
+});

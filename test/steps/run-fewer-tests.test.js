@@ -3,7 +3,7 @@ import { hundredTests, measureFlakyRow } from '../../bench/accuracy.ts';
 import { simulate, simulateRounds } from '../../bench/simulated/hunt.ts';
 import { line } from '../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
-import { findingsOf } from '../support/nights.js';
+import { findingsOf, sound } from '../support/nights.js';
 
 const BUG = { bug: '' };
 const steady = ({ has }) => !has('bug');
@@ -161,3 +161,12 @@ describe('cheap runs', () => {
     expect((await measureFlakyRow({ after: 0.5, before: 0 }, 3, { narrowed: true })).wrong).toBe(0);
   });
 });
+
+it.each([[SUITE_LEVELS], [['files']]])(
+  'spares a commit that only made the test need another file (%j)',
+  async (levels) => {
+    const check = ({ ranBefore, has }) => !has('bug') && (!has('shared') || ranBefore.includes('cart'));
+    const run = suite([sound('cart', 'tests/cart.test'), { title: 'tax', file: 'tests/tax.test', check }]);
+    expect((await simulate(line(12, { 3: { shared: '' }, 8: { bug: '' } }), { levels, run })).culprit).toBe('8');
+  },
+);
