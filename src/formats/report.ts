@@ -48,7 +48,8 @@ export interface Checks {
 }
 
 /** Why the author of a test that never passed is not named. */
-export type NeverPassedReason = 'only-tests' | 'dependencies-changed' | 'isolated' | 'inseparable' | 'written-before';
+export type NeverPassedReason =
+  'only-tests' | 'dependencies-changed' | 'isolated' | 'inseparable' | 'written-before' | 'world-changed';
 
 export type Result =
   | Exclude<Outcome, { status: 'ambiguous' }>

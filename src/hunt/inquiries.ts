@@ -13,6 +13,7 @@ import type { Select } from '../steps/run-fewer-tests.ts';
 import { measurementsOf } from '../steps/scope.ts';
 import { isWrittenIn } from '../steps/test-files.ts';
 import { findFailures, type Failure } from './failures.ts';
+import { joinKnownCulprits } from './join-culprits.ts';
 import type { Selections } from './selections.ts';
 
 /** Where the search stands for failures that have behaved alike. The first of them speaks for all. */
@@ -61,7 +62,7 @@ export async function assessFailures(situation: Situation, selections: Selection
     for (const [index, part] of (await splitByChangedFile(group.failures, shared)).entries())
       standings.push({ failures: part, answer: index === 0 ? shared : await answer(part[0]!) });
   }
-  return standings;
+  return joinKnownCulprits(standings);
 }
 
 export async function judgeFor(failure: Failure, hunt: HuntContext, runs: readonly Run[]): Promise<Judge> {

@@ -19,6 +19,9 @@ const URGENCY: Record<Purpose, number> = {
 };
 const WIDTH = { tests: 0, files: 1, whole: 2 };
 
+/** Carried tests are searched last, and one after the other: a culprit that is found meanwhile may explain them. */
+const urgencyOf = ({ purpose, progress }: Need) =>
+  progress?.scope.carry && URGENCY[purpose] > 0 ? Math.max(URGENCY[purpose], URGENCY.confirm + 0.5) : URGENCY[purpose];
 const widthOf = ({ select }: Recipe) => WIDTH[select?.level ?? 'whole'];
 const placeOf = (recipe: Recipe) => `${contentKey(recipe)} ${recipe.restart} ${recipe.clean}`;
 const serves = (recipe: Recipe, wanted: Recipe) =>
@@ -37,10 +40,7 @@ export function chooseExperiments(needs: readonly Need[], slots: number): Experi
       isSteady: need.purpose !== 'confirm' || isNearlyDone(need),
     }))
     .sort(
-      (a, b) =>
-        URGENCY[a.need.purpose] - URGENCY[b.need.purpose] ||
-        Number(b.isSteady) - Number(a.isSteady) ||
-        b.served - a.served,
+      (a, b) => urgencyOf(a.need) - urgencyOf(b.need) || Number(b.isSteady) - Number(a.isSteady) || b.served - a.served,
     )
     .map(({ need }) => need);
   const [first] = ranked;

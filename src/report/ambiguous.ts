@@ -22,6 +22,10 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
     say`But the test could not be tried apart from that commit's other changes, so nothing shows that they are the cause.`,
     say`read the commit below. The test is wrong, shows an older bug, or needs something that is not here.`,
   ],
+  'world-changed': [
+    say`But nothing shows that it failed back then. A service, a certificate or the date can make it fail at every commit today.`,
+    say`read the failure below, and look for what the test relies on outside the repository.`,
+  ],
   'written-before': [
     say`But the test seems to be older than that commit, which turned it on or renamed it.`,
     say`hunt again with an older ${'good'}, or with none. If the test never worked, fix it or skip it again.`,

@@ -6,6 +6,7 @@ import { findAndConfirm, type Appears } from './confirm.ts';
 import { dependencyDetails } from './dependency-details.ts';
 import { count, countAt } from './evidence.ts';
 import { walkBack } from './find-good.ts';
+import { findLaterPass } from './find-later-pass.ts';
 import type { Scope } from './inquiry.ts';
 import { isNeed, need, type Need } from './need.ts';
 import { openScope, recipeFor, runsIn } from './scope.ts';
@@ -13,6 +14,8 @@ import { filesOfTest, isTestFile, isWrittenIn, sourceName } from './test-files.t
 
 // With no pass anywhere, only repeats at the commit itself tell a broken test from a flaky one.
 const FAILURES_TO_BLAME = 4;
+// With no green run to go by, a test older than this has probably been seen to pass.
+const RECENT_MS = 3 * 24 * 60 * 60 * 1000;
 const DOCS = /(^|\/)(docs?\/|CHANGE[^/]*$)|\.(md|rst|adoc|txt)$/i;
 
 /** The test fails from a commit on and did not run before it. Takes it back into older commits, and searches on. */
@@ -62,7 +65,13 @@ export async function carryTest({ commit, scope: plain }: Appears): Promise<Conc
 
   const found = await findAndConfirm(range);
   if (found.kind === 'appears') return neverPassed(plain, commit, paths);
-  return isNeed(found) ? during(found) : backedByRevert(found, commit);
+  if (isNeed(found)) return during(found);
+  // The commit that the test came with failed only with a repair, which this range does not have.
+  if (found.result.status === 'not-reproduced' && plain.repair) {
+    const candidates = plain.graph.commits.map(({ id }) => id).filter((id) => plain.graph.includes(commit, id));
+    return conclude(plain, { status: 'ambiguous', cause: 'untestable', candidates, confidence: 0.5 });
+  }
+  return backedByRevert(found, commit);
 }
 
 /** An old commit may fail a new test for reasons of its age, so only undoing it shows that it is the cause. */
@@ -96,6 +105,15 @@ async function neverPassed(scope: Scope, commit: string, testFiles: readonly str
   const here = countAt(inquiry, recipeFor(scope, commit));
   if (here.failures + here.skips < FAILURES_TO_BLAME)
     return { ...need(inquiry, 'confirm', [recipeFor(scope, commit)]), progress: { scope, candidates: [commit] } };
+  // A test may be added before the code that makes it pass.
+  const later = await findLaterPass(scope, commit, { revert: 'untestable', rates: { after: 1, before: 0 } });
+  if (isNeed(later)) return { ...later, progress: { scope, candidates: [commit] } };
+  if (later.passedAt) {
+    const rest = await findAndConfirm(
+      await openScope(inquiry, scope.start, { restarts: [...scope.restarts, later.passedAt] }),
+    );
+    return rest.kind === 'appears' ? carryTest(rest) : rest;
+  }
   // A test that fails half of its runs gets this far once in 2^failures hunts.
   const found = { status: 'found', culprit: commit, confidence: 1 - 2 ** -failures } as const;
   return conclude(scope, { ...found, passingParents: [] }, { testAddedBy: commit });
@@ -111,6 +129,7 @@ async function reasonNotToBlame(
   const isCode = (path: string) => !testFiles.includes(path) && !isTestFile(path) && !DOCS.test(path);
   if (!changed.some(({ path }) => isCode(path))) return 'only-tests';
   if (await wasWrittenBefore(scope, commit, testFiles)) return 'written-before';
+  if (await mayHavePassedThen(scope, commit)) return 'world-changed';
   if (hunt.isolated && (await hunt.reachesIntoCheckout())) return 'isolated';
   const { untestedBumps } = await dependencyDetails(conclude(scope, { status: 'good-fails', good: commit }));
   if (untestedBumps?.commits.some((bump) => scope.graph.includes(bump, commit))) return 'dependencies-changed';
@@ -120,6 +139,14 @@ async function reasonNotToBlame(
   );
   const wasAdded = changed.some(({ path }) => testFiles.includes(path));
   return tookBugAlong || !wasAdded ? 'inseparable' : undefined;
+}
+
+/** A service, a certificate or the date can make a test fail at every commit, though it passed when it was written. */
+async function mayHavePassedThen({ inquiry: { hunt, judge }, start }: Scope, commit: string): Promise<boolean> {
+  if (judge.reference?.fault) return true;
+  if (start.origin !== 'walk') return false;
+  const [then, now] = await Promise.all([hunt.history.dateOf(commit), hunt.history.dateOf(hunt.bad)]);
+  return Date.parse(now) - Date.parse(then) > RECENT_MS;
 }
 
 /** Whether the commit only turned the test on, or gave it another name. */

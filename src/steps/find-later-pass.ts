@@ -40,8 +40,9 @@ export async function findLaterPass(
   const isNews = revert !== saved?.revert || failsOtherwiseAt(scope, saved.bad);
   const isShaken = revert === 'still-fails' || revert === 'gone' || failsOtherwiseAt(scope, culprit);
   if (revert !== 'passes' && !isNews) {
-    const since = touching.filter((id) => !graph.includes(saved!.bad, id));
-    likely.push(...since.filter(isEligible).slice(0, MOST.afterConflict));
+    const isNew = (id: string) => isEligible(id) && !graph.includes(saved!.bad, id);
+    const others = isShaken ? spreadOut(mainline.filter(isNew), MOST.afterConflict) : [];
+    likely.push(...new Set([...touching.filter(isNew), ...others].slice(0, MOST.afterConflict)));
   } else if (revert !== 'passes' && isShaken) {
     const seenToPass = verdictsIn(scope)
       .filter(({ verdict }) => verdict === 'good')

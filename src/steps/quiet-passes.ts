@@ -1,6 +1,6 @@
 // A quiet runner does not list what passed, so its silence may also mean that the test was not run.
 import { contentKey, type Run } from '../probe/run.ts';
-import { count } from './evidence.ts';
+import { count, lacksTest } from './evidence.ts';
 import type { Scope } from './inquiry.ts';
 import { runsIn } from './scope.ts';
 import { filesOfTest, isCarried, isTestFile, isWrittenIn, sourceName } from './test-files.ts';
@@ -23,9 +23,25 @@ const anyIsListed = ({ inquiry }: Scope, passes: readonly Run[]) =>
 const countsOf = (runs: readonly Run[]) =>
   runs.find(({ select, results }) => !select && results?.counts)?.results?.counts;
 
-/** Whether the test is known to have run, and passed, at one of a culprit's parents. */
+/** Whether a side of a merge has no test to pass, so that the bug may be anywhere on it. */
+async function lacksOnASide(scope: Scope, merge: string, parents: readonly string[]): Promise<boolean> {
+  const { hunt, test } = scope.inquiry;
+  if (!test || parents.length < 2 || scope.carry) return false;
+  const files = await filesOfTest(scope.inquiry, merge);
+  const isWrittenAt = (commit: string) => isWrittenIn(hunt.history, commit, files, test.title);
+  for (const parent of parents) {
+    const runs = runsAt(scope, [parent]);
+    const passes = passesAmong(scope, runs);
+    if (passes.length === 0 && runs.some((run) => lacksTest(scope.inquiry, run))) return true;
+    if (!anyIsListed(scope, passes) && (await isWrittenAt(merge)) && !(await isWrittenAt(parent))) return true;
+  }
+  return false;
+}
+
+/** Whether the test is known to have run, and passed, at the parents that a culprit is compared with. */
 export async function ranBefore(scope: Scope, culprit: string, parents: readonly string[]): Promise<boolean> {
   const { hunt, test } = scope.inquiry;
+  if (await lacksOnASide(scope, culprit, parents)) return false;
   const passes = passesAmong(scope, runsAt(scope, parents));
   if (!test || parents.length === 0 || anyIsListed(scope, passes)) return true;
   if (passes.length === 0) return scope.carry !== undefined;

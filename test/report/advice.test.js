@@ -178,7 +178,7 @@ describe('every outcome without a culprit', () => {
       ambiguous(cause),
     ),
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
-    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable', 'written-before'].map((why) =>
+    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable', 'written-before', 'world-changed'].map((why) =>
       ambiguous('never-passed', why),
     ),
     ...['passes', 'untestable', 'no-shift'].map((cause) => ({ status: 'not-reproduced', cause })),
