@@ -38,7 +38,7 @@ export async function createStep(options: ActionOptions, redact: Redact, signal:
   const tracker = new Tracker(github, () =>
     whoAmI(github, { isWorkflowToken: options.token === contextInput('workflow-token') }),
   );
-  const observer = actionObserver(redact);
+  const observer = actionObserver(redact, options.find);
   if (options['smtp-url']) readServer(options['smtp-url']).warnings.forEach(observer.warn);
 
   const needsName = options.name === undefined && options.mode !== 'probe' && !runner.isPullRequest;
