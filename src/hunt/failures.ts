@@ -1,7 +1,7 @@
 import { isUnfinished } from '../formats/saved-hunt.ts';
 import { LIMITS } from '../limits.ts';
 import type { Run } from '../probe/run.ts';
-import { lookUp, type FailedTest } from '../runners/results.ts';
+import { lookUp, type FailedTest, type TestResults } from '../runners/results.ts';
 import type { HuntContext } from '../steps/inquiry.ts';
 import { exitCodeOf, hasFailed, isWholeRunAtBad, setupFails } from '../steps/judge-command.ts';
 
@@ -61,12 +61,18 @@ function onlyFollowed({ earlier, options }: HuntContext, failures: Failure[]): F
 
 /** Whether a test was seen to pass at the bad commit, and never to fail there. */
 export function passesAtBad(hunt: HuntContext, runs: readonly Run[], id: string): boolean {
-  const known = hunt.earlier.flatMap(({ saved }) => saved.runs).flatMap(({ results }) => results?.failed ?? []);
-  const test = known.find((candidate) => candidate.id === id);
-  const sightings = [
-    ...runs.filter((run) => isWholeRunAtBad(hunt, run)),
-    ...(hunt.tonight ? [hunt.tonight] : []),
-  ].flatMap(({ results }) => (results ? lookUp(results, test ?? { id, name: '', title: '' }).status : []));
-  // A quiet runner's silence will do for a test that failed under it before, though it may only have been removed.
-  return !sightings.includes('failed') && (sightings.includes('passed') || sightings.includes('unlisted'));
+  const stored = hunt.earlier.flatMap(({ saved }) => saved.runs).flatMap(({ results }) => results ?? []);
+  const failing = stored.filter(({ failed }) => failed.some((test) => test.id === id));
+  const test = failing[0]?.failed.find((candidate) => candidate.id === id) ?? { id, name: '', title: '' };
+  const tonight = [...runs.filter((run) => isWholeRunAtBad(hunt, run)), hunt.tonight].flatMap(
+    (run) => run?.results ?? [],
+  );
+  const sightings = tonight.map((results) => lookUp(results, test).status);
+  // A quiet runner's silence will do, though the test may only have been removed. More skips than before will not.
+  const skipsMore = mostSkipped(tonight) > mostSkipped(failing);
+  return (
+    !sightings.includes('failed') && (sightings.includes('passed') || (sightings.includes('unlisted') && !skipsMore))
+  );
 }
+
+const mostSkipped = (all: readonly TestResults[]) => Math.max(0, ...all.map(({ counts }) => counts?.skipped ?? 0));

@@ -1,11 +1,13 @@
 import { verdictCount } from '../engine/evidence.ts';
 import { isUnfinished } from '../formats/saved-hunt.ts';
+import { isPlain } from '../probe/run.ts';
 import { carryTest } from './carry-test.ts';
 import { conclude, concludeEarly, type Conclusion } from './conclusion.ts';
 import { findAndConfirm } from './confirm.ts';
 import { count } from './evidence.ts';
 import { reproduce, walkBack } from './find-good.ts';
 import type { Inquiry, Start } from './inquiry.ts';
+import { failAlike } from './judge-test.ts';
 import { checkCommand } from './mistyped.ts';
 import { isNeed, type Need } from './need.ts';
 import { recheckCulprit } from './recheck.ts';
@@ -74,8 +76,17 @@ async function lookPastLuckyPass(flaky: Conclusion): Promise<Conclusion | Need> 
 function sparingGreenCommits(answer: Conclusion): Conclusion {
   const { result, scope, inquiry } = answer;
   const { record, options } = inquiry.hunt;
-  if (result.status !== 'found' || !record || !scope || scope.carry || options.carry.length > 0) return answer;
+  if (result.status !== 'found' || !record || !scope || options.carry.length > 0) return answer;
+  if (scope.carry && !failsUnderFormerName(inquiry, record.green.commit)) return answer;
   if (!scope.graph.includes(record.green.commit, result.culprit)) return answer;
   const { culprit, confidence } = result;
   return conclude(scope, { status: 'ambiguous', cause: 'passed-on-record', candidates: [culprit], confidence });
+}
+
+/** Whether a commit, as it is, has a test in the same file that fails in the same way. */
+function failsUnderFormerName({ sequence, test }: Inquiry, commit: string): boolean {
+  return sequence
+    .filter((run) => run.commit === commit && isPlain({ ...run, select: undefined }))
+    .flatMap(({ results }) => results?.failed ?? [])
+    .some((other) => other.file === test!.file && failAlike(other.message, test!.message));
 }

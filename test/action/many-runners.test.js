@@ -20,7 +20,7 @@ describe('the workflow for many runners', () => {
     ).toEqual(['hunt']);
   });
 
-  it('searches on the matrix, skips the rounds that it does not need, and leaves only the revert to the last job', async () => {
+  it('searches on the matrix, skips the rounds that it does not need, and leaves only the revert and the lines to the last job', async () => {
     const github = await redNightly();
     const played = await playWorkflow(WORKFLOW, github, {
       run: TEST,
@@ -32,7 +32,7 @@ describe('the workflow for many runners', () => {
     expect(Object.keys(played)).toEqual(['plan-1', 'probe-1', 'plan-2', 'hunt']);
     expect(played['plan-2'][0]).toMatchObject({ calls: [], outputs: { matrix: '[]' } });
     expect(played.hunt[0]).toMatchObject({
-      calls: ['8'],
+      calls: ['8', '7', '7', '7', '7'],
       warnings: [],
       jobOutputs: { status: 'found', commit: github.origin.ids[7] },
     });

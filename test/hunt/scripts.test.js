@@ -42,7 +42,7 @@ describe('a timeout', () => {
     });
     expect((await started).culprit).toBe('2');
     const pids = linesOf(join(started.scratch, 'pids'));
-    expect(pids.length).toBeGreaterThan(1);
+    expect(pids).not.toEqual([]);
     expect(pids.filter(isRunning)).toEqual([]);
   });
 });

@@ -68,3 +68,15 @@ describe('a test that came with its feature', () => {
     expect((await huntFor(line(16, history), check)).culprit).toBe('11');
   });
 });
+
+it('spares a commit that a green run contained, when the test was only renamed since', async () => {
+  const titled = (title) => ({
+    title,
+    file: FILE,
+    check: ({ read, has }) => (read(FILE) === title ? !has('api') : 'absent'),
+  });
+  const repository = line(20, { 0: { [FILE]: 'old' }, 5: { api: '' }, 18: { [FILE]: 'new' } });
+  const run = suite([titled('old'), titled('new'), sound('cart')]);
+  const { report } = await simulate(repository, { run, good: 16, nights: [true, true, true], levels: SUITE_LEVELS });
+  expect([report.commit, report.result.cause]).toEqual([null, 'passed-on-record']);
+});

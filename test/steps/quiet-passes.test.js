@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../../bench/simulated/hunt.ts';
 import { line } from '../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
-import { findingsOf, sound } from '../support/nights.js';
+import { findingsOf, sound, storedBy } from '../support/nights.js';
 
 const FILE = 'tests/tax.test';
 const quietly = (...tests) => suite([...tests, sound('cart', 'tests/cart.test')], { quiet: true });
@@ -60,4 +60,19 @@ it('never checks the machine at a commit that skips the test', async () => {
   const run = (seen) => (seen.has('broken') ? { code: 2, output: 'SyntaxError: x' } : tests(seen));
   const inputs = { 'max-runs': 80, jobs: 2 };
   expect((await simulate(line(20, history), { levels: SUITE_LEVELS, inputs, run })).culprit).toBe('12');
+});
+
+it.each([
+  ['fixed', { a: null }, true],
+  ['skipped', { skip: '' }, false],
+])('knows on the next night whether a test that was %s passes', async (_, change, passes) => {
+  const repository = line(8, { 3: { a: '' }, 5: { b: '' } });
+  const run = quietly(
+    { title: 'tax', check: ({ has }) => (has('skip') ? 'skip' : !has('a')) },
+    { title: 'post', check: ({ has }) => !has('b') },
+  );
+  const first = await simulate(repository, { run, nights: [true] });
+  repository.extend(2, { 10: change });
+  const next = await simulate(repository, { run, nights: [true], earlier: storedBy(first) });
+  expect(next.passesNow(first.report.findings[0].testIds[0])).toBe(passes);
 });
