@@ -86,7 +86,7 @@ function sparingGreenCommits(answer: Conclusion): Conclusion {
 /** Whether a commit, as it is, has a test in the same file that fails in the same way. */
 function failsUnderFormerName({ sequence, test }: Inquiry, commit: string): boolean {
   return sequence
-    .filter((run) => run.commit === commit && isPlain({ ...run, select: undefined }))
+    .filter((run) => run.commit === commit && isPlain(run))
     .flatMap(({ results }) => results?.failed ?? [])
     .some((other) => other.file === test!.file && failAlike(other.message, test!.message));
 }
