@@ -1,7 +1,6 @@
 import { isUnfinished, type SavedHunt } from '../formats/saved-hunt.ts';
 import type { Run } from '../probe/run.ts';
 import { keepOnly, type FailedTest } from '../runners/results.ts';
-import type { Conclusion } from '../steps/conclusion.ts';
 import type { HuntEnd } from './loop.ts';
 import type { SharedOutcome } from './outcomes.ts';
 
@@ -14,7 +13,7 @@ const MESSAGE_LENGTH = 600;
 export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, script: string): SavedHunt {
   const conclusions = outcomes.flatMap((outcome) => outcome.conclusions);
   const open = conclusions.find(({ result }) => isUnfinished(result.status));
-  const { result, scope, checks, dependency } = open ?? (conclusions[0] as Conclusion);
+  const { result, scope, checks, dependency } = open ?? conclusions[0]!;
   const tests = outcomes.flatMap((outcome) => outcome.tests);
   const witnesses = [...new Set([...outcomes.flatMap(({ leaders }) => leaders), ...tests])].slice(0, MOST_WITNESSES);
 

@@ -69,7 +69,8 @@ class CargoParser implements Parser {
     this.#session = this.#context.open();
     if (this.#sessions.length < 20_000) this.#sessions.push(this.#session);
     this.#running = this.#message = undefined;
-    [this.#failures, this.#inList] = [new Map(), false];
+    this.#failures = new Map();
+    this.#inList = false;
   }
 
   #readBinary(line: string, session: Session): void {

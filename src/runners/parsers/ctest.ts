@@ -95,7 +95,9 @@ class CtestParser implements Parser {
     }
     session.end(this.#outcomes.size >= total ? 'ended' : 'stopped', { milliseconds });
     this.#session = this.#message = undefined;
-    [this.#outcomes, this.#logs, this.#total] = [new Map(), new Map(), Infinity];
+    this.#outcomes = new Map();
+    this.#logs = new Map();
+    this.#total = Infinity;
   }
 }
 

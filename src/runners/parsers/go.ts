@@ -143,7 +143,8 @@ class GoParser implements Parser {
     };
     session.end(!isWhole ? 'stopped' : session.wentOn ? 'ended' : 'unsure', summary);
     this.#message = this.#crash = undefined;
-    [this.#verdicts, this.#logs, this.#failures, this.#isVerbose, this.#sawEnd] = [[], new Map(), 0, false, false];
+    this.#logs = new Map();
+    [this.#verdicts, this.#failures, this.#isVerbose, this.#sawEnd] = [[], 0, false, false];
   }
 
   /** Gives the number of top-level tests that failed. */

@@ -49,7 +49,8 @@ class JestParser implements Parser {
     const file = detached(projectPath(path, session.root) ?? path);
     this.#file = { scope: project ? `${project} ${file}` : file, file, stream };
     session.sawFile(this.#file.scope, false);
-    [this.#inTree, this.#suites, this.#failure, this.#waiting] = [true, [], undefined, new Map()];
+    this.#waiting = new Map();
+    [this.#inTree, this.#suites, this.#failure] = [true, [], undefined];
   }
 
   #entry(path: string[]): Entry {

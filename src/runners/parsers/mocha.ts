@@ -66,7 +66,8 @@ class MochaParser implements Parser {
       session.end(hookFailed ? 'stopped' : session.wentOn || summary.failed === 0 ? 'ended' : 'unsure', summary);
     } else session?.discard();
     this.#session = this.#summary = this.#heading = this.#failure = undefined;
-    [this.#suites, this.#listed, this.#number, this.#dots] = [[], new Map(), 0, ''];
+    this.#listed = new Map();
+    [this.#suites, this.#number, this.#dots] = [[], 0, ''];
   }
 
   #isPastStack(): boolean {

@@ -63,7 +63,8 @@ class SpecParser implements Parser {
     else if (!session?.confirmed) session?.discard();
     this.#session = this.#failure = this.#location = undefined;
     [this.#part, this.#open, this.#cancelled, this.#emptyFiles, this.#isDots] = ['tree', [], [], 0, false];
-    [this.#counts, this.#waiting] = [new Map(), new Map()];
+    this.#counts = new Map();
+    this.#waiting = new Map();
   }
 
   #readInfo(text: string): void {
@@ -87,7 +88,7 @@ class SpecParser implements Parser {
     const timed = TIMED.exec(rest);
     const [title, note] = timed ? [rest.slice(0, timed.index), timed[1]] : rest.split(/(?= # (?:SKIP|TODO)$)/);
     if (this.#part === 'failures' && (this.#location !== undefined || this.#isDots) && /[✖⚠]/.test(mark!)) {
-      return this.#beginDetails(title!, note !== undefined);
+      return this.#beginDetails(title, note !== undefined);
     }
     const depth = indent.length / 2;
     // Other tools use these marks too, but not with a time in this form at the margin.
@@ -95,13 +96,13 @@ class SpecParser implements Parser {
     if (this.#part !== 'tree' && (isSure || mark === '▶')) this.finish();
     if (this.#part !== 'tree' || this.#open.length < depth) return;
     if (mark === '▶' && !timed) {
-      this.#open = [...this.#open.slice(0, depth), { name: detached(title!), childFailed: false }];
+      this.#open = [...this.#open.slice(0, depth), { name: detached(title), childFailed: false }];
       return;
     }
     if (!isSure && !this.#session && this.#open.length === 0) return;
     const session = (this.#session ??= this.#context.open());
     session.confirmed ||= isSure;
-    const path = [...this.#open.slice(0, depth).map(({ name }) => name), title!];
+    const path = [...this.#open.slice(0, depth).map(({ name }) => name), title];
     const childFailed = this.#open[depth]?.childFailed;
     const file = this.#open.length === 0 ? fileEntry(path, session.root) : undefined;
     const output = this.#output.splice(0);

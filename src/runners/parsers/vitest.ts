@@ -74,7 +74,7 @@ class VitestParser implements Parser {
     this.#major = major;
     this.#folder = projectPath(`${folder}/`, this.#context.root) ?? '';
     this.#details = this.#message = this.#milliseconds = undefined;
-    [this.#files, this.#tests, this.#waiting] = ['', '', new Map()];
+    [this.#files, this.#tests, this.#waiting] = ['', '', new Map<string, Failure[]>()];
   }
 
   #entry(project: string | undefined, printed: string, name: string | undefined): Entry {
