@@ -20,7 +20,10 @@ export default defineConfig(
   },
   layer(['engine'], '^(?!\\./)'),
   layer(['runners'], '^\\.\\./(?!secrets|memoize|limits|errors)|^node:(fs|child_process)'),
-  layer(['runners/{commands,parsers,selectors}'], '^\\.\\./\\.\\./(?!secrets|memoize|limits|errors)|^node:(fs|child_process)'),
+  layer(
+    ['runners/{commands,parsers,selectors}'],
+    '^\\.\\./\\.\\./(?!secrets|memoize|limits|errors)|^node:(fs|child_process)',
+  ),
   layer(
     ['git', 'workspace', 'probe', 'dependencies', 'formats'],
     '^\\.\\./(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/',

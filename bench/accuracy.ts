@@ -29,7 +29,11 @@ export interface Setting {
 
 const NIGHTS = 30;
 const lineWithBug = memoize((size: number, culprit: number, conflicts: boolean) =>
-  plant(lineShape(size), { ...(conflicts && { [size]: { bug: 'again' } }), [culprit]: { bug: 'yes' } }),
+  plant(
+    lineShape(size),
+    { ...(conflicts && { [size]: { bug: 'again' } }), [culprit]: { bug: 'yes' } },
+    { revertible: !conflicts },
+  ),
 );
 
 /** 100 tests in 20 files, of which the given ones come first in theirs and the others always pass. */
@@ -124,7 +128,7 @@ export async function measureCalibration(trials: number) {
         const repository =
           history === 'line'
             ? lineWithBug(64, culprit, false)
-            : plant(mergeHeavyShape(64, random), { [culprit]: { bug: 'yes' } });
+            : plant(mergeHeavyShape(64, random), { [culprit]: { bug: 'yes' } }, { revertible: true });
         return play(repository, culprit, drawRates(random), random);
       });
       const named = hunts.filter(({ confidence }) => confidence !== undefined);

@@ -54,14 +54,21 @@ export function graphOf(shape: Shape): Graph {
   return new Graph({ bad: `${shape.length}`, goods: ['0'], bases: ['0'], suspects, outerTrees: new Map() });
 }
 
-/** The commits that `planted` lists change just those files. Every other one writes its number, to have a tree of its own. */
-export function plant(shape: Shape, planted: Record<number, CommitPlan['files']>): SimulatedRepository {
+/**
+ * The commits that `planted` lists change just those files. Every other one writes its number, to have a tree of its own:
+ * into one file, which keeps a large history small, or into its own, so that it can be reverted.
+ */
+export function plant(
+  shape: Shape,
+  planted: Record<number, CommitPlan['files']>,
+  { revertible = false } = {},
+): SimulatedRepository {
   return repositoryOf(
     [[], ...shape].map((parents, name) => ({
       name,
       parents: [...new Set(parents)],
       bare: true,
-      files: planted[name] ?? { number: String(name) },
+      files: planted[name] ?? { [revertible ? `work/${name}` : 'number']: String(name) },
     })),
   );
 }
