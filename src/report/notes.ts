@@ -1,4 +1,5 @@
 import type { PhrasingContent } from 'mdast';
+import { isTestFile } from '../steps/test-files.ts';
 import { editedTestFiles, uncommittedEdits } from './causes.ts';
 import { code, joined, say, someOf, text } from './nodes.ts';
 import { counted, isOfCommitItself, SKIP_REASONS, type Phrases } from './phrases.ts';
@@ -19,6 +20,8 @@ export function notesOn(phrases: Phrases): Note[] {
     report.staleBuild === true &&
       say`Runs in the checkout contradicted each other and runs in a fresh worktree did not, so only those count. Build products seem to outlive their source: check what the build takes each of them to depend on.`,
     report.status === 'found' && editedTestFiles(report).length > 0 && uncommittedEdits(report),
+    changesOnlyTests(phrases) &&
+      say`This commit changed only tests. If they are right, they show a bug that is older than it.`,
     earlier &&
       (phrases.seeksFix
         ? say`The test had been fixed before, by ${phrases.id(earlier.culprit)}, but failed again at ${phrases.id(earlier.passedAt)}.`
@@ -39,6 +42,11 @@ export function notesOn(phrases: Phrases): Note[] {
     ...skipNotes(phrases),
     related.length > 0 && say`Earlier on this test: ${joined(related.map((issue) => phrases.issue(issue)))}.`,
   ];
+}
+
+function changesOnlyTests({ report: { culprit }, seeksFix }: Phrases): boolean {
+  const { files = [], fileCount } = culprit ?? {};
+  return !seeksFix && files.length > 0 && files.length === fileCount && files.every(({ path }) => isTestFile(path));
 }
 
 function newTestNotes(phrases: Phrases): Note[] {

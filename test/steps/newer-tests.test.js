@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { simulate } from '../../bench/simulated/hunt.ts';
 import { line, repositoryOf } from '../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
+import { describeReport } from '../../src/report/describe.ts';
 import { brokenBy, sound } from '../support/nights.js';
 
 const FILE = 'tests/tax.test';
@@ -79,4 +80,18 @@ it('spares a commit that a green run contained, when the test was only renamed s
   const run = suite([titled('old'), titled('new'), sound('cart')]);
   const { report } = await simulate(repository, { run, good: 16, nights: [true, true, true], levels: SUITE_LEVELS });
   expect([report.commit, report.result.cause]).toEqual([null, 'passed-on-record']);
+});
+
+it.each([
+  [{}, true],
+  [{ 'src/tax': '' }, false],
+])('says whether a culprit changed only tests (with %j)', async (more, isSaid) => {
+  const repository = line(8, {
+    0: { [FILE]: 'tax\n' },
+    5: { bare: true, files: { [FILE]: 'tax\nstrict\n', ...more } },
+  });
+  const { report, culprit } = await simulate(repository, {
+    run: suite([newTest('tax', FILE, ({ read }) => !read(FILE).includes('strict'))]),
+  });
+  expect([culprit, describeReport(report).includes('changed only tests')]).toEqual(['5', isSaid]);
 });
