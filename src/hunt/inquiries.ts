@@ -15,12 +15,7 @@ import { isWrittenIn } from '../steps/test-files.ts';
 import { findFailures, type Failure } from './failures.ts';
 import { joinKnownCulprits } from './join-culprits.ts';
 import type { Selections } from './selections.ts';
-
-/** Where the search stands for failures that have behaved alike. The first of them speaks for all. */
-export interface Standing {
-  failures: Failure[];
-  answer: Conclusion | Need;
-}
+import type { Standing } from './standing.ts';
 
 export type Situation = Pick<Inquiry, 'hunt' | 'runs' | 'isOwn' | 'mayRun'>;
 

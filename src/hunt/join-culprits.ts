@@ -1,6 +1,6 @@
 import { count, runsOf } from '../steps/evidence.ts';
 import { isNeed } from '../steps/need.ts';
-import type { Standing } from './inquiries.ts';
+import type { Standing } from './standing.ts';
 
 const LEAST_FAILURES = 3;
 

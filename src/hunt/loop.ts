@@ -3,11 +3,12 @@ import type { HuntContext, Inquiry } from '../steps/inquiry.ts';
 import { isNeed, type Need } from '../steps/need.ts';
 import type { Machine } from '../steps/ports.ts';
 import { findFailures } from './failures.ts';
-import { assessFailures, judgeFor, testOf, type Standing } from './inquiries.ts';
+import { assessFailures, judgeFor, testOf } from './inquiries.ts';
 import { Lab, type LabSettings, type Round } from './lab.ts';
 import { savingSetups } from './save-setups.ts';
 import { chooseExperiments, type Experiment } from './schedule.ts';
 import { Selections } from './selections.ts';
+import type { Standing } from './standing.ts';
 import type { Stop } from './stops.ts';
 
 export type LoopSettings = Omit<LabSettings, 'selections'> & { knownRuns: readonly Run[] };
