@@ -21,6 +21,8 @@ export const NIGHTS: Record<string, Night> = {
 };
 
 const SIZE = 64;
+// A file that is called like its test would be a hint.
+const fileOf = (bug: number) => `src/${'xyz'[bug]}`;
 
 function drawCulprits(count: number, random: Random): number[] {
   const culprits = new Set<number>();
@@ -40,7 +42,7 @@ export async function measureNight(
     [
       ...some(oldFailures, 'old', () => false),
       ...some(flakes, 'flaky', () => random() >= 0.1),
-      ...Array.from({ length: count }, (_, bug) => some(broken, `bug${bug}`, ({ has }) => !has(`bug${bug}`))).flat(),
+      ...Array.from({ length: count }, (_, bug) => some(broken, `bug${bug}`, ({ has }) => !has(fileOf(bug)))).flat(),
       ...some(5, 'sound', () => true),
     ],
     { testMs: 1 },
@@ -50,7 +52,8 @@ export async function measureNight(
     const culprits = drawCulprits(count, random);
     const repository = plant(
       lineShape(SIZE),
-      Object.fromEntries(culprits.map((commit, bug) => [commit, { [`bug${bug}`]: 'yes' }])),
+      Object.fromEntries(culprits.map((commit, bug) => [commit, { [fileOf(bug)]: 'yes' }])),
+      { revertible: true },
     );
     const { report } = await simulate(repository, { run });
     const named = report.findings.filter(({ commit }) => commit !== null);
