@@ -41,8 +41,7 @@ export async function findLaterPass(
   const isShaken = revert === 'still-fails' || revert === 'gone' || failsOtherwiseAt(scope, culprit);
   if (revert !== 'passes' && !isNews) {
     const isNew = (id: string) => isEligible(id) && !graph.includes(saved.bad, id);
-    const others = isShaken ? spreadOut(mainline.filter(isNew), MOST.afterConflict) : [];
-    likely.push(...new Set([...touching.filter(isNew), ...others].slice(0, MOST.afterConflict)));
+    likely.push(...touching.filter(isNew).slice(0, MOST.afterConflict));
   } else if (revert !== 'passes' && isShaken) {
     const seenToPass = verdictsIn(scope)
       .filter(({ verdict }) => verdict === 'good')

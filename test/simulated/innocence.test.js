@@ -114,9 +114,9 @@ describe('the revert check', () => {
     expect(readable(result.report)).toContain('is not enough');
   });
 
-  it('only reports a conflict', async () => {
+  it('reports a conflict, once the commit that causes it has failed too', async () => {
     const result = await hunt(line(10, { 0: value('ok'), 3: value('no'), 7: value('never') }), { run });
-    expect(result).toMatchObject({ culprit: '3', report: { culprit: { revert: 'conflicts', laterCommitsTried: 0 } } });
+    expect(result).toMatchObject({ culprit: '3', report: { culprit: { revert: 'conflicts', laterCommitsTried: 1 } } });
   });
 });
 
