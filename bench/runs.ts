@@ -24,20 +24,21 @@ async function compare<Name extends string>(trials: number, build: Build, conten
   return results;
 }
 
+/** The decoy's path shares no word with the culprit's, which would be a hint of its own. */
 export function measureSteady(trials: number) {
   const build: Build = (random) => {
     const culprit = 1 + random.below(1024);
     const decoy = 1 + ((culprit + random.below(1023)) % 1024);
     return {
       culprit,
-      repository: line(1024, { [culprit]: { ...BUG, 'src/money.js': 'x' }, [decoy]: { 'src/cart.js': 'x' } }),
+      repository: line(1024, { [culprit]: { ...BUG, 'src/money.js': 'x' }, [decoy]: { 'lib/cart.py': 'x' } }),
     };
   };
   return compare(trials, build, {
     git: (repository) => gitBisect(repository, TEST),
     plain: (repository) => realHunt(repository, TEST),
     hinted: (repository) => realHunt(repository, naming('src/money.js')),
-    misled: (repository) => realHunt(repository, naming('src/cart.js')),
+    misled: (repository) => realHunt(repository, naming('lib/cart.py')),
   });
 }
 
