@@ -71,6 +71,8 @@ export type Result =
       confidence: number;
       cause: 'unconfirmed' | 'passed-on-record' | 'turned-off';
     }
+  /** The first candidate fits the runs. The others came later, were not tested, and moved `packages` that it uses. */
+  | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'later-bump'; packages: string[] }
   | { status: 'incomplete'; cause?: undefined; budget: 'time-limit' | 'max-runs'; candidates: string[] }
   | {
       status: 'incomplete';

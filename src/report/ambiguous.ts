@@ -2,7 +2,7 @@ import type { PhrasingContent } from 'mdast';
 import type { NeverPassedReason, Result } from '../formats/report.ts';
 import { likelyCause } from './causes.ts';
 import type { Explanation } from './explanation.ts';
-import { link, say, text } from './nodes.ts';
+import { code, link, say, someOf, text } from './nodes.ts';
 import { number, type Phrases } from './phrases.ts';
 
 const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: PhrasingContent[]]> = {
@@ -67,6 +67,12 @@ export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'a
         unproven,
         say`The test passed in ${link(phrases.context.lastGreenUrl, text('a green run'))} that already contained this commit, so something else has changed since. Nobody has been notified.`,
         say`look for what that commit relies on outside the repository: a dependency, the runner's image, a service or the date.`,
+      ];
+    case 'later-bump':
+      return [
+        say`${phrases.fails} from ${phrases.id(candidates[0]!)} on, but a later change of ${someOf(result.packages, (name) => code(name), 3)} may be the cause.`,
+        say`Every commit was tested with today's dependencies, so that commit may have passed with its own. Nobody has been notified.`,
+        say`give the install command as ${'setup'}, so that each commit has its own dependencies, and hunt again.`,
       ];
     case 'turned-off':
       return [

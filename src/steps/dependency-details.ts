@@ -42,7 +42,7 @@ export async function dependencyDetails(conclusion: Conclusion): Promise<Depende
 }
 
 /** A file before and after a commit. Gives nothing if it is damaged on either side, or of a kind that is not read. */
-async function readBothSides(history: GitHistory, commit: string, { path, status }: FileChange) {
+export async function readBothSides(history: GitHistory, commit: string, { path, status }: FileChange) {
   const read = files.recognise(path)?.kind.read;
   if (!read) return undefined;
   const texts = await Promise.all([

@@ -8,6 +8,7 @@ import { count } from './evidence.ts';
 import { reproduce, walkBack } from './find-good.ts';
 import type { Inquiry, Start } from './inquiry.ts';
 import { failAlike } from './judge-test.ts';
+import { doubtingLaterBumps } from './later-bumps.ts';
 import { checkCommand } from './mistyped.ts';
 import { isNeed, type Need } from './need.ts';
 import { recheckCulprit } from './recheck.ts';
@@ -41,7 +42,7 @@ export async function traceFailure(given: Inquiry): Promise<Conclusion | Need> {
     answer = await searchBehind(inquiry, answer.result.good);
   if (!isNeed(answer) && answer.result.status === 'flaky' && answer.scope?.start.origin === 'walk')
     answer = await lookPastLuckyPass(answer);
-  return isNeed(answer) ? answer : sparingGreenCommits(answer);
+  return isNeed(answer) ? answer : doubtingLaterBumps(sparingGreenCommits(answer));
 }
 
 async function searchFrom(inquiry: Inquiry, start: Start, restarts?: readonly string[]): Promise<Conclusion | Need> {

@@ -50,6 +50,36 @@ describe('no commit is listed', () => {
   });
 });
 
+describe('a commit that fails with a package that was moved later', () => {
+  const history = (source, bump = 'Fee-Tables==2\nrates==1\n') => ({
+    0: { 'requirements.txt': 'Fee-Tables==1\nrates==1\n' },
+    4: { 'shop.py': source },
+    9: { 'requirements.txt': bump },
+  });
+  const failsWith = (output) => ({ run: ({ has }) => !has('shop.py') || { code: 1, output } });
+
+  it.each([
+    ['it imports the package', 'from fee_tables import flat', 'AssertionError: 3 != 4'],
+    ['it calls the package', 'total = fee_tables.flat()', 'AssertionError: 3 != 4'],
+    ['the failure names the package', 'total = flat()', "AttributeError: module 'fee_tables' has no attribute 'flat'"],
+  ])('is not named if %s', async (_, source, output) => {
+    const { commit, result } = await hunt(history(source), failsWith(output));
+    expect([commit, result]).toMatchObject([
+      null,
+      { cause: 'later-bump', candidates: ['4', '9'], packages: ['Fee-Tables'] },
+    ]);
+  });
+
+  it.each([
+    ['it uses only a package that stayed', history('import rates')],
+    ['the name is only a word in a comment', history('# fee_tables are not used here')],
+    ['the package was only added later', history('import taxes', 'Fee-Tables==1\nrates==1\ntaxes==1\n')],
+    ['each commit had its own install', history('import fee_tables'), { setup: () => true }],
+  ])('is named if %s', async (_, changes, more) => {
+    expect((await hunt(changes, { ...failsWith('AssertionError: 3 != 4'), ...more })).culprit).toBe('4');
+  });
+});
+
 describe('where a lock file cannot be installed', () => {
   const [FIRST, BROKEN, LAST] = ['1.0.0', '1.1.0', '2.0.0'].map((version) => lock(version));
   const HISTORY = { 0: NPM, 3: { 'package-lock.json': BROKEN }, 9: { 'package-lock.json': LAST } };

@@ -177,6 +177,7 @@ describe('every outcome without a culprit', () => {
     ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record', 'turned-off'].map((cause) =>
       ambiguous(cause),
     ),
+    { ...ambiguous('later-bump'), packages: ['fees'], candidates: [CULPRIT, LATER] },
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
     ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable', 'written-before', 'world-changed'].map((why) =>
       ambiguous('never-passed', why),
