@@ -49,7 +49,7 @@ export async function huntStep(given: Step, signal: AbortSignal): Promise<void> 
     serverUrl,
     repositoryUrl,
     runUrl,
-    ...(await night.contextFor(result.report)),
+    ...night.contextFor(result.report),
     ...(asked && { branch: asked.marker.branch }),
   };
   await publish(step, { ...result, asked, links, git, signal, tryOnTip: (trial) => tryOnTip(request, trial) });

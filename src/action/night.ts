@@ -4,7 +4,7 @@ import type { Report } from '../formats/report.ts';
 import { explainFault } from '../github/faults.ts';
 import { readLogStart } from '../github/runs/job-log.ts';
 import { findLastGreen, type GreenRun } from '../github/runs/last-green.ts';
-import { runnerChanges, thisImage } from '../github/runs/runner-changes.ts';
+import { runnerChanges, thisImage, type RunnerChanges } from '../github/runs/runner-changes.ts';
 import { readTestedJobs, type TestedJobs } from '../github/runs/this-run.ts';
 import { readTonight, type Tonight } from '../github/runs/tonight.ts';
 import { readDeclaredJobs } from '../github/runs/workflow-file.ts';
@@ -20,7 +20,7 @@ const FAILED_RUNS_TO_OPEN = { withIssue: 4, without: 10 };
 /** What this workflow run and the earlier ones tell the hunt, and the reader of its result. */
 export interface Night {
   request: Pick<HuntRequest, 'options' | 'defaultBad' | 'findRecord' | 'failedTonight' | 'workflowFile'>;
-  contextFor: (report: Report) => Promise<PageContext>;
+  contextFor: (report: Report) => PageContext;
   /** The step of this job that failed before the test could run, where no `setup` makes up for it. */
   blockedBy?: string;
 }
@@ -45,6 +45,7 @@ export async function nightOf(
   const otherStep = isAboutTonight ? tonight.otherStep : undefined;
 
   let green: GreenRun | undefined;
+  let changes: RunnerChanges = [];
   const findRecord: HuntRequest['findRecord'] = async (isUsable) => {
     const failedRunsToOpen = FAILED_RUNS_TO_OPEN[hasOpenIssue ? 'withIssue' : 'without'];
     const needsGood = options.good.length === 0;
@@ -54,9 +55,10 @@ export async function nightOf(
       const record = await untilAborted(findLastGreen(github, { tested, tonight, isUsable, failedRunsToOpen }), signal);
       if (!record && needsGood) observer.info('No earlier green run of this job is in the history of the bad commit.');
       green = record?.green;
-      return (
-        record && { green: { commit: record.green.commit, startedAt: record.green.startedAt }, nights: record.nights }
-      );
+      if (!record) return undefined;
+      const { commit, startedAt } = record.green;
+      changes = await changesSince(record.green, tonight, step, signal);
+      return { green: { commit, startedAt }, nights: record.nights, runnerChanged: changes.length > 0 };
     } catch (error) {
       if (signal.aborted || error instanceof UserError) throw error;
       const cause = explainFault(error, 'actions: read');
@@ -78,7 +80,7 @@ export async function nightOf(
         tonight.commandFailed && isAboutTonight && isSameCommit && tested.event.name !== 'workflow_dispatch',
     },
     blockedBy: otherStep?.isInThisJob && !options.setup && options.mode === 'hunt' ? otherStep.name : undefined,
-    async contextFor(report) {
+    contextFor(report) {
       const isStart = report.findings.some(({ range }) => range.goods.includes(green?.commit ?? ''));
       const lacksCulprit = report.findings.some(({ commit }) => commit === null);
       // If `setup` fails too, then the hunt was for the very failure of that step.
@@ -90,7 +92,7 @@ export async function nightOf(
         branch: tested.branch || undefined,
         otherStepFailed,
         ...(green && isStart && { lastGreenUrl: green.url, lastGreenAt: green.startedAt }),
-        ...(green && lacksCulprit && !signal.aborted && (await changesSince(green, tonight, step, signal))),
+        ...(lacksCulprit && changes.length > 0 && { runnerChanges: changes }),
       };
     },
   };
@@ -101,12 +103,11 @@ async function changesSince(
   { job }: Tonight,
   { github }: Step,
   signal: AbortSignal,
-): Promise<Pick<PageContext, 'runnerChanges'>> {
-  if (!job) return {};
+): Promise<RunnerChanges> {
+  if (!job) return [];
   const image =
     job.status === 'completed'
       ? await untilAborted(readLogStart(github, job.id), signal).catch(() => undefined)
       : thisImage();
-  const changes = runnerChanges({ ...green.log, labels: green.job?.labels }, { ...image, labels: job.labels });
-  return changes.length > 0 ? { runnerChanges: changes } : {};
+  return runnerChanges({ ...green.log, labels: green.job?.labels }, { ...image, labels: job.labels });
 }

@@ -2,13 +2,14 @@ import type { Observation } from '../engine/evidence.ts';
 import { givenNights, mirrored, TEST_RATES } from '../engine/rates.ts';
 import type { Search } from '../engine/search.ts';
 import { hintsFor } from './hints.ts';
-import type { Scope } from './inquiry.ts';
+import type { Inquiry, Scope } from './inquiry.ts';
 
 // A test that fails 1 run in 10 has a streak this long in 1 case of 8, and one that fails 3 in 10 in 1 of 1,000.
 const LONG_STREAK = 20;
 // Up to here the checks are most of a hunt's cost. Beyond it, leaving some out saves too little to be worth the risk.
 const FEW_SUSPECTS = 8;
 const USUAL_CONFIDENCE = 0.99;
+const BAD_TIMING = /timed[ _-]?out|time[ _-]?out|deadline|deadlock|data race|race detected/i;
 // One red night may have been a bug that was fixed since. More of them call for more repeats.
 const AFTER_GAPS = { gaps: 2, sightings: { failures: 4, passes: 4 } };
 const EXTRA_CARE = { confidence: 0.9999, sightings: { failures: 5, passes: 8 } };
@@ -23,10 +24,17 @@ const recordOf = ({ inquiry: { hunt }, start, restarts, carry }: Scope) =>
 export function restsOnStreak(scope: Scope): boolean {
   const nights = recordOf(scope)?.nights ?? [];
   const { graph, inquiry } = scope;
-  const isWanted = inquiry.hunt.options.confidence <= USUAL_CONFIDENCE;
-  return (
-    isWanted && nights.length >= LONG_STREAK && nights.every(Boolean) && graph.size <= FEW_SUSPECTS && !inquiry.narrowed
-  );
+  const isWanted = inquiry.hunt.options.confidence <= USUAL_CONFIDENCE && graph.size <= FEW_SUSPECTS;
+  const isLong = nights.length >= LONG_STREAK && nights.every(Boolean);
+  return isWanted && isLong && !inquiry.narrowed && !mayHaveTurnedFlaky(inquiry);
+}
+
+/** The usual ways in which a steady test turns flaky overnight, which a streak from before says nothing about. */
+function mayHaveTurnedFlaky({ hunt, judge }: Inquiry): boolean {
+  const { reference } = judge;
+  if (hunt.record?.runnerChanged) return true;
+  if (!reference) return false;
+  return !!reference.fault || reference.ending.kind === 'timeout' || BAD_TIMING.test(judge.textOf(reference));
 }
 
 /** The nightly's own failure. */

@@ -44,17 +44,26 @@ describe('when npm ci is what failed', () => {
   });
 });
 
-it('one suspect after 30 green nights takes at most four runs, and more on a run by hand', async () => {
+it('one suspect after 30 green nights takes at most four runs, and more by hand or on a new image', async () => {
   const github = await GitHub.start(line(3, { 3: BUG }));
   const run = 'test ! -e bug';
   const steps = (state) => ({ steps: { test: stepsFrom([`Run ${run}`, state]) } });
-  for (let night = 0; night < 30; night++) github.addRun(2, { test: 'success' }, steps('success'));
+  const logs = { test: jobLog({ version: '20261201.1.0' }) };
+  for (let night = 0; night < 30; night++) github.addRun(2, { test: 'success' }, { ...steps('success'), logs });
   const runId = github.addRun(3, { test: null }, steps('failure'));
-  const hunt = (event) => runAction(github, { run, 'dry-run': true }, { runId, event, uncounted: true });
-  const [nightly, byHand] = [await hunt('schedule'), await hunt('workflow_dispatch')];
-  expect([nightly.culprit, byHand.culprit]).toEqual(['3', '3']);
-  expect(nightly.report.runs).toBeLessThanOrEqual(4);
-  expect(byHand.report.runs).toBeGreaterThan(4);
+  const hunt = async (event, ImageVersion = '20261201.1.0') => {
+    const env = { ImageOS: 'ubuntu24', ImageVersion };
+    const { culprit, report } = await runAction(
+      github,
+      { run, 'dry-run': true },
+      { runId, event, env, uncounted: true },
+    );
+    expect(culprit).toBe('3');
+    return report.runs;
+  };
+  expect(await hunt('schedule')).toBeLessThanOrEqual(4);
+  expect(await hunt('workflow_dispatch')).toBeGreaterThan(4);
+  expect(await hunt('schedule', '20261215.3.0')).toBeGreaterThan(4);
 });
 
 describe('the time limit', () => {

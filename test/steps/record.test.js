@@ -24,6 +24,15 @@ describe('after 30 green nights', () => {
     expect(calls.length).toBeGreaterThanOrEqual(7);
   });
 
+  it.each(['Error: Timeout of 2000ms exceeded', 'context deadline exceeded', 'WARNING: DATA RACE'])(
+    'so does a failure that says "%s"',
+    async (output) => {
+      const slow = (seen) => run(seen) || { code: 1, output };
+      const { culprit, calls } = await simulate(line(1, { 1: BUG }), { run: slow, nights: GREEN });
+      expect([culprit, calls.length >= 7]).toEqual(['1', true]);
+    },
+  );
+
   it('a world that changed overnight is still told from a commit', async () => {
     expect((await simulate(line(8), { run: () => false, nights: GREEN })).status).toBe('good-fails');
   });

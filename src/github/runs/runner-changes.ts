@@ -4,7 +4,7 @@ import type { LogStart } from './job-log.ts';
 /** What is known of the machine that a job ran on. */
 export type RunnerImage = Omit<LogStart, 'checkouts'> & { labels?: readonly string[] };
 
-type Changes = NonNullable<PageContext['runnerChanges']>;
+export type RunnerChanges = NonNullable<PageContext['runnerChanges']>;
 
 /** A job's log cannot be read until the job ends, but hosted images and the runner's own path say the same. */
 export const thisImage = (env = process.env, nodePath = process.execPath): RunnerImage => ({
@@ -14,7 +14,7 @@ export const thisImage = (env = process.env, nodePath = process.execPath): Runne
 });
 
 /** What differs between two machines, of that which is known about both. */
-export function runnerChanges(before: RunnerImage, after: RunnerImage): Changes {
+export function runnerChanges(before: RunnerImage, after: RunnerImage): RunnerChanges {
   const labels = (image: RunnerImage) => image.labels?.toSorted().join(', ');
   const change = (what: string, from?: string, to?: string) => (from && to && from !== to ? [{ what, from, to }] : []);
   const [oldImage = '', newImage = ''] = [before.image, after.image];
