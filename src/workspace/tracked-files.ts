@@ -37,6 +37,7 @@ export class TrackedFiles {
   /** Takes out of a clean checkout of the original commit what the user did not have. */
   removeUnwanted(): void {
     const { deleted, edited, sparse } = this.#snapshot;
+    this.#times.expect(edited.map((path) => ({ path, kind: 'modify' })));
     for (const path of [...deleted, ...edited, ...sparse])
       if (hasFile(this.#root, path)) remove(join(this.#root, path));
   }

@@ -1,5 +1,6 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { line } from '../support/repository.js';
 import { inWorkspace } from '../support/workspace.js';
@@ -33,6 +34,21 @@ it.each([false, true])('never gives two contents of a file the same size and sec
   };
   await inWorkspace(repository.path, use, { isolate });
   expect(look(repository.path)).toBeLessThanOrEqual(Date.now());
+});
+
+it("does not give the user's edit the second in which a run saw the committed file", async () => {
+  const repository = line(1, { 0: { fee: '5' } }).write({ fee: '9' });
+  utimesSync(join(repository.path, 'fee'), 1e9, 1e9);
+  const secondOfFee = () => Math.floor(statSync(join(repository.path, 'fee')).mtimeMs / 1000);
+  let seenAt;
+  await inWorkspace(repository.path, async (visit) => {
+    // At the start of a second, so that the hunt ends within it.
+    await sleep(1000 - (Date.now() % 1000));
+    await visit(repository.ids[1]);
+    seenAt = secondOfFee();
+  });
+  expect(repository.read('fee')).toBe('9');
+  expect(secondOfFee()).not.toBe(seenAt);
 });
 
 it("dates nothing ahead at the user's own commit, where what setup builds has to look current", async () => {
