@@ -21,7 +21,7 @@ export interface DependencyFile {
 
 const NODE =
   /\b(npm (ci|i|install|clean-install|it|cit|update)|(pnpm|yarn|bun) (i|install))\b|\byarn\s*($|[;&]|--(frozen|immutable))/m;
-const PYTHON = /\b(pip3? install|uv (run|sync|pip)|(poetry|pdm|pipenv) (install|sync)|tox|nox|hatch)\b/;
+const PYTHON = /\b(pip3?( -[\w-]+)* install|uv (run|sync|pip)|(poetry|pdm|pipenv) (install|sync)|tox|nox|hatch)\b/;
 const RUBY = /\bbundle( install\b|\s*($|[;&]))/m;
 
 const kind = (family: string, installedBy: RegExp, ...files: [globs: string, setup: string, read?: LockReader][]) =>

@@ -21,6 +21,7 @@ it.each([
   ['make', 'Makefile', ''],
   ['python -m pip install -e .[test]', 'pyproject.toml', 'pip '],
   ['uv pip install --system -r requirements.txt', 'requirements.txt', 'uv-pip '],
+  ['pip -q --no-input install .', 'pyproject.toml', 'pip '],
   ['uv sync', 'pyproject.toml', 'uv '],
   ['uv sync', 'pyproject.toml uv.lock', ''],
   ['uv sync --upgrade', 'pyproject.toml uv.lock', 'uv '],

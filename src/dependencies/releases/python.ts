@@ -96,7 +96,7 @@ export function pythonInstaller(tools: Tools, install: Install, setup: string): 
           limits[name] = `${tools.env[name] ?? ''} ${scratch}.txt`.trim();
       }
       return {
-        script: script.replace(/(\bpip[\d.]* install\b[^\n;&|]*?) --(system|user)(?=\s|$)/g, '$1'),
+        script: script.replace(/(\bpip[\d.]*(?: -[\w-]+)* install\b[^\n;&|]*?) --(system|user)(?=\s|$)/g, '$1'),
         env: limits,
         files: inManifest ? { [pyproject]: heldInPyproject(readText(root, pyproject) ?? '', holds) } : {},
       };

@@ -4,7 +4,7 @@ import { staysInside, type Target } from '../install.ts';
 const NPM_INSTALL = /\bnpm (?:--prefix[= ]\S+ )?(?:i|install|add|up|update|upgrade)\b(?![^\n;&|]* (?:-g|--global)\b)/;
 const NPM_UNLOCKS =
   /\bnpm (up|update|upgrade)\b|--no-package-lock|package.lock[= ]false|\brm\b[^\n;&|]*(package-lock|shrinkwrap)|\bnpm (i|install|add)\b[^\n;&|]*\w@([a-z]|[\^~*]|\d+(\.x)?(\s|$))/i;
-const PIP_INSTALL = /\bpip[\d.]* install\b/;
+const PIP_INSTALL = /\bpip[\d.]*( -[\w-]+)* install\b/;
 const UV_PROJECT = /\buv (sync|lock)\b/;
 const UV_UNLOCKS = /\buv (sync|lock)\b[^\n;&|]* (-U|-P|--upgrade)|\brm\b[^\n;&|]*uv\.lock/;
 const KNOWN_INSTALLERS = /\b(npm|pnpm|yarn|bun|pip[\d.]*|uv|poetry|pdm|pipenv|conda)\b/;
@@ -88,7 +88,7 @@ export async function setupToSuggest(directory: string, tree: Tree): Promise<str
 }
 
 const ONLY_INSTALLS =
-  /^(|#.*|(\w+=\S+ +)*(npm (i|install|add|up|update|upgrade)|(\S*python[\d.]* -m |uv |\S*\/)?(pip[\d.]* install|venv)|uv (sync|lock)|cd|rm|echo|export|source|\.)( .*)?)$/;
+  /^(|#.*|(\w+=\S+ +)*(npm (i|install|add|up|update|upgrade)|(\S*python[\d.]* -m |uv |\S*\/)?(pip[\d.]*( -[\w-]+)* install|venv)|uv (sync|lock)|cd|rm|echo|export|source|\.)( .*)?)$/;
 
 /** Whether all that `setup` leaves is the install, so that a kept install can stand for running it again. */
 export const onlyInstalls = (setup: string): boolean =>
