@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import { GitError, simpleGit } from 'simple-git';
 import { UserError } from '../errors.ts';
+import { launch } from './launcher.ts';
 
 export interface GitSettings {
   /** Passed in the environment, never on a command line, since it may hold a credential. */
@@ -43,6 +45,20 @@ const FIXED_CONFIG = {
   'rerere.enabled': 'false',
   'submodule.recurse': 'false',
 };
+
+const CONFIG_LINES = Object.entries(FIXED_CONFIG).map(([key, value]) => `${key}=${value}`);
+
+// These are most of a hunt's calls. They only read, so they can be left unfinished or run twice.
+const READING_COMMANDS = [
+  'diff-index',
+  'for-each-ref',
+  'log',
+  'ls-files',
+  'ls-tree',
+  'rev-list',
+  'rev-parse',
+  'status',
+];
 
 const FIXED_ENV = {
   GIT_TERMINAL_PROMPT: '0',
@@ -91,14 +107,25 @@ export class Git {
     return this.with({ signal: undefined });
   }
 
-  async run(args: readonly string[], { input, silenceMs, onOutput }: CallOptions = {}): Promise<string> {
+  async run(args: readonly string[], options?: CallOptions): Promise<string> {
+    const { signal } = this.#settings;
+    signal?.throwIfAborted();
+    if (!options && READING_COMMANDS.includes(args[0]!)) {
+      const command = ['git', '-C', resolve(this.directory), ...CONFIG_LINES.flatMap((line) => ['-c', line]), ...args];
+      const output = await launch(command, this.#env, signal && AbortSignal.any([signal]));
+      if (output) return output.toString();
+    }
+    return this.#runAsChild(args, options);
+  }
+
+  async #runAsChild(args: readonly string[], { input, silenceMs, onOutput }: CallOptions = {}): Promise<string> {
     const { signal } = this.#settings;
     signal?.throwIfAborted();
     const env = this.#env;
     const inheritedKeys = Object.keys(env).flatMap((name) => (name.startsWith('GIT_CONFIG_KEY_') ? env[name]! : []));
     const client = simpleGit({
       baseDir: this.directory,
-      config: Object.entries(FIXED_CONFIG).map(([key, value]) => `${key}=${value}`),
+      config: CONFIG_LINES,
       // The environment is the user's own, and git must behave as it does for them.
       allowEnvironment: Object.keys(env),
       allowConfig: [...Object.keys(FIXED_CONFIG), ...inheritedKeys],
