@@ -1,13 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-const project = (name, files) => ({
+const project = (name, settings) => ({
   test: {
     name,
-    ...files,
-    // Most tests wait for a child process, and those of the action also for the API client's pauses.
-    sequence: { concurrent: true },
-    maxConcurrency: 4,
+    ...settings,
     isolate: false,
     // Only a hang should reach this, however busy the machine is.
     testTimeout: 600_000,
@@ -18,11 +15,15 @@ const project = (name, files) => ({
 export default defineConfig({
   test: {
     globalSetup: 'test/support/global-setup.js',
-    maxWorkers: Math.min(8, availableParallelism()),
+    // One more than there are cores, since some tests only wait.
+    maxWorkers: Math.min(8, availableParallelism() + 1),
     projects: [
       project('main', { include: ['test/**/*.test.js'], exclude: ['test/toolchains/**'] }),
       // These need more than Node and git. .ci/run installs it.
-      project('toolchains', { include: ['test/toolchains/**/*.test.js'] }),
+      project('toolchains', {
+        include: ['test/toolchains/**/*.test.js'],
+        globalSetup: 'test/toolchains/global-setup.js',
+      }),
     ],
   },
 });

@@ -1,18 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
+import { cached, hash } from './cache.js';
 import { OPERATIONS } from './github-routes.js';
 
 const NODE_VERSIONS = { 20: '20.20.2', 24: '24.23.0' };
@@ -31,30 +21,6 @@ export default async function setup() {
   ];
   for (const source of made) cpSync(source, folder, { recursive: true });
   return () => rmSync(folder, { recursive: true, force: true });
-}
-
-const hash = (...parts) =>
-  parts
-    .reduce((sum, part) => sum.update(part), createHash('sha256'))
-    .digest('hex')
-    .slice(0, 12);
-
-/** A folder under .cache that `fill` makes once. It appears whole, so runs at the same time cannot see half of it. */
-async function cached(name, fill) {
-  const folder = resolve('.cache', name);
-  if (existsSync(folder)) return folder;
-  mkdirSync('.cache', { recursive: true });
-  const draft = mkdtempSync(`${folder}.draft-`);
-  try {
-    await fill(draft);
-    renameSync(draft, folder);
-  } catch (error) {
-    // Another run may have been quicker.
-    if (!existsSync(folder)) throw error;
-  } finally {
-    rmSync(draft, { recursive: true, force: true });
-  }
-  return folder;
 }
 
 /** As a devDependency, another Node would replace the one that runs the npm scripts. */

@@ -32,8 +32,9 @@ test.for([
     { via: [], pin: { devDependencies: { fees: '1.0.0' }, overrides: { fees: '1.0.0' } } },
   ],
   [
-    'one of two major versions',
+    'one of two major versions, in worktrees',
     {
+      jobs: 2,
       releases: [...RELEASES, fees('2.0.0', 7)],
       files: { ...INDIRECT, 'package.json': manifest({ till: '^1.0.0', fees: '^2.0.0' }) },
     },
@@ -64,17 +65,12 @@ test.for([
 ])('the release is named, with a pin, for %s', async ([, scenario, { via, pin }], context) => {
   const shop = await nightly(context, scenario);
   const { files } = shop.repository.state();
-  const { report, stderr } = await shop.search();
+  const { report, stderr } = await shop.search({ jobs: scenario.jobs });
   context.expect(report.dependency, JSON.stringify(report.releaseSearch) + stderr).toMatchObject({
     ...{ name: 'fees', from: '1.0.0', to: '1.1.0', published: day(3), via },
     pin: { text: typeof pin === 'string' ? pin : JSON.stringify(pin, null, 2) },
   });
   context.expect(shop.repository.state().files).toEqual(files);
-});
-
-test('in worktrees too', async (context) => {
-  const shop = await nightly(context);
-  context.expect((await shop.search({ jobs: 2 })).report.dependency?.name).toBe('fees');
 });
 
 test.for([

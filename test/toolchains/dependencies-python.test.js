@@ -71,7 +71,9 @@ async function nightly(context, job) {
   });
   const check = 'import till\nassert till.fee == 5, "the fee is wrong"\n';
   shop.repository.extend(2, { 0: { '.gitignore': '.venv', 'requirements.txt': 'till\nink\n', 'check.py': check } });
-  await shop.sh(`python3 -m venv ${outside}; ${job}`);
+  await shop.sh(
+    `python3 -m venv ${job.includes('.venv') ? '--without-pip --system-site-packages' : ''} ${outside}; ${job}`,
+  );
   return shop;
 }
 
@@ -83,25 +85,26 @@ test.for([
     `pip install runner; ${INSTALL}`,
     INSTALL,
     'runner',
-    '',
+    'pip',
   ],
   [
     'an environment in the checkout',
     `python -m venv .venv; .venv/bin/${INSTALL}`,
     `.venv/bin/${INSTALL}`,
     '.venv/bin/python check.py',
-    '.venv/bin/',
+    '.venv/bin/pip',
   ],
   [
     'an environment that setup makes',
     undefined,
-    `python -m venv .venv; .venv/bin/${INSTALL}`,
+    // Putting pip into each new environment would take most of the test's time.
+    'python -m venv --without-pip --system-site-packages .venv; .venv/bin/python -m pip -q install -r requirements.txt',
     '.venv/bin/python check.py',
-    '.venv/bin/',
+    '.venv/bin/python -m pip',
   ],
-])('the release is named, and what the job installed stays, for %s', async ([, job, setup, run, bin], context) => {
+])('the release is named, and what the job installed stays, for %s', async ([, job, setup, run, pip], context) => {
   const shop = await nightly(context, job ?? setup);
-  const installed = () => shop.sh(`${bin}pip freeze`);
+  const installed = () => shop.sh(`${pip} freeze --local`);
   const before = await installed();
   const { report, stderr } = await shop.hunt({ setup: `${HONOURING_DATES}\n${setup}`, run });
   context.expect(report.dependency, JSON.stringify(report.releaseSearch) + stderr).toMatchObject({

@@ -35,7 +35,7 @@ const ROWS = [
   ],
   ['mocha', "mocha -R dot 'test/*.js' -g other -i", {}, CART],
   ['mocha', 'make test', make('mocha'), CART],
-  ['pytest', 'cd tests\npython3 -m pytest -q . 2>&1 | cat; exit ${PIPESTATUS[0]}', {}, CART],
+  ['pytest', 'cd tests\nPYTHONPATH=.. python3 -m pytest -q . 2>&1 | cat; exit ${PIPESTATUS[0]}', {}, CART],
   ['pytest', 'python3 -m pytest tests/test_other.py && python3 -m pytest -k "not last" tests', {}, ['early', 'fee']],
   ['pytest', 'PYTEST_ADDOPTS=--tb=short make test', make('python3 -m pytest -q tests'), CART],
   ['unittest', 'python3 -m unittest', {}, CART],

@@ -1,41 +1,31 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { delimiter, dirname, join } from 'node:path';
+import { delimiter, join } from 'node:path';
+import { quote } from 'shlex';
+import { memoize } from '../../src/memoize.ts';
 import { readOutput } from '../runners/reading.js';
 import { cleanEnv, newFolder, PROJECT, shared, writeFiles } from '../support/folders.js';
 import { linesOf } from '../support/process.js';
 
-const PACKAGES = ['jest@30.5.2', 'jest-junit@17.0.0', 'mocha@12.0.3', 'tape@5.11.0', 'pnpm@9.15.9', 'yarn@1.22.22'];
+const MODULES = process.env.FIRSTBAD_RUNNERS;
 
-/** These would add hundreds of packages to the project's own, and only these tests need them. */
-function installRunners() {
-  const folder = join(PROJECT, '.cache', `runners-${PACKAGES.join('-').replace(/[^\d.-]/g, '')}`);
-  if (!existsSync(folder)) {
-    mkdirSync(dirname(folder), { recursive: true });
-    const draft = mkdtempSync(`${folder}.draft-`);
-    execFileSync('npm', ['install', '--prefix', draft, '--no-audit', '--no-fund', '--ignore-scripts', ...PACKAGES]);
-    try {
-      renameSync(draft, folder);
-    } catch (error) {
-      // Another worker may have been quicker.
-      if (!existsSync(folder)) throw error;
-      rmSync(draft, { recursive: true });
-    }
-  }
-  return join(folder, 'node_modules');
-}
+// A version manager's shim takes ten times as long to start as Python does.
+const PYTHON = execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
 
-const MODULES = installRunners();
+/** Node's own folder may be /usr/bin, and first on the PATH that would hide the Python that has pytest. */
+const folderWith = memoize((node) => {
+  const folder = newFolder();
+  symlinkSync(process.env[`FIRSTBAD_NODE_${node}`], join(folder, 'node'));
+  writeFileSync(join(folder, 'python3'), `#!/bin/sh\nexec ${quote(PYTHON)} "$@"\n`, { mode: 0o755 });
+  return folder;
+});
 
 export const toolEnv = (ran, node = 20) => ({
   ...cleanEnv(),
-  PATH: [
-    dirname(process.env[`FIRSTBAD_NODE_${node}`]),
-    join(MODULES, '.bin'),
-    join(PROJECT, 'node_modules', '.bin'),
-    process.env.PATH,
-  ].join(delimiter),
+  PATH: [folderWith(node), join(MODULES, '.bin'), join(PROJECT, 'node_modules', '.bin'), process.env.PATH].join(
+    delimiter,
+  ),
   RAN: ran,
   NODE_PATH: MODULES,
   PYTHONDONTWRITEBYTECODE: '1',
