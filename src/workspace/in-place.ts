@@ -74,7 +74,6 @@ export class InPlaceCheckout implements Checkout {
   async restore(): Promise<void> {
     const git = this.git.uncancellable();
     const { gitDir, head, branch, uninitialisedSubmodules, moduleDirs } = this.snapshot;
-    this.files.untracked.stopWatching();
     if (this.files.journal.visited.length > 0) {
       this.#clearSubmodules();
       for (const path of uninitialisedSubmodules) {
@@ -82,11 +81,13 @@ export class InPlaceCheckout implements Checkout {
           remove(join(git.directory, path));
       }
       await this.files.switchTo(git, head, 'restoring');
+      this.files.untracked.stopWatching();
       await this.files.finish(git, () => GIT_FILES.forEach((name) => this.#restoreGitFile(name)));
       if (branch) await git.run(['symbolic-ref', 'HEAD', branch]);
       for (const folder of listModuleDirs(gitDir)) if (!moduleDirs.includes(folder)) remove(join(gitDir, folder));
       if (moduleDirs.length === 0) remove(join(gitDir, 'modules'));
     }
+    this.files.untracked.stopWatching();
     for (const submodule of this.submodules) {
       submodule.unpark(git.directory);
       await submodule.restore();

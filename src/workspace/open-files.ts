@@ -1,5 +1,5 @@
 import { fstatSync, lstatSync, readdirSync, readlinkSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { relative } from 'node:path';
 import { attempt, statOf } from './files.ts';
 
 const OWNER_MAY_WRITE = 0o200;
@@ -21,7 +21,9 @@ export function beingWritten(root: string, paths: readonly string[]): Set<string
   const outputs = [1, 2]
     .flatMap((descriptor) => attempt(() => fstatSync(descriptor)) ?? [])
     .filter((stat) => stat.isFile());
-  const isOutput = (path: string) =>
-    outputs.some(({ ino, dev }) => statOf(join(root, path))?.ino === ino && statOf(join(root, path))?.dev === dev);
+  const isOutput = (path: string) => {
+    const stat = outputs.length > 0 ? statOf(`${root}/${path}`) : undefined;
+    return outputs.some(({ ino, dev }) => stat?.ino === ino && stat.dev === dev);
+  };
   return new Set(paths.filter((path) => open.has(path) || isOutput(path)));
 }
