@@ -15,8 +15,7 @@ const project = (name, settings) => ({
 export default defineConfig({
   test: {
     globalSetup: 'test/support/global-setup.js',
-    // One more than there are cores, since some tests only wait.
-    maxWorkers: Math.min(8, availableParallelism() + 1),
+    maxWorkers: Math.min(8, availableParallelism()),
     projects: [
       project('main', { include: ['test/**/*.test.js'], exclude: ['test/toolchains/**'] }),
       // These need more than Node and git. .ci/run installs it.

@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { describeOptions, huntSchema } from '../src/options/schema.ts';
-import { CLI, counting, firstbad } from './support/cli.js';
+import { counting, firstbad } from './support/cli.js';
 import { cleanEnv, newFolder, PROJECT } from './support/folders.js';
 import { linesOf, start, until } from './support/process.js';
 import { BUG, line, repositoryOf, TEST } from './support/repository.js';
@@ -106,26 +106,17 @@ describe('installed outside the checkout', () => {
     },
   };
 
-  async function installFrom(source) {
+  it.each(Object.keys(sources))('from %s, it hunts', async (source) => {
     const prefix = newFolder();
     expect(await npm(prefix, 'install', '--global', `--prefix=${prefix}`, await sources[source]())).toMatchObject({
       code: 0,
     });
-    const installed = (...args) => start(join(prefix, 'bin', 'firstbad'), args, { cwd: newFolder(), env: cleanEnv() });
+    const { path, ids } = line(2, { 2: BUG });
+    const installed = (...args) => start(join(prefix, 'bin', 'firstbad'), args, { cwd: path, env: cleanEnv() });
     expect((await installed('--version')).stdout).toBe(`${version}\n`);
-    return Object.assign(installed, { path: join(prefix, 'bin', 'firstbad') });
-  }
-
-  it('from npm pack, it runs the demo', async () => {
-    const installed = await installFrom('npm pack');
-    expect(await installed('demo')).toMatchObject({
+    expect(await installed(...SHORT_HUNT, '--run', TEST)).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/broken by \w{7}: Speed up the checkout/),
+      stdout: expect.stringContaining(`broken by ${ids[2].slice(0, 7)}`),
     });
-  });
-
-  it('from a git URL, it is the same file', async () => {
-    const { path } = await installFrom('a git URL');
-    expect(readFileSync(path).equals(readFileSync(CLI))).toBe(true);
   });
 });

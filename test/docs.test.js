@@ -64,7 +64,9 @@ describe('the recipe', () => {
 });
 
 it("the README holds the first screen of the demo's first issue", async ({ expect }) => {
-  const report = JSON.parse((await firstbad(newFolder(), ['demo', '--json'])).stdout);
+  const { code, stdout } = await firstbad(newFolder(), ['demo', '--json']);
+  expect(code).toBe(0);
+  const report = JSON.parse(stdout);
   expect(report.findings.map(({ tests, lines }) => [tests, lines])).toEqual([
     [['cents are not lost'], [{ path: 'src/money.js', start: 1, end: 1 }]],
     [['shipping is free from 50'], [{ path: 'src/shipping.js', start: 5, end: 5 }]],

@@ -23,12 +23,17 @@ export const fees = (version, fee, published = LONG_AGO) =>
 export const manifest = (dependencies, more) => `${JSON.stringify({ name: 'shop', dependencies, ...more }, null, 2)}\n`;
 export const checking = (name) => `require('assert').equal(require('${name}').fee, 5, 'the fee is wrong');\n`;
 
+// Many tests start from the same lock files, but for the registry's address.
+const LOCKS = new Map();
+
 /** A repository, and a registry on loopback that all of its installs go to. */
 export class Shop {
   repository = repositoryOf([]);
+  #publications;
 
   static async open({ onTestFinished }, publications) {
     const shop = new Shop();
+    shop.#publications = publications;
     shop.registry = await Registry.start(publications);
     onTestFinished(shop.registry.close);
     const path = [join(PROJECT, 'node_modules', '.bin'), process.env.PATH].join(delimiter);
@@ -44,9 +49,14 @@ export class Shop {
 
   /** Gives `files` with the lock file that the real client writes for them. */
   async locked(files, command = 'npm install --package-lock-only', lock = 'package-lock.json') {
-    const folder = repositoryOf([]).write(files).path;
-    await this.sh(command, folder);
-    return { ...files, [lock]: readFileSync(join(folder, lock), 'utf8') };
+    const key = JSON.stringify([files, command, this.env.PATH, this.#publications]);
+    if (!LOCKS.has(key)) {
+      const folder = repositoryOf([]).write(files).path;
+      await this.sh(command, folder);
+      LOCKS.set(key, { text: readFileSync(join(folder, lock), 'utf8'), url: this.registry.url });
+    }
+    const { text, url } = LOCKS.get(key);
+    return { ...files, [lock]: text.replaceAll(url, this.registry.url) };
   }
 
   /** So that what was installed before has to be downloaded again. */

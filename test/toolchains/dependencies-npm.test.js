@@ -7,14 +7,8 @@ import { checking, day, fees, LONG_AGO, manifest, release, Shop } from '../suppo
 const till = (range, name = 'till') =>
   release(name, '1.0.0', LONG_AGO, "module.exports = require('fees');", { fees: range });
 const ink = (version, published = LONG_AGO) => release('ink', version, published);
-const RELEASES = [
-  till('^1.0.0'),
-  fees('1.0.0', 5),
-  ink('1.0.0'),
-  ink('1.1.0', day(2)),
-  fees('1.1.0', 6, day(3)),
-  ink('1.2.0', day(4)),
-];
+// Each further release costs an install. test/dependencies/npm.test.js searches among several.
+const RELEASES = [till('^1.0.0'), fees('1.0.0', 5), ink('1.0.0'), fees('1.1.0', 6, day(3))];
 const INDIRECT = { 'package.json': manifest({ till: '^1.0.0', ink: '^1.0.0' }), 'check.js': checking('till') };
 const daysAgo = (days) => new Date(Date.now() - days * 86_400_000).toISOString();
 
@@ -112,10 +106,7 @@ test.for([
 test.for(['SIGTERM', 'SIGKILL'])(
   "after %s in an install with a pin, the job's install and manifests come back",
   async (signal, context) => {
-    const shop = await nightly(context, {
-      releases: RELEASES.filter(({ name }) => name !== 'ink'),
-      files: { ...INDIRECT, 'package.json': manifest({ till: '^1.0.0' }) },
-    });
+    const shop = await nightly(context);
     const { files } = shop.repository.state();
     const ended = shop.search({
       setup: 'npm install; if grep -q overrides package.json; then touch "$SCRATCH/waiting"; sleep 600; fi',

@@ -33,7 +33,6 @@ const WHEELS = [
   ['fees', '1.0', LONG_AGO, 'fee = 5'],
   ['ink', '1.0', LONG_AGO],
   ['runner', '1.0', LONG_AGO, 'def main(): exec(open("check.py").read())', [], 'main'],
-  ['ink', '1.1', day(2)],
   ['fees', '1.1', day(3), 'fee = 6'],
   ['ink', '1.2', day(4)],
 ].map(wheel);
