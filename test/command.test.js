@@ -116,7 +116,7 @@ describe('installed outside the checkout', () => {
     expect((await installed('--version')).stdout).toBe(`${version}\n`);
     expect(await installed(...SHORT_HUNT, '--run', TEST)).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining(`broken by ${ids[2].slice(0, 7)}`),
+      stdout: expect.stringContaining(`Commit: ${ids[2].slice(0, 7)}`),
     });
   });
 });
