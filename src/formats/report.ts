@@ -49,7 +49,13 @@ export interface Checks {
 
 /** Why the author of a test that never passed is not named. */
 export type NeverPassedReason =
-  'only-tests' | 'dependencies-changed' | 'isolated' | 'inseparable' | 'written-before' | 'world-changed';
+  | 'only-tests'
+  | 'dependencies-changed'
+  | 'isolated'
+  | 'inseparable'
+  | 'written-before'
+  | 'world-changed'
+  | 'like-older-tests';
 
 export type Result =
   | Exclude<Outcome, { status: 'ambiguous' }>

@@ -26,6 +26,10 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
     say`But nothing shows that it failed back then. A service, a certificate or the date can make it fail at every commit today.`,
     say`read the failure below, and look for what the test relies on outside the repository.`,
   ],
+  'like-older-tests': [
+    say`But other tests fail in the same way before that commit, so the cause may be theirs.`,
+    say`fix those tests first. Something that they all need may be missing here.`,
+  ],
   'written-before': [
     say`But the test seems to be older than that commit, which turned it on or renamed it.`,
     say`hunt again with an older ${'good'}, or with none. If the test never worked, fix it or skip it again.`,

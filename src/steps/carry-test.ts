@@ -1,22 +1,18 @@
-import type { NeverPassedReason } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
 import { checkRevert } from './check-revert.ts';
 import { conclude, type Conclusion } from './conclusion.ts';
 import { findAndConfirm, type Appears } from './confirm.ts';
-import { dependencyDetails } from './dependency-details.ts';
 import { count, countAt } from './evidence.ts';
 import { walkBack } from './find-good.ts';
 import { findLaterPass } from './find-later-pass.ts';
 import type { Scope } from './inquiry.ts';
 import { isNeed, need, type Need } from './need.ts';
 import { openScope, recipeFor, runsIn } from './scope.ts';
-import { filesOfTest, isTestFile, isWrittenIn, sourceName } from './test-files.ts';
+import { reasonNotToBlame } from './spare-author.ts';
+import { filesOfTest } from './test-files.ts';
 
 // With no pass anywhere, only repeats at the commit itself tell a broken test from a flaky one.
 const FAILURES_TO_BLAME = 4;
-// With no green run to go by, a test older than this has probably been seen to pass.
-const RECENT_MS = 3 * 24 * 60 * 60 * 1000;
-const DOCS = /(^|\/)(docs?\/|CHANGE[^/]*$)|\.(md|rst|adoc|txt)$/i;
 
 /** The test fails from a commit on and did not run before it. Takes it back into older commits, and searches on. */
 export async function carryTest({ commit, scope: plain }: Appears): Promise<Conclusion | Need> {
@@ -117,55 +113,4 @@ async function neverPassed(scope: Scope, commit: string, testFiles: readonly str
   // A test that fails half of its runs gets this far once in 2^failures hunts.
   const found = { status: 'found', culprit: commit, confidence: 1 - 2 ** -failures } as const;
   return conclude(scope, { ...found, passingParents: [] }, { testAddedBy: commit });
-}
-
-async function reasonNotToBlame(
-  scope: Scope,
-  commit: string,
-  testFiles: readonly string[],
-): Promise<NeverPassedReason | undefined> {
-  const { hunt } = scope.inquiry;
-  const changed = await hunt.history.filesChangedBy(commit);
-  const isCode = (path: string) => !testFiles.includes(path) && !isTestFile(path) && !DOCS.test(path);
-  if (!changed.some(({ path }) => isCode(path))) return 'only-tests';
-  if (await wasWrittenBefore(scope, commit, testFiles)) return 'written-before';
-  if (await mayHavePassedThen(scope, commit)) return 'world-changed';
-  if (hunt.isolated && (await hunt.reachesIntoCheckout())) return 'isolated';
-  const { untestedBumps } = await dependencyDetails(conclude(scope, { status: 'good-fails', good: commit }));
-  if (untestedBumps?.commits.some((bump) => scope.graph.includes(bump, commit))) return 'dependencies-changed';
-  // A test that lives beside the code takes the bug along when it is carried, and one that stays behind shows nothing.
-  const tookBugAlong = testFiles.some(
-    (path) => !isTestFile(path) && changed.some((file) => file.path === path && file.status !== 'A'),
-  );
-  const wasAdded = changed.some(({ path }) => testFiles.includes(path));
-  return tookBugAlong || !wasAdded ? 'inseparable' : undefined;
-}
-
-/** A service, a certificate or the date can make a test fail at every commit, though it passed when it was written. */
-async function mayHavePassedThen({ inquiry: { hunt, judge }, start }: Scope, commit: string): Promise<boolean> {
-  if (judge.reference?.fault) return true;
-  if (start.origin !== 'walk') return false;
-  const [then, now] = await Promise.all([hunt.history.dateOf(commit), hunt.history.dateOf(hunt.bad)]);
-  return Date.parse(now) - Date.parse(then) > RECENT_MS;
-}
-
-/** Whether the commit only turned the test on, or gave it another name. */
-async function wasWrittenBefore(scope: Scope, commit: string, testFiles: readonly string[]): Promise<boolean> {
-  const { hunt, test, judge } = scope.inquiry;
-  const [parent] = scope.graph.parentsOf(commit);
-  if (!test || parent === undefined) return false;
-  const before = runsIn(scope).filter((run) => !scope.graph.includes(run.commit, commit));
-  if (before.some((run) => judge.read(run)?.reason === 'test-skipped')) return true;
-  if (test.wholeFile) return false;
-  const { added, removed } = await hunt.history.changedLines(commit, testFiles);
-  return isRenamed(test.title, added, removed) || isWrittenIn(hunt.history, parent, testFiles, test.title);
-}
-
-/** The line that holds the title took the place of one that differs in nothing but a name. */
-function isRenamed(title: string, added: string, removed: string): boolean {
-  const name = sourceName(title);
-  const line = added.split('\n').find((text) => text.includes(name));
-  if (line === undefined) return false;
-  const [start, end] = [line.slice(1, line.indexOf(name)), line.slice(line.indexOf(name) + name.length)];
-  return removed.split('\n').some((text) => text.length > 1 && text.startsWith(start, 1) && text.endsWith(end));
 }

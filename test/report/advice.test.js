@@ -182,6 +182,7 @@ describe('every outcome without a culprit', () => {
     ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable', 'written-before', 'world-changed'].map((why) =>
       ambiguous('never-passed', why),
     ),
+    ambiguous('never-passed', 'like-older-tests'),
     ...['passes', 'untestable', 'no-shift'].map((cause) => ({ status: 'not-reproduced', cause })),
     { status: 'good-fails', good: GOOD },
     { status: 'bad-merge-base', mergeBase: PARENT },

@@ -62,6 +62,17 @@ describe('a test that came with its feature', () => {
     expect([report.commit, report.result.reason]).toEqual([null, 'world-changed']);
   });
 
+  it.each([
+    ["ModuleNotFoundError: No module named 'rates'", null, 'like-older-tests'],
+    ['TypeError: the coupon has no date', '10', undefined],
+  ])('beside an older test that fails with "%s" has the culprit %s', async (message, culprit, reason) => {
+    const tax = newTest('tax', FILE, () => ({ message: "ModuleNotFoundError: No module named 'fees'" }));
+    const repository = line(16, { 10: added });
+    const { report } = await simulate(repository, { run: suite([tax, { title: 'old', check: () => ({ message }) }]) });
+    const { commit, result } = report.findings.find(({ tests }) => tests.includes(`${FILE}::tax`));
+    expect([commit && repository.nameOf(commit), result.reason]).toEqual([culprit, reason]);
+  });
+
   it('leads to a later break if it passed in between', async () => {
     const check = ({ has, read }) =>
       has('bug') ? { message: 'TypeError: no rate' } : read('src/tax') === 'real' || { message: 'NotImplementedError' };
