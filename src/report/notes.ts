@@ -73,11 +73,13 @@ function patchNotes(phrases: Phrases): Note[] {
     ({ commit, ending, mend }) => ending.kind !== 'not-run' && !(phrases.seeksFix && mend && commit === range.bad),
   );
   const patchesOf = ({ applied = [], mend }: (typeof ran)[number]) => (mend ? [...applied, mend] : applied);
+  // A run without a verdict was made for other tests.
+  const own = ran.filter(({ verdict }) => verdict !== undefined);
   const testedWith = (patch: string) =>
-    distinct(ran.filter((run) => patchesOf(run).includes(patch)).map(({ commit }) => commit));
-  const unused = script.fixes.filter((fix) => testedWith(fix).length === 0);
+    distinct(own.filter((run) => patchesOf(run).includes(patch)).map(({ commit }) => commit));
+  const unused = script.fixes.filter((fix) => !ran.some((run) => patchesOf(run).includes(fix)));
   return [
-    ...distinct(ran.flatMap(patchesOf))
+    ...distinct(own.flatMap(patchesOf))
       .slice(0, MOST_OF_A_KIND)
       .map((patch) => say`Tested with ${phrases.titled(patch)} applied: ${phrases.ids(testedWith(patch))}.`),
     unused.length > 0 &&

@@ -227,3 +227,10 @@ it('the announcement mentions only those who are to be told, and says what broke
     /^@author-login: commit `3333333` `Speed up the checkout` broke `case 1` and 1 more in `Nightly \/ test` on `main`\.[^]*1998 !== 1999/,
   );
 });
+
+it('says that a commit was tested with a patch only if that run was of its own tests', () => {
+  const noteFor = (verdict) =>
+    issue(found({ observations: [runLine(CULPRIT, 'bad'), runLine(PARENT, verdict, { mend: BAD })] })).body;
+  expect(noteFor('good')).toContain('Tested with');
+  expect(noteFor(undefined)).not.toContain('Tested with');
+});
