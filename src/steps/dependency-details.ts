@@ -16,12 +16,31 @@ const PATHSPECS = [...files.DEPENDENCY_PATHSPECS, ...files.TOOLCHAIN_PATHSPECS];
 
 /** What history says about dependencies and toolchains in a conclusion's range. It needs no run. */
 export async function dependencyDetails(conclusion: Conclusion): Promise<DependencyDetails> {
-  const { result, inquiry, scope, dependency } = conclusion;
+  const { result, inquiry } = conclusion;
+  const bumps = result.status === 'found' ? await bumpedBy(inquiry.hunt.history, result.culprit) : {};
+  const suspects = await changesInQuestion(conclusion);
+  if (!suspects) return bumps;
+
+  const invisible = await invisibleChanges(inquiry.hunt, suspects);
+  return {
+    ...bumps,
+    untestedBumps: await untestedBumps(inquiry, suspects),
+    invisibleChanges: invisible.length > 0 ? invisible : undefined,
+  };
+}
+
+/** Only that part of the details, for the steps, which are asked again after every run. */
+export async function untestedBumpsOf(conclusion: Conclusion): Promise<UntestedBumps | undefined> {
+  const suspects = await changesInQuestion(conclusion);
+  return suspects && untestedBumps(conclusion.inquiry, suspects);
+}
+
+/** The commits that may explain a conclusion in a way that no run shows, oldest first. */
+async function changesInQuestion({ result, inquiry, scope, dependency }: Conclusion) {
   const { history, options, bad } = inquiry.hunt;
   const culprit = result.status === 'found' ? result.culprit : undefined;
-  const bumps = culprit === undefined ? {} : await bumpedBy(history, culprit);
   const isOpen = ['found', 'ambiguous', 'good-fails', 'incomplete'].includes(result.status);
-  if (!isOpen || !scope || dependency || options.find === 'fix') return bumps;
+  if (!isOpen || !scope || dependency || options.find === 'fix') return undefined;
 
   const graph = await history.range(bad, scope.start.goods);
   let changes = await history.changesIn(graph);
@@ -31,14 +50,7 @@ export async function dependencyDetails(conclusion: Conclusion): Promise<Depende
   // What came before the culprit was there for its author too. What came after may be why it fails.
   const isLater = ({ id }: CommitChanges) => culprit === undefined || (id !== culprit && graph.includes(id, culprit));
   const place = ({ id }: CommitChanges) => graph.numberOf(id) ?? 0;
-  const suspects = changes.filter(isLater).sort((one, other) => place(one) - place(other));
-
-  const invisible = await invisibleChanges(inquiry.hunt, suspects);
-  return {
-    ...bumps,
-    untestedBumps: options.setup === undefined ? await untestedBumps(inquiry, suspects) : undefined,
-    invisibleChanges: invisible.length > 0 ? invisible : undefined,
-  };
+  return changes.filter(isLater).sort((one, other) => place(one) - place(other));
 }
 
 /** A file before and after a commit. Gives nothing if it is damaged on either side, or of a kind that is not read. */
@@ -97,6 +109,7 @@ async function untestedBumps(
   changes: readonly CommitChanges[],
 ): Promise<UntestedBumps | undefined> {
   const { history, bad, options, directory = '' } = hunt;
+  if (options.setup !== undefined) return undefined;
   const locks = runs.flatMap(({ installed, undo }) => (undo ? [] : (installed?.locks ?? [])));
   const problem = locks.find((lock) => lock.problem)?.problem;
   const isRelevant = (file: files.ProjectFile | undefined): file is files.ProjectFile =>

@@ -1,7 +1,7 @@
 import { recognise } from '../dependencies/ecosystems.ts';
 import { movesBetween } from '../dependencies/moves.ts';
 import { conclude, type Conclusion } from './conclusion.ts';
-import { dependencyDetails, readBothSides } from './dependency-details.ts';
+import { readBothSides, untestedBumpsOf } from './dependency-details.ts';
 import type { GitHistory } from './ports.ts';
 
 const MOST_BUMPS_READ = 50;
@@ -24,7 +24,7 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
   const { result, scope, inquiry } = answer;
   // An issue's culprit was found before these bumps came.
   if (result.status !== 'found' || !scope || inquiry.formerCulprit) return answer;
-  const { untestedBumps } = await dependencyDetails(answer);
+  const untestedBumps = await untestedBumpsOf(answer);
   if (!untestedBumps?.commits.length) return answer;
 
   const { hunt, judge } = inquiry;

@@ -1,7 +1,7 @@
 import type { NeverPassedReason } from '../formats/report.ts';
 import { isPlain } from '../probe/run.ts';
 import { conclude } from './conclusion.ts';
-import { dependencyDetails } from './dependency-details.ts';
+import { untestedBumpsOf } from './dependency-details.ts';
 import type { Scope } from './inquiry.ts';
 import { failAlike } from './judge-test.ts';
 import { runsIn } from './scope.ts';
@@ -25,7 +25,7 @@ export async function reasonNotToBlame(
   if (await mayHavePassedThen(scope, commit)) return 'world-changed';
   if (failsLikeOlderTests(scope, commit)) return 'like-older-tests';
   if (hunt.isolated && (await hunt.reachesIntoCheckout())) return 'isolated';
-  const { untestedBumps } = await dependencyDetails(conclude(scope, { status: 'good-fails', good: commit }));
+  const untestedBumps = await untestedBumpsOf(conclude(scope, { status: 'good-fails', good: commit }));
   if (untestedBumps?.commits.some((bump) => scope.graph.includes(bump, commit))) return 'dependencies-changed';
   // A test that lives beside the code takes the bug along when it is carried, and one that stays behind shows nothing.
   const tookBugAlong = testFiles.some(
@@ -45,9 +45,11 @@ async function mayHavePassedThen({ inquiry: { hunt, judge }, start }: Scope, com
 
 /** A package that is missing here fails old and new tests alike, and the new one may have passed for its author. */
 function failsLikeOlderTests({ inquiry: { sequence, test }, graph }: Scope, commit: string): boolean {
+  if (!test) return false;
   const before = sequence.filter((run) => isPlain(run) && !graph.includes(run.commit, commit));
-  const others = before.flatMap(({ results }) => results?.failed ?? []).filter(({ id }) => id !== test?.id);
-  return test !== undefined && others.some(({ message }) => failAlike(message, test.message));
+  const others = before.flatMap(({ results }) => results?.failed ?? []).filter(({ id }) => id !== test.id);
+  const messages = new Set(others.map(({ message }) => message));
+  return [...messages].some((message) => failAlike(message, test.message));
 }
 
 /** Whether the commit only turned the test on, or gave it another name. */
