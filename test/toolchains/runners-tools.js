@@ -11,7 +11,7 @@ import { linesOf } from '../support/process.js';
 const MODULES = process.env.FIRSTBAD_RUNNERS;
 
 // A version manager's shim takes ten times as long to start as Python does.
-const PYTHON = execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
+export const PYTHON = execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
 
 /** Node's own folder may be /usr/bin, and first on the PATH that would hide the Python that has pytest. */
 const folderWith = memoize((node) => {

@@ -7,10 +7,10 @@ import { hunt, quickHunt } from '../support/cli.js';
 import { cleanEnv, newFolder } from '../support/folders.js';
 import { BUG, line, TEST } from '../support/repository.js';
 import { inWorkspace, stateOf } from '../support/workspace.js';
+import { PYTHON } from './runners-tools.js';
 
 const run = (cwd, [program, ...args], env) =>
   execFileSync(program, args, { cwd, env: { ...cleanEnv(), ...env }, encoding: 'utf8', stdio: 'pipe' }).trim();
-const PYTHON = execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
 
 describe('Git LFS', () => {
   const oidOf = (content) => createHash('sha256').update(content).digest('hex');
