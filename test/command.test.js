@@ -106,17 +106,16 @@ describe('installed outside the checkout', () => {
     },
   };
 
-  it.each(Object.keys(sources))('from %s, it hunts', async (source) => {
+  it.each(Object.keys(sources))('from %s, it runs the demo', async (source) => {
     const prefix = newFolder();
     expect(await npm(prefix, 'install', '--global', `--prefix=${prefix}`, await sources[source]())).toMatchObject({
       code: 0,
     });
-    const { path, ids } = line(2, { 2: BUG });
-    const installed = (...args) => start(join(prefix, 'bin', 'firstbad'), args, { cwd: path, env: cleanEnv() });
+    const installed = (...args) => start(join(prefix, 'bin', 'firstbad'), args, { cwd: newFolder(), env: cleanEnv() });
     expect((await installed('--version')).stdout).toBe(`${version}\n`);
-    expect(await installed(...SHORT_HUNT, '--run', TEST)).toMatchObject({
+    expect(await installed('demo')).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining(`Commit: ${ids[2].slice(0, 7)}`),
+      stdout: expect.stringMatching(/broken by \w{7}: Speed up the checkout/),
     });
   });
 });

@@ -37,7 +37,7 @@ async function bumped(
   if (how.yarn) await useYarn(shop, how.yarn);
   const at = (version) => shop.locked(files(version), how.lock, how.file);
   const [before, after] = [await at('1.0.0'), await at('2.0.0')];
-  shop.repository.extend(7, { 0: { ...BASE, ...before }, 5: after, ...(await how.changes?.(at)) });
+  shop.repository.extend(8, { 0: { ...BASE, ...before }, 5: after, ...(await how.changes?.(at)) });
   await shop.sh(how.install ?? 'npm ci');
   return shop;
 }
@@ -61,6 +61,7 @@ describe("a bump is named, and the job's install is back", () => {
   test.for([
     ['npm with a lock file of version 1', { lock: 'npm install --package-lock-only --lockfile-version 1' }],
     ['npm with workspaces', { files: workspaces() }, IN_WORKSPACE],
+    ['pnpm', PNPM],
     [
       'pnpm with workspaces',
       { ...PNPM, files: workspaces({ 'pnpm-workspace.yaml': 'packages: [packages/*]\n' }) },

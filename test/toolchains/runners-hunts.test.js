@@ -11,10 +11,10 @@ const scripts = (entries) => ({ 'package.json': JSON.stringify({ name: 'shop', v
 const BREAK = { broken: 'fee' };
 const NODE = `const { it } = require('node:test'); const assert = require('node:assert'); const { price } = require('../shop.js');`;
 
-/** Hunts up to the commit after the last that has changes. `times` says how often a test ran in all. */
+/** Hunts through commits 0 to 7. `times` says how often a test ran in all. */
 async function huntIn(files, changes, { node, ...options }) {
   const ran = join(newFolder(), 'ran');
-  const repository = line(Math.max(...Object.keys(changes)) + 1, { 0: { broken: '', ...files }, ...changes });
+  const repository = line(7, { 0: { broken: '', ...files }, ...changes });
   const result = await quickHunt(repository, { ...options, env: toolEnv(ran, node) });
   const times = (name) => linesOf(ran).filter((test) => test === name).length;
   return { ...result, times, finding: result.report.findings?.[0], text: `${result.stderr}\n${result.calls}` };
@@ -24,8 +24,8 @@ it.for(Object.keys(SUITES).filter((name) => name !== 'tape'))(
   '%s runs the whole suite once, and finds the culprit',
   async (name, { expect }) => {
     const { files, run, setup, node, says } = SUITES[name];
-    const { culprit, times, finding, text } = await huntIn(files, { 1: BREAK }, { run, setup, node });
-    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '1', whole: 1 });
+    const { culprit, times, finding, text } = await huntIn(files, { 3: BREAK }, { run, setup, node });
+    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '3', whole: 1 });
     for (const words of says) expect(finding.failure.excerpt).toContain(words);
     expect(finding.reproduce).toMatch(/fee/);
   },
@@ -40,8 +40,8 @@ it.for([
   ['ctest', 'ctest --test-dir build --output-junit ../report.xml'],
 ])('%s is narrowed to the tests of its JUnit report', async ([name, run], { expect }) => {
   const { files, setup, node } = SUITES[name];
-  const { culprit, times, text } = await huntIn(files, { 1: BREAK }, { run, setup, node, junit: 'report.xml' });
-  expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '1', whole: 1 });
+  const { culprit, times, text } = await huntIn(files, { 3: BREAK }, { run, setup, node, junit: 'report.xml' });
+  expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '3', whole: 1 });
 });
 
 describe('narrowing does not change the answer', () => {
@@ -51,8 +51,8 @@ describe('narrowing does not change the answer', () => {
       'test/cart.test.js': `${NODE} let fee = 5;\nit('fills the cache', () => { fee = price('fee'); });\nit('fee', () => assert.equal(fee, 5));\n`,
       'test/other.test.js': `${NODE} it('other', () => { price('other'); });\n`,
     };
-    const { culprit, times, text } = await huntIn(files, { 1: BREAK }, { run: 'node --test' });
-    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '1', whole: 1 });
+    const { culprit, times, text } = await huntIn(files, { 3: BREAK }, { run: 'node --test' });
+    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '3', whole: 1 });
   });
 
   it('under a coverage threshold', async ({ expect }) => {
@@ -67,8 +67,8 @@ describe('narrowing does not change the answer', () => {
       'test/cart.test.js': `require('../tax.js');\n${SUITES.jest.files['test/cart.test.js']}it('tax', () => { require('../tax.js').tax(); });\n`,
       'package.json': JSON.stringify({ jest }),
     };
-    const { culprit, times, text } = await huntIn(files, { 1: BREAK }, { run: 'jest -i' });
-    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '1', whole: 1 });
+    const { culprit, times, text } = await huntIn(files, { 3: BREAK }, { run: 'jest -i' });
+    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '3', whole: 1 });
   });
 
   it('of a chain of commands, whose first runner fails for a while', async ({ expect }) => {
@@ -103,10 +103,10 @@ describe('narrowing does not change the answer', () => {
     };
     const { culprit, times, text } = await huntIn(
       files,
-      { 1: { 'packages/b/broken': 'fee' } },
+      { 3: { 'packages/b/broken': 'fee' } },
       { run: 'npm test --workspaces' },
     );
-    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '1', whole: 1 });
+    expect({ culprit, whole: times('other') }, text).toEqual({ culprit: '3', whole: 1 });
   });
 
   it('where old commits do not understand the selection', async ({ expect }) => {
@@ -157,9 +157,9 @@ it.for([
 ])('an error of %s makes the command as a whole the failure', async ([, file, source, run], { expect }) => {
   const { culprit, finding, text } = await huntIn(
     { [file]: source('total') },
-    { 1: { [file]: source('missing') } },
+    { 3: { [file]: source('missing') } },
     { run },
   );
-  expect({ culprit, tests: finding.tests ?? [] }, text).toEqual({ culprit: '1', tests: [] });
+  expect({ culprit, tests: finding.tests ?? [] }, text).toEqual({ culprit: '3', tests: [] });
   expect(finding.failure.excerpt).toContain('missing');
 });

@@ -24,7 +24,7 @@ it('leaves the bytes, modes, folders and index of any checkout as they were', as
     await tour(plan);
     expect(stateOf(repository)).toEqual(before);
   });
-  await fc.assert(property, settings(10));
+  await fc.assert(property, settings(15));
 });
 
 it('brings any checkout back after a kill at any moment', async () => {
