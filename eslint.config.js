@@ -3,11 +3,17 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Data flows one way, so each folder is barred from importing the ones that come after it. */
-const layer = (folders, barred) => ({
-  files: folders.map((folder) => `src/${folder}/**`),
-  rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: barred }] }] },
-});
+/**
+ * Data flows one way, so each folder is barred from importing the ones that come after it. In `barred`, ~ stands for the
+ * way up to src, which differs with a file's depth.
+ */
+const layer = (folders, barred) =>
+  [1, 2, 3, 4].map((depth) => ({
+    files: folders.map((folder) => `src/${folder}/${'*/'.repeat(depth - 1)}*.ts`),
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: barred.replaceAll('~', `^(\\.\\./){${depth}}`) }] }],
+    },
+  }));
 
 export default defineConfig(
   { ignores: ['dist', '.cache'] },
@@ -19,18 +25,14 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   layer(['engine'], '^(?!\\./)'),
-  layer(['runners'], '^\\.\\./(?!secrets|memoize|limits|errors)|^node:(fs|child_process)'),
-  layer(
-    ['runners/{commands,parsers,selectors}'],
-    '^\\.\\./\\.\\./(?!secrets|memoize|limits|errors)|^node:(fs|child_process)',
-  ),
+  layer(['runners'], '~(?!secrets|memoize|limits|errors)|^node:(fs|child_process)'),
   layer(
     ['git', 'workspace', 'probe', 'dependencies', 'formats'],
-    '^\\.\\./(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/',
+    '~(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/',
   ),
-  // Steps reach git and processes through their two ports alone.
-  layer(['steps'], '^\\.\\./(hunt|workspace|report|github|mail|action|cli)/|^(?!\\.)'),
-  layer(['hunt'], '^\\.\\./(report|github|mail|action|cli)/|^@(actions|octokit)/'),
-  layer(['report'], '^\\.\\./(github|mail|action|cli)/|^node:|^@(actions|octokit)/'),
-  layer(['github', 'mail'], '^\\.\\./(action|cli)/'),
+  // Questions reach git and processes through their two ports alone.
+  layer(['investigate'], '~(hunt|workspace|report|github|mail|action|cli)/|^(?!\\.)'),
+  layer(['hunt'], '~(report|github|mail|action|cli)/|^@(actions|octokit)/'),
+  layer(['report'], '~(github|mail|action|cli)/|^node:|^@(actions|octokit)/'),
+  layer(['github', 'mail'], '~(action|cli)/'),
 );

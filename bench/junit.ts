@@ -37,8 +37,8 @@ const SHAPES: Shape[] = [
 
 const READER = `
 import { writeFileSync } from 'node:fs';
-import { findReports } from '../src/probe/report-files.ts';
-import { readReports } from '../src/probe/reports.ts';
+import { findReports } from '../src/probe/junit/files.ts';
+import { readReports } from '../src/probe/junit/read.ts';
 import { createRedactor } from '../src/secrets.ts';
 const place = { root: process.cwd(), directory: process.cwd() };
 const settings = { junit: ['*.xml'], redact: createRedactor([], {}), warn: console.error };

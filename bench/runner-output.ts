@@ -1,7 +1,7 @@
 // Time and peak memory of reading a runner's output. Each kind is read in a process of its own.
 import { execFileSync } from 'node:child_process';
-import { LineReader } from '../src/probe/lines.ts';
-import { ResultsReader } from '../src/runners/output.ts';
+import { LineReader } from '../src/probe/output/lines.ts';
+import { ResultsReader } from '../src/runners/reading/output.ts';
 import { createRedactor } from '../src/secrets.ts';
 
 interface Shape {

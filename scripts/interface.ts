@@ -2,7 +2,7 @@
 import { format, resolveConfig } from 'prettier';
 import { stringify } from 'yaml';
 import { CONTEXT_INPUTS } from '../src/action/inputs.ts';
-import { OUTPUTS } from '../src/action/outputs.ts';
+import { OUTPUTS } from '../src/action/print/outputs.ts';
 import { EXIT_CODE_HELP } from '../src/cli/exit-codes.ts';
 import { actionSchema, deliverySchema, describeOptions, huntSchema, type NamedOption } from '../src/options/schema.ts';
 

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { renderMarkdown } from '../src/report/markdown.ts';
+import { renderMarkdown } from '../src/report/writers/markdown.ts';
 import { problemsIn } from './support/checker.js';
 import { CLI, firstbad } from './support/cli.js';
 import { cleanEnv, newFolder, PROJECT, writeFiles } from './support/folders.js';

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { OutputDigest } from '../../src/probe/output.ts';
+import { OutputDigest } from '../../src/probe/output/digest.ts';
 import type { Run } from '../../src/probe/run.ts';
-import { ResultsReader } from '../../src/runners/output.ts';
-import { plainText } from '../../src/runners/plain-text.ts';
+import { ResultsReader } from '../../src/runners/reading/output.ts';
+import { plainText } from '../../src/runners/reading/plain-text.ts';
 import { seeded } from '../random.ts';
 import { timed } from '../real/hunts.ts';
 import type { Repository } from '../real/repository.ts';

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Recipe } from '../../src/probe/run.ts';
-import { packIds } from '../../src/runners/results.ts';
-import { hintsFor } from '../../src/steps/hints.ts';
-import type { GitHistory } from '../../src/steps/ports.ts';
+import { packIds } from '../../src/runners/results/results.ts';
+import { hintsFor } from '../../src/investigate/hints/hints.ts';
+import type { GitHistory } from '../../src/investigate/ports.ts';
 import { Repository } from '../real/repository.ts';
 import { caught, readPrinted, sampleFailures } from './failures.ts';
 import { openHistory, replayHunt, type Outcome } from './hunts.ts';

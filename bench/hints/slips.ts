@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { memoize } from '../../src/memoize.ts';
-import { isTestFile } from '../../src/steps/test-files.ts';
+import { isTestFile } from '../../src/investigate/judge/test-files.ts';
 import type { Random } from '../random.ts';
 import type { Repository } from '../real/repository.ts';
 

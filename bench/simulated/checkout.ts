@@ -1,5 +1,5 @@
 import { pathOf, splitLines, withoutHunks } from '../../src/git/hunks.ts';
-import type { Preparation } from '../../src/probe/prepare.ts';
+import type { Preparation } from '../../src/probe/patch/prepare.ts';
 import type { Recipe } from '../../src/probe/run.ts';
 import { changedPaths, isUnder, simulatedHistory } from './history.ts';
 import { treeOf, type Files, type SimulatedRepository } from './repository.ts';

@@ -3,7 +3,7 @@ import type { FileChange } from '../../src/git/changes.ts';
 import type { CommitInfo } from '../../src/git/commits.ts';
 import { splitLines, type Hunk } from '../../src/git/hunks.ts';
 import { memoize, memoizeByIdentity } from '../../src/memoize.ts';
-import type { GitHistory } from '../../src/steps/ports.ts';
+import type { GitHistory } from '../../src/investigate/ports.ts';
 import { hash, type Files, type SimulatedRepository } from './repository.ts';
 
 const NO_BLOB = '0'.repeat(40);

@@ -1,14 +1,14 @@
 import type { Report } from '../../src/formats/report.ts';
 import type { EarlierHunt } from '../../src/formats/saved-hunt.ts';
-import { compileReport, type Reported } from '../../src/hunt/compile-report.ts';
-import { runHunt, type LoopSettings } from '../../src/hunt/loop.ts';
+import { compileReport, type Reported } from '../../src/hunt/report/compile.ts';
+import { runHunt, type LoopSettings } from '../../src/hunt/loop/loop.ts';
 import { planRound } from '../../src/hunt/many-runners.ts';
 import type { Observer } from '../../src/hunt/observer.ts';
 import { memoize } from '../../src/memoize.ts';
 import { parseOptions } from '../../src/options/parse.ts';
 import { huntSchema } from '../../src/options/schema.ts';
 import type { Run } from '../../src/probe/run.ts';
-import type { HuntContext } from '../../src/steps/inquiry.ts';
+import type { HuntContext } from '../../src/investigate/inquiry.ts';
 import { simulatedHistory } from './history.ts';
 import { SimulatedMachine, type Scripts } from './machine.ts';
 import type { Name, SimulatedRepository } from './repository.ts';

@@ -1,10 +1,10 @@
 import type { HuntOptions } from '../../src/options/schema.ts';
-import { OutputDigest } from '../../src/probe/output.ts';
+import { OutputDigest } from '../../src/probe/output/digest.ts';
 import type { Recipe, Run } from '../../src/probe/run.ts';
-import { ResultsReader } from '../../src/runners/output.ts';
-import type { TestResults } from '../../src/runners/results.ts';
-import type { Selection } from '../../src/runners/selection.ts';
-import type { Attempt, Machine } from '../../src/steps/ports.ts';
+import { ResultsReader } from '../../src/runners/reading/output.ts';
+import type { TestResults } from '../../src/runners/results/results.ts';
+import type { Selection } from '../../src/runners/selecting/selection.ts';
+import type { Attempt, Machine } from '../../src/investigate/ports.ts';
 import { checkOut, type Adjustments } from './checkout.ts';
 import type { Files, SimulatedRepository } from './repository.ts';
 

@@ -1,4 +1,4 @@
-import { packIds, testId, type FailedTest, type Test } from '../../src/runners/results.ts';
+import { packIds, testId, type FailedTest, type Test } from '../../src/runners/results/results.ts';
 import type { Outcome, Script, Surroundings } from './machine.ts';
 
 export interface SimulatedTest {

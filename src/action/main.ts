@@ -1,13 +1,13 @@
 import * as core from '@actions/core';
 import { cancelOnSignals } from '../cancellation.ts';
 import { messageOf, UserError } from '../errors.ts';
-import { withoutWorkflowCommands } from '../report/text.ts';
+import { withoutWorkflowCommands } from '../report/writers/text.ts';
 import { createRedactor } from '../secrets.ts';
-import { huntStep } from './hunt-step.ts';
+import { huntStep } from './modes/hunt.ts';
 import { readOptions, secretsIn } from './inputs.ts';
-import { setOutputs, writeSummary } from './outputs.ts';
-import { resolveStep } from './resolve-step.ts';
-import { createStep } from './step.ts';
+import { setOutputs, writeSummary } from './print/outputs.ts';
+import { resolveStep } from './modes/resolve.ts';
+import { createStep } from './create-step.ts';
 
 const signal = cancelOnSignals();
 let redact = createRedactor([], process.env);

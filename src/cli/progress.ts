@@ -2,7 +2,7 @@ import type { Report } from '../formats/report.ts';
 import type { Observer, RunStart } from '../hunt/observer.ts';
 import { duration } from '../report/phrases.ts';
 import { resultText, startLine } from '../report/progress.ts';
-import { withoutWorkflowCommands } from '../report/text.ts';
+import { withoutWorkflowCommands } from '../report/writers/text.ts';
 import type { Redact } from '../secrets.ts';
 import { isLive, styleFor } from './style.ts';
 

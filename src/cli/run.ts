@@ -3,7 +3,7 @@ import { hunt } from '../hunt/hunt.ts';
 import type { Report } from '../formats/report.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import { describeReport } from '../report/describe.ts';
-import { clip } from '../report/nodes.ts';
+import { clip } from '../report/writers/nodes.ts';
 import { counted, duration } from '../report/phrases.ts';
 import type { Redact } from '../secrets.ts';
 import type { Display } from './arguments.ts';

@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import { PLAIN, type TextStyle } from '../report/text.ts';
+import { PLAIN, type TextStyle } from '../report/writers/text.ts';
 
 export type Screen = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'hasColors'>;
 

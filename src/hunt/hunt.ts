@@ -4,19 +4,19 @@ import { StateFolder } from '../formats/state-folder.ts';
 import { LIMITS } from '../limits.ts';
 import { memoize } from '../memoize.ts';
 import type { Run } from '../probe/run.ts';
-import { readTonightsReports } from '../probe/tonight.ts';
-import { count } from '../steps/evidence.ts';
-import type { HuntContext } from '../steps/inquiry.ts';
-import { isNeed } from '../steps/need.ts';
-import { reachesIntoCheckout } from '../workspace/reach.ts';
-import { compileReport } from './compile-report.ts';
-import { withEquipment, type Equipment } from './equipment.ts';
-import { fingerprint } from './fingerprint.ts';
-import { KeptRuns } from './kept-runs.ts';
-import { runHunt, type HuntEnd, type LoopSettings } from './loop.ts';
+import { readTonightsReports } from '../probe/junit/tonight.ts';
+import { count } from '../investigate/evidence.ts';
+import type { HuntContext } from '../investigate/inquiry.ts';
+import { isNeed } from '../investigate/need.ts';
+import { reachesIntoCheckout } from '../workspace/isolated/reach.ts';
+import { compileReport } from './report/compile.ts';
+import { withEquipment, type Equipment } from './prepare/equipment.ts';
+import { fingerprint } from './prepare/fingerprint.ts';
+import { KeptRuns } from './prepare/kept-runs.ts';
+import { runHunt, type HuntEnd, type LoopSettings } from './loop/loop.ts';
 import { planRound, runOnce } from './many-runners.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
-import { chooseStart } from './start.ts';
+import { chooseStart } from './prepare/start.ts';
 
 /** Options in, one result out. However it ends, the checkout is as it was by the time this settles. */
 export async function hunt(request: HuntRequest): Promise<HuntResult> {

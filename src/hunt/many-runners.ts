@@ -1,12 +1,12 @@
 import type { PlannedRun } from '../formats/plan-file.ts';
 import { isPlain } from '../probe/run.ts';
-import type { HuntContext, Inquiry } from '../steps/inquiry.ts';
-import { need } from '../steps/need.ts';
-import { assessFailures, judgeFor } from './inquiries.ts';
-import { Lab } from './lab.ts';
-import { needsOf, type HuntEnd, type LoopSettings } from './loop.ts';
-import { chooseExperiments } from './schedule.ts';
-import { Selections } from './selections.ts';
+import type { HuntContext, Inquiry } from '../investigate/inquiry.ts';
+import { need } from '../investigate/need.ts';
+import { assessFailures, judgeFor } from './loop/inquiries.ts';
+import { Lab } from './loop/lab.ts';
+import { needsOf, type HuntEnd, type LoopSettings } from './loop/loop.ts';
+import { chooseExperiments } from './loop/schedule.ts';
+import { Selections } from './loop/selections.ts';
 
 /** Makes one run of another job's plan. */
 export async function runOnce(settings: LoopSettings, { recipe, selection }: PlannedRun): Promise<HuntEnd> {

@@ -1,6 +1,6 @@
 import type { Judgement, Variant } from '../formats/report.ts';
 import type { Run } from '../probe/run.ts';
-import type { Purpose } from '../steps/need.ts';
+import type { Purpose } from '../investigate/need.ts';
 
 export interface RunStart {
   number: number;

@@ -2,8 +2,8 @@ import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { GitSettings } from '../git/git.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';
-import type { NightRecord } from '../steps/record.ts';
-import type { Reported } from './compile-report.ts';
+import type { NightRecord } from '../investigate/night-record.ts';
+import type { Reported } from './report/compile.ts';
 import type { Observer } from './observer.ts';
 
 export interface HuntRequest {

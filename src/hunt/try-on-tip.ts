@@ -1,5 +1,5 @@
-import { lookUp } from '../runners/results.ts';
-import { withEquipment } from './equipment.ts';
+import { lookUp } from '../runners/results/results.ts';
+import { withEquipment } from './prepare/equipment.ts';
 import type { HuntRequest } from './request.ts';
 
 export interface RevertOnTip {

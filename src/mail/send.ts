@@ -2,9 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createTransport } from 'nodemailer';
 import { codeOf, messageOf, UserError } from '../errors.ts';
 import type { Identity } from '../git/commits.ts';
-import { writeHtml } from '../report/html.ts';
-import type { Page } from '../report/nodes.ts';
-import { writeText } from '../report/text.ts';
+import { writeHtml } from '../report/writers/html.ts';
+import type { Page } from '../report/writers/nodes.ts';
+import { writeText } from '../report/writers/text.ts';
 import { readServer } from './server.ts';
 
 export interface Envelope {

@@ -5,8 +5,8 @@ import { diagnose, problem } from '../dependencies/problems.ts';
 import type { Shelf } from '../dependencies/shelf.ts';
 import type { Tools } from '../dependencies/tools.ts';
 import type { Git } from '../git/git.ts';
-import { scriptEnvironment } from './environment.ts';
-import { chooseShell } from './shell.ts';
+import { scriptEnvironment } from './script/environment.ts';
+import { chooseShell } from './script/shell.ts';
 import { runStage, succeeded, type StageCall, type StageFacts, type StageSettings } from './stage.ts';
 
 const LONGEST_INSTALL_MS = 15 * 60_000;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { installedSchema, installSchema } from '../dependencies/install.ts';
 import { memoizeByIdentity } from '../memoize.ts';
-import { resultsSchema } from '../runners/results.ts';
+import { resultsSchema } from '../runners/results/results.ts';
 
 export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const lines = z.array(z.string().max(1000)).max(500);

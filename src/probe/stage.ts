@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ResultsReader } from '../runners/output.ts';
-import { scriptEnvironment } from './environment.ts';
-import { faultAmong } from './faults.ts';
-import { OutputDigest, type OutputSettings } from './output.ts';
-import type { ProcessGroups } from './process-groups.ts';
-import { ReportWatch } from './report-watch.ts';
+import { ResultsReader } from '../runners/reading/output.ts';
+import { scriptEnvironment } from './script/environment.ts';
+import { faultAmong } from './output/faults.ts';
+import { OutputDigest, type OutputSettings } from './output/digest.ts';
+import type { ProcessGroups } from './script/process-groups.ts';
+import { ReportWatch } from './junit/watch.ts';
 import type { Ending, Run } from './run.ts';
-import { runScript } from './script.ts';
-import { writeScript, type Shell } from './shell.ts';
+import { runScript } from './script/script.ts';
+import { writeScript, type Shell } from './script/shell.ts';
 
 export interface StageSettings extends OutputSettings {
   shell: Shell;

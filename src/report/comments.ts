@@ -2,9 +2,9 @@ import type { CommitInfo } from '../git/commits.ts';
 import { shortId } from '../git/history.ts';
 import type { Report } from '../formats/report.ts';
 import type { PageContext } from './context.ts';
-import { writeMarkdown } from './markdown.ts';
-import { explainNoCulprit } from './no-culprit.ts';
-import { code, joined, link, list, paragraph, say, strong, text } from './nodes.ts';
+import { writeMarkdown } from './writers/markdown.ts';
+import { explainNoCulprit } from './no-culprit/no-culprit.ts';
+import { code, joined, link, list, paragraph, say, strong, text } from './writers/nodes.ts';
 import { counted, Phrases } from './phrases.ts';
 
 const MOST_NAMED = 10;

@@ -2,7 +2,7 @@ import { focusOn, type Report } from '../formats/report.ts';
 import { FULL_ROOM, type PageContext } from './context.ts';
 import { composeFinding } from './page.ts';
 import { Phrases } from './phrases.ts';
-import { PLAIN, writeText, type TextStyle } from './text.ts';
+import { PLAIN, writeText, type TextStyle } from './writers/text.ts';
 
 /** Every finding as plain text, for a terminal or a log. */
 export function describeReport(

@@ -4,7 +4,18 @@ import { shortId } from '../git/history.ts';
 import type { Finding } from '../formats/report.ts';
 import type { Room } from './context.ts';
 import { leftOut } from './folds.ts';
-import { clip, code, codeBlock, NOTHING, oneLine, paragraph, say, someOf, text, type Section } from './nodes.ts';
+import {
+  clip,
+  code,
+  codeBlock,
+  NOTHING,
+  oneLine,
+  paragraph,
+  say,
+  someOf,
+  text,
+  type Section,
+} from './writers/nodes.ts';
 import { isOfCommitItself, type Phrases } from './phrases.ts';
 
 type Failure = NonNullable<Finding['failure']>;

@@ -2,7 +2,7 @@ import type { BlockContent } from 'mdast';
 import { shortId } from '../git/history.ts';
 import type { GoodOrigin, Landmark, Report, RunLine } from '../formats/report.ts';
 import type { Room } from './context.ts';
-import { clip, code, codeBlock, oneLine, paragraph, say, table, text, type Fold } from './nodes.ts';
+import { clip, code, codeBlock, oneLine, paragraph, say, table, text, type Fold } from './writers/nodes.ts';
 import {
   counted,
   duration,

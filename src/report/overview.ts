@@ -1,6 +1,6 @@
 import type { BlockContent } from 'mdast';
 import { leftOut } from './folds.ts';
-import { link, paragraph, say, table, text, type Inline } from './nodes.ts';
+import { link, paragraph, say, table, text, type Inline } from './writers/nodes.ts';
 import { counted, type Phrases } from './phrases.ts';
 import { verdict } from './title.ts';
 

@@ -5,7 +5,7 @@ import { shortId } from '../git/history.ts';
 import type { Finding, Report, SkipReason, Variant } from '../formats/report.ts';
 import type { Ending } from '../probe/run.ts';
 import type { PageContext } from './context.ts';
-import { code, link, oneLine, say, someOf, text, titleText } from './nodes.ts';
+import { code, link, oneLine, say, someOf, text, titleText } from './writers/nodes.ts';
 
 export const SKIP_REASONS: Record<SkipReason, string> = {
   'exit-125': 'the script asked to skip it',

@@ -1,9 +1,9 @@
 import { shortId } from '../git/history.ts';
 import type { Finding, Report } from '../formats/report.ts';
-import { likelyCause } from './causes.ts';
-import { releaseVerdict } from './dependencies.ts';
-import { addedFailingTest } from './found.ts';
-import { clip, titleText } from './nodes.ts';
+import { likelyCause } from './no-culprit/causes.ts';
+import { releaseVerdict } from './dependencies/section.ts';
+import { addedFailingTest } from './culprit/found.ts';
+import { clip, titleText } from './writers/nodes.ts';
 import { failureTitle, hasUntestedCommits, Phrases } from './phrases.ts';
 
 const LONGEST_TITLE = 250;

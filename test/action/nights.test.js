@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { split } from 'shlex';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { READY_MADE, readWorkflow } from '../../src/action/rebisect-command.ts';
+import { READY_MADE, readWorkflow } from '../../src/action/print/rebisect-command.ts';
 import { parseBody } from '../../src/formats/issue-body.ts';
 import { PROJECT } from '../support/folders.js';
 import { GitHub } from '../support/github.js';

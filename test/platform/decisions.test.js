@@ -1,13 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { scriptEnvironment } from '../../src/probe/environment.ts';
-import { exitEnding } from '../../src/probe/exit-ending.ts';
-import { parseEnvFile, readCommandFile, withExports } from '../../src/probe/exports.ts';
-import { chooseShell, writeScript } from '../../src/probe/shell.ts';
-import { parseProcesses, planStop } from '../../src/probe/stopping.ts';
+import { scriptEnvironment } from '../../src/probe/script/environment.ts';
+import { exitEnding } from '../../src/probe/script/exit-ending.ts';
+import { parseEnvFile, readCommandFile, withExports } from '../../src/probe/script/exports.ts';
+import { chooseShell, writeScript } from '../../src/probe/script/shell.ts';
+import { parseProcesses, planStop } from '../../src/probe/script/stopping.ts';
 import { createRedactor } from '../../src/secrets.ts';
-import { isOwnerAlive } from '../../src/workspace/lock.ts';
+import { isOwnerAlive } from '../../src/workspace/saving/lock.ts';
 import { newFolder } from '../support/folders.js';
 
 describe('the shell', () => {

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
 import { describeReport } from '../../src/report/describe.ts';
-import { writeHtml } from '../../src/report/html.ts';
-import { renderAnnouncement, renderMarkdown } from '../../src/report/markdown.ts';
+import { writeHtml } from '../../src/report/writers/html.ts';
+import { renderAnnouncement, renderMarkdown } from '../../src/report/writers/markdown.ts';
 import { composePage } from '../../src/report/page.ts';
-import { writeText } from '../../src/report/text.ts';
+import { writeText } from '../../src/report/writers/text.ts';
 import { cleanEnv } from '../support/folders.js';
 import { codeBlocksIn, mentionsIn } from '../support/pages.js';
 import * as sample from '../support/reports.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { focusOn } from '../../src/formats/report.ts';
 import { describeReport } from '../../src/report/describe.ts';
-import { renderAnnouncement, renderMarkdown, renderShared, renderSummary } from '../../src/report/markdown.ts';
+import { renderAnnouncement, renderMarkdown, renderShared, renderSummary } from '../../src/report/writers/markdown.ts';
 import { liveText, toHtml } from '../support/pages.js';
 import * as sample from '../support/reports.js';
 

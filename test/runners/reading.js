@@ -1,6 +1,6 @@
-import { LineReader } from '../../src/probe/lines.ts';
-import { ResultsReader } from '../../src/runners/output.ts';
-import { lookUp, resultsSchema } from '../../src/runners/results.ts';
+import { LineReader } from '../../src/probe/output/lines.ts';
+import { ResultsReader } from '../../src/runners/reading/output.ts';
+import { lookUp, resultsSchema } from '../../src/runners/results/results.ts';
 
 export const ROOT = '/home/dev/shop';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { describe, it } from 'vitest';
-import { narrowCommand } from '../../src/runners/selection.ts';
+import { narrowCommand } from '../../src/runners/selecting/selection.ts';
 
 const test = (runner, file, address, more) => ({
   id: address.join().padEnd(10).slice(-10),

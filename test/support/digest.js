@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
-import { LineReader } from '../../src/probe/lines.ts';
-import { OutputDigest } from '../../src/probe/output.ts';
-import { clearlyDiffer } from '../../src/probe/similarity.ts';
+import { LineReader } from '../../src/probe/output/lines.ts';
+import { OutputDigest } from '../../src/probe/output/digest.ts';
+import { clearlyDiffer } from '../../src/probe/output/similarity.ts';
 import { cleanEnv, newFolder, writeFiles } from './folders.js';
 import { start } from './process.js';
 

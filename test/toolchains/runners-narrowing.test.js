@@ -1,6 +1,6 @@
 import { describe, it } from 'vitest';
-import { lookUp } from '../../src/runners/results.ts';
-import { narrowCommand } from '../../src/runners/selection.ts';
+import { lookUp } from '../../src/runners/results/results.ts';
+import { narrowCommand } from '../../src/runners/selecting/selection.ts';
 import { CHECK_JS, SUITES } from '../runners/suites.js';
 import { Project } from './runners-tools.js';
 

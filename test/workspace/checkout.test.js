@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync, statSync, utimesSync } from
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { describe, expect, it } from 'vitest';
-import { CheckoutFailure } from '../../src/workspace/checkout.ts';
+import { CheckoutFailure } from '../../src/workspace/checkout/checkout.ts';
 import { cleanEnv, newFolder } from '../support/folders.js';
 import { line } from '../support/repository.js';
 import { filesOf, inWorkspace, stateOf } from '../support/workspace.js';

@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, readlinkSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findReach } from '../../src/workspace/reach.ts';
-import { redirectInstalls } from '../../src/workspace/stranded-installs.ts';
+import { findReach } from '../../src/workspace/isolated/reach.ts';
+import { redirectInstalls } from '../../src/workspace/isolated/stranded-installs.ts';
 import { newFolder, writeFiles } from '../support/folders.js';
 
 const editable = (root) => JSON.stringify({ dir_info: { editable: true }, url: `file://${root}` });

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, truncateSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { RemovedFiles } from '../../src/workspace/removed-files.ts';
+import { RemovedFiles } from '../../src/workspace/in-place/removed-files.ts';
 import { newFolder, writeFiles } from '../support/folders.js';
 import { line } from '../support/repository.js';
 import { contentsUnder, inWorkspace, stateOf } from '../support/workspace.js';

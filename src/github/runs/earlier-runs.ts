@@ -1,4 +1,4 @@
-import type { GitHub } from '../client.ts';
+import type { GitHub } from '../api/client.ts';
 import { isPullRequestEvent, type Tested } from '../runner.ts';
 
 export type WorkflowRun = Awaited<ReturnType<GitHub['api']['actions']['getWorkflowRun']>>['data'];

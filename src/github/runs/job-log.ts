@@ -1,5 +1,5 @@
 import { defaults } from '@actions/github/lib/utils';
-import type { GitHub } from '../client.ts';
+import type { GitHub } from '../api/client.ts';
 
 /** What the runner and actions/checkout print at the start of a job. */
 export interface LogStart {

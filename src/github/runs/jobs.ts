@@ -1,4 +1,4 @@
-import type { GitHub } from '../client.ts';
+import type { GitHub } from '../api/client.ts';
 import type { Runner } from '../runner.ts';
 
 /** What we read of a job in the API. A step has no id, command or exit code there. */

@@ -1,5 +1,5 @@
-import type { NightRecord } from '../../steps/record.ts';
-import type { GitHub } from '../client.ts';
+import type { NightRecord } from '../../investigate/night-record.ts';
+import type { GitHub } from '../api/client.ts';
 import type { Tested } from '../runner.ts';
 import { earlierRuns, type WorkflowRun } from './earlier-runs.ts';
 import { readLogStart, type LogStart } from './job-log.ts';

@@ -1,4 +1,4 @@
-import type { GitHub } from '../client.ts';
+import type { GitHub } from '../api/client.ts';
 import type { WorkflowRun } from './earlier-runs.ts';
 import { hasFailed, hasPassed, listJobs, type Job } from './jobs.ts';
 import type { Tonight } from './tonight.ts';

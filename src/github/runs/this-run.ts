@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { GitHub } from '../client.ts';
+import type { GitHub } from '../api/client.ts';
 import type { Runner } from '../runner.ts';
 import { findOwnJob, hasFailed, listJobs, stepsOf, withoutRef, type Job, type JobStep } from './jobs.ts';
 

@@ -1,4 +1,4 @@
-import { baseName } from '../paths.ts';
+import { baseName } from '../results/paths.ts';
 import type { Word } from './shell-words.ts';
 
 export const ASSIGNMENT = /^[A-Za-z_]\w*=/;

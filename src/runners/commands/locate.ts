@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import type { Test } from '../schema.ts';
-import type { Selected, Selector, Target } from '../selectors/selector.ts';
+import type { Test } from '../results/schema.ts';
+import type { Selected, Selector, Target } from '../selecting/selector.ts';
 import type { ReadFile } from './packages.ts';
 
 /** What is to be selected, and where. */

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import * as z from 'zod';
-import type { Test } from '../schema.ts';
+import type { Test } from '../results/schema.ts';
 import { programOf } from './launchers.ts';
 import type { Word } from './shell-words.ts';
 

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { quote } from 'shlex';
-import type { Test } from '../schema.ts';
-import { SELECTORS } from '../selectors/all.ts';
-import { covers, type Selector } from '../selectors/selector.ts';
+import type { Test } from '../results/schema.ts';
+import { SELECTORS } from '../all.ts';
+import { covers, type Selector } from '../selecting/selector.ts';
 import { withoutKeywords, withoutLaunchers } from './launchers.ts';
 import { targetOf, type Job } from './locate.ts';
 import { packageFolderOf, readManifest, readScriptCall, type ScriptCall } from './packages.ts';

@@ -1,0 +1,39 @@
+import { connect } from '../github/api/client.ts';
+import { whoAmI } from '../github/api/identity.ts';
+import { readRunner, type Runner } from '../github/runner.ts';
+import type { Step } from '../github/step.ts';
+import { Tracker } from '../github/issues/tracker.ts';
+import { fingerprint } from '../hunt/prepare/fingerprint.ts';
+import { readServer } from '../mail/server.ts';
+import type { ActionOptions } from '../options/schema.ts';
+import type { Redact } from '../secrets.ts';
+import { findCaller } from './night/caller.ts';
+import { followHead } from './checkout/head.ts';
+import { contextInput } from './inputs.ts';
+import { actionObserver } from './print/log.ts';
+
+export async function createStep(options: ActionOptions, redact: Redact, signal: AbortSignal): Promise<Step> {
+  const fromEvent = readRunner({
+    checkRunId: contextInput('job-check-run-id'),
+    matrix: contextInput('job-matrix'),
+    status: contextInput('job-status'),
+  });
+  const runner = { ...fromEvent, tested: await followHead(fromEvent, options, signal) };
+  const github = connect(runner.apiUrl, options.token, runner.repo);
+  const tracker = new Tracker(github, () =>
+    whoAmI(github, { isWorkflowToken: options.token === contextInput('workflow-token') }),
+  );
+  const observer = actionObserver(redact, options.find);
+  if (options['smtp-url']) readServer(options['smtp-url']).warnings.forEach(observer.warn);
+
+  const needsName = options.name === undefined && options.mode !== 'probe' && !runner.isPullRequest;
+  const caller = needsName ? await findCaller(github, runner, { warn: observer.warn, signal }) : undefined;
+  const name = options.name ?? (caller ? nameWithCaller(runner, caller.prefix) : runner.defaultName);
+  // An issue under the name that callers shared may be any caller's, so one green caller cannot close it.
+  const hasFormerName = caller && (options.mode !== 'resolve' || caller.othersPassed);
+  const formerTest = hasFormerName ? fingerprint(runner.defaultName) : undefined;
+  return { options, runner, github, tracker, observer, redact, name, test: fingerprint(name), formerTest };
+}
+
+const nameWithCaller = ({ defaultName, job }: Runner, prefix: string) =>
+  defaultName.slice(0, -job.nameWithMatrix.length) + prefix + job.nameWithMatrix;

@@ -1,0 +1,171 @@
+import { median } from '../../engine/statistics.ts';
+import type { Judgement } from '../../formats/report.ts';
+import { contentKey, isPlain, type Recipe, type Run } from '../../probe/run.ts';
+import type { HuntContext } from '../../investigate/inquiry.ts';
+import { asksToAbort, setupFails } from '../../investigate/judge/command.ts';
+import type { Need } from '../../investigate/need.ts';
+import type { Machine } from '../../investigate/ports.ts';
+import type { Observer } from '../observer.ts';
+import type { Experiment } from './schedule.ts';
+import type { Selections } from './selections.ts';
+import type { Stop } from './stops.ts';
+import { variantOf } from '../report/variant.ts';
+
+export interface LabSettings {
+  hunt: HuntContext;
+  machine: Machine;
+  selections: Pick<Selections, 'get'>;
+  signal: AbortSignal;
+  observer: Observer;
+  /** Milliseconds since the hunt began. */
+  elapsed: () => number;
+  onRun: (run: Run) => void;
+}
+
+export interface Round {
+  experiments: readonly Experiment[];
+  /** When to end the runs, in milliseconds since the hunt began, if that is before the time limit. */
+  deadline?: number;
+  /** What a run says to the step that asked for it. */
+  judge: (run: Run, need: Need) => Promise<Judgement | undefined>;
+  /** Asked after each result while others are pending. Those that it turns down are ended. */
+  stillMatters: () => Promise<(experiment: Experiment) => boolean>;
+}
+
+// Repeats at the culprit and its parent, and the revert check.
+const CONFIRMING_RUNS = 5;
+
+/** Carries out runs within the hunt's budget. Its list of them is all that changes during a hunt, and it only grows. */
+export class Lab {
+  /** Runs that this process started, with those that it ended early. */
+  started = 0;
+  rounds = 0;
+  readonly #runs: Run[];
+  readonly #own = new Set<Run>();
+  readonly #settings: LabSettings;
+  /** What each slot last tested. */
+  readonly #slots: (string | undefined)[];
+
+  constructor(settings: LabSettings, earlierRuns: readonly Run[]) {
+    this.#settings = settings;
+    this.#runs = [...new Map(earlierRuns.map((run) => [run.id, run])).values()];
+    this.#slots = new Array<undefined>(settings.hunt.slots).fill(undefined);
+  }
+
+  get runs(): readonly Run[] {
+    return [...this.#runs];
+  }
+
+  readonly isOwn = (run: Run): boolean => this.#own.has(run);
+
+  /** How long a run like this has taken. */
+  typicalMilliseconds({ select }: Recipe): number | undefined {
+    const alike = [...this.#own].filter((run) => run.ending.kind === 'exit' && run.select?.level === select?.level);
+    return alike.length > 0 ? median(alike.map((run) => run.milliseconds)) : undefined;
+  }
+
+  /** Runs one round, and says so if the hunt cannot go on. */
+  async test(round: Round): Promise<Stop | undefined> {
+    const { hunt, signal, elapsed, machine } = this.#settings;
+    const { options } = hunt;
+    const runsLeft = options['max-runs'] - this.started;
+    if (runsLeft <= 0) return { kind: 'out-of', budget: 'max-runs' };
+    const [{ recipe: first, need }] = round.experiments as [Experiment];
+    const timeLeft = () => Math.min(options['time-limit'], round.deadline ?? Infinity) - elapsed();
+    const outOfTime = { kind: 'out-of', budget: 'time-limit' } as const;
+    if (timeLeft() <= (this.typicalMilliseconds(first) ?? 0) + (need.pauseMs ?? 0)) return outOfTime;
+    if (need.pauseMs) await machine.pause(need.pauseMs, signal);
+    signal.throwIfAborted();
+
+    const tasks = this.#assignSlots(round.experiments.slice(0, runsLeft));
+    const pending = new Set(tasks);
+    const endings: ({ stop: Stop } | { error: unknown })[] = [];
+    const endAll = (ending: (typeof endings)[number]) => {
+      endings.push(ending);
+      for (const { ender } of pending) ender.abort();
+    };
+    const deadline = setTimeout(() => endAll({ stop: outOfTime }), timeLeft());
+    this.rounds++;
+    await Promise.all(
+      tasks.map(async (task) => {
+        try {
+          const stop = await this.#run(task, round, AbortSignal.any([signal, task.ender.signal]), tasks.length > 1);
+          pending.delete(task);
+          if (stop) return endAll({ stop });
+          const matters = pending.size > 0 ? await round.stillMatters() : undefined;
+          for (const other of pending) if (matters && !matters(other)) other.ender.abort();
+        } catch (error) {
+          pending.delete(task);
+          if (!task.ender.signal.aborted) endAll({ error });
+        }
+      }),
+    );
+    clearTimeout(deadline);
+    signal.throwIfAborted();
+    const [ending] = endings;
+    if (ending && 'error' in ending) throw ending.error;
+    return ending?.stop;
+  }
+
+  /** A slot that has just tested a commit gets its repeat, for which it need not set up again. */
+  #assignSlots(experiments: readonly Experiment[]) {
+    const free = [...this.#slots.keys()];
+    return experiments.map((experiment) => {
+      const key = contentKey(experiment.recipe);
+      const place = free.findIndex((slot) => this.#slots[slot] === key);
+      const [slot = 0] = free.splice(Math.max(0, place), 1);
+      this.#slots[slot] = key;
+      return { ...experiment, slot, ender: new AbortController() };
+    });
+  }
+
+  async #run(
+    { recipe, need, slot }: Experiment & { slot: number },
+    { judge }: Round,
+    signal: AbortSignal,
+    concurrent: boolean,
+  ): Promise<Stop | undefined> {
+    const { hunt, machine, selections, observer, onRun } = this.#settings;
+    const log = observer.startRun({
+      number: ++this.started,
+      round: this.rounds,
+      concurrent,
+      recipe: variantOf(recipe),
+      purpose: need.purpose,
+      commitsLeft: need.progress?.candidates.length,
+      confirmationsLeft: need.upcoming?.length,
+      millisecondsLeft: this.#millisecondsLeft(recipe, need),
+    });
+    const setupOnly = setupFails(hunt, this.#runs) && !(recipe.commit === hunt.bad && isPlain(recipe));
+    const attempt = { slot, signal, setupOnly, log: log.write, selection: selections.get(recipe.select) };
+    const run = await machine.run(recipe, attempt).catch((error: unknown) => {
+      log.end();
+      throw error;
+    });
+
+    // Half a commit or a part of the suite may crash where the user's own command would not, so that only counts as no verdict.
+    if (asksToAbort(hunt, run) && !recipe.undo && !recipe.select && !recipe.install) {
+      log.end({ run, judgement: undefined });
+      return { kind: 'aborted', run };
+    }
+    // No script ran, so it is free. A second try is not, or one that is asked for again and again would never end.
+    const isRepeat = () =>
+      this.#runs.some((other) => contentKey(other) === contentKey(run) && other.select?.key === run.select?.key);
+    if (run.ending.kind === 'not-run' && run.stage === 'setup' && !isRepeat()) this.started--;
+    this.#runs.push(run);
+    this.#own.add(run);
+    onRun(run);
+    log.end({ run, judgement: await judge(run, need) });
+    return undefined;
+  }
+
+  #millisecondsLeft(recipe: Recipe, { progress, upcoming }: Need): number | undefined {
+    const typical = this.typicalMilliseconds(recipe);
+    if (typical === undefined || !progress) return undefined;
+    const { slots } = this.#settings.hunt;
+    const narrowing = Math.log(Math.max(1, progress.candidates.length)) / Math.log(slots + 1);
+    // Where how far the confirming has come is not known, half of it is the best guess.
+    const confirming = upcoming?.length ?? CONFIRMING_RUNS / (narrowing === 0 ? 2 : 1);
+    return typical * Math.ceil(narrowing + confirming / slots);
+  }
+}

@@ -1,9 +1,0 @@
-import type { Conclusion } from '../steps/conclusion.ts';
-import type { Need } from '../steps/need.ts';
-import type { Failure } from './failures.ts';
-
-/** Where the search stands for failures that have behaved alike. The first of them speaks for all. */
-export interface Standing {
-  failures: Failure[];
-  answer: Conclusion | Need;
-}

@@ -1,0 +1,133 @@
+import { memoizeByIdentity } from '../../memoize.ts';
+import { tellingWords } from '../../probe/output/failure-lines.ts';
+import type { Run } from '../../probe/run.ts';
+import { clearlyDiffer } from '../../probe/output/similarity.ts';
+import { lookUp, type FailedTest, type Sighting, type TestResults } from '../../runners/results/results.ts';
+import type { HuntContext, Judge, Reading } from '../inquiry.ts';
+import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './command.ts';
+
+const UNLISTED: Reading = { verdict: 'good', unlisted: true };
+const COMPARED_LINES = 4;
+const LEAST_SHARED_WORDS = 0.5;
+const FRAME = /^\s*(at |File "|❯ )|:\d+(:\d+)?\)?:?( in \S+)?$/;
+
+/** Whether two messages may be the same failure, going by the words of their first lines. In doubt they may. */
+export function failAlike(one: string, other: string): boolean {
+  if (one === other) return true;
+  const [mine, theirs] = [one, other].map((message) => {
+    const lines = message.split('\n').filter((line) => line.trim() !== '' && !FRAME.test(line));
+    return new Set(tellingWords(lines.slice(0, COMPARED_LINES).join(' ')).split(' ').filter(Boolean));
+  }) as [Set<string>, Set<string>];
+  if (mine.size === 0 || theirs.size === 0) return true;
+  const shared = [...mine].filter((word) => theirs.has(word)).length;
+  return shared / (mine.size + theirs.size - shared) >= LEAST_SHARED_WORDS;
+}
+
+const isSeen = ({ status }: Sighting) => status === 'failed' || status === 'passed' || status === 'skipped';
+const failedByTitle = memoizeByIdentity(({ failed }: TestResults) => {
+  const titles = new Map<string, FailedTest[]>();
+  for (const test of failed) (titles.get(test.title) ?? titles.set(test.title, []).get(test.title)!).push(test);
+  return titles;
+});
+
+/** The test as older commits have it, in another file or suite: it fails alike there, and is gone at the bad commit. */
+function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]): FailedTest[] {
+  const selves = new Map<string, FailedTest>();
+  for (const { results, carry } of runs) {
+    const namesakes = results && !carry ? (failedByTitle(results).get(test.title) ?? []) : [];
+    if (namesakes.length !== 1 || namesakes[0]!.id === test.id || isSeen(lookUp(results!, test))) continue;
+    const [other] = namesakes as [FailedTest];
+    if (!isSeen(lookUp(atBad, other)) && other.message !== '' && failAlike(other.message, test.message))
+      selves.set(other.id, other);
+  }
+  return [...selves.values()];
+}
+
+/** For one test. `reference` is a run of the bad commit in which it failed. */
+export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, runs: readonly Run[]): Judge {
+  const atBad = reference.results!;
+  const isFromReport = atBad.runner === 'junit';
+  // A script may print only what fails. One that has printed a pass somewhere prints them all.
+  const printsPasses = runs.some(
+    ({ results, select }) => !select && results?.runner === 'tap' && results.passed !== '',
+  );
+  const silenceMeans = ({ results }: Run) =>
+    printsPasses && results?.runner === 'tap' && results.passed === '' ? skip('test-missing') : UNLISTED;
+  const selves = formerSelves(test, atBad, runs);
+
+  const sight = ({ results }: Run): Sighting | undefined => {
+    if (!results) return undefined;
+    const sighting = lookUp(results, test);
+    if (isSeen(sighting)) return sighting;
+    // A missing JUnit report leaves the output, which may not know the test by that name.
+    if (isFromReport !== (results.runner === 'junit') && results.failed.length === 0) return undefined;
+    // A runner whose tests all failed has listed them all.
+    if (sighting.status === 'unlisted' && !test.wholeFile && results.counts?.ran === results.failed.length)
+      return { status: 'absent' };
+    return selves.map((self) => lookUp(results, self)).find(isSeen) ?? sighting;
+  };
+
+  /** A script with no closing line shows that it goes on after a failure by having done so at the bad commit. */
+  const wentOnPast = ({ results, ending }: Run) => {
+    if (
+      atBad.complete ||
+      ending.kind !== 'exit' ||
+      !results?.failed.length ||
+      results.listsPassed !== atBad.listsPassed
+    )
+      return false;
+    const earlier = atBad.failed.slice(0, atBad.failed.indexOf(test));
+    return results.passed === '' && results.failed.every(({ id }) => earlier.some((other) => other.id === id));
+  };
+
+  const readFailure = (run: Run, { message }: FailedTest): Reading => {
+    // A file fails to load, and a test out of its time or with half a commit fails, for any number of reasons.
+    const mustBeAlike =
+      test.wholeFile || run.carry || run.undo || (run.fault && run.fault.kind !== reference.fault?.kind);
+    return !mustBeAlike || failAlike(message, test.message) ? BAD : skip('different-failure');
+  };
+
+  const readWithoutResults = (run: Run): Reading => {
+    if (exitCodeOf(run) === 0) return UNLISTED;
+    if (run.ending.kind === 'timeout') return skip('timeout');
+    const isNamed = (name: string) => name === test.name || name === test.title || name.startsWith(`${test.title} `);
+    if (run.signature?.names.some(isNamed)) return BAD;
+    // Where nothing else fails at the bad commit, the exit code can only mean this test.
+    const isAlike = run.signature && reference.signature && !clearlyDiffer(run.signature, reference.signature);
+    if (isFromReport && atBad.failed.length === 1 && isAlike && !run.select && !run.carry && !run.undo) return BAD;
+    return skip(run.signature?.missing ? 'test-missing' : 'different-failure');
+  };
+
+  const read = (run: Run): Reading | undefined => {
+    const { ending, stage } = run;
+    if (ending.kind === 'not-run') return skip(ending.cause);
+    if (asksToSkip(hunt, run)) return skip('exit-125');
+    if (asksToAbort(hunt, run)) return skip('different-failure');
+    if (stage === 'setup') return exitCodeOf(run) === 0 ? undefined : skip('setup-failed');
+    const sighting = sight(run);
+    switch (sighting?.status) {
+      case undefined:
+        return readWithoutResults(run);
+      case 'failed':
+        return readFailure(run, sighting.test);
+      case 'passed':
+        return GOOD;
+      case 'unlisted':
+        return silenceMeans(run);
+      case 'skipped':
+        return skip('test-skipped');
+      case 'absent':
+        return skip('test-missing');
+      case 'unreached':
+        return ending.kind === 'timeout' ? skip('timeout') : wentOnPast(run) ? silenceMeans(run) : skip('not-reached');
+    }
+  };
+
+  const textOf = (run: Run) => {
+    const sighting = sight(run);
+    if (sighting?.status !== 'failed') return run.excerpt ?? '';
+    // The run's own excerpt may be about other tests.
+    return sighting.test.message || (run.results!.failed.length === 1 ? (run.excerpt ?? '') : '');
+  };
+  return { reference, textOf, read: memoizeByIdentity(read) };
+}

@@ -1,0 +1,57 @@
+import { recognise } from '../../dependencies/ecosystems.ts';
+import { movesBetween } from '../../dependencies/moves.ts';
+import { conclude, type Conclusion } from '../conclusion.ts';
+import { readBothSides, untestedBumpsOf } from '../explain/bumps.ts';
+import type { GitHistory } from '../ports.ts';
+
+const MOST_BUMPS_READ = 50;
+const MOST_FILES_READ = 200;
+const DOTTED_NAMES = /(?<![\w-])[\w-]+(?=\.[a-z_]|::|\/)/gi;
+const QUOTED_NAMES = /(?<=['"`/])[\w-]+/g;
+const IMPORTED_NAMES = /(?<=\b(?:import|from|use) )[\w-]+/g;
+
+/** A package as code spells it: `@acme/Fee-Tables` is `fee_tables`. */
+const inCode = (name: string) => name.toLowerCase().replace(/^.*\//, '').replaceAll('-', '_');
+
+const namesIn = (text: string) =>
+  new Set([DOTTED_NAMES, QUOTED_NAMES, IMPORTED_NAMES].flatMap((pattern) => text.match(pattern) ?? []).map(inCode));
+
+/**
+ * A commit that begins to use a package fails with tonight's install if a later bump broke that use, though it passed
+ * for its author. No run can tell, so it is not named where its lines or the failure speak of a package that moved.
+ */
+export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion> {
+  const { result, scope, inquiry } = answer;
+  // An issue's culprit was found before these bumps came.
+  if (result.status !== 'found' || !scope || inquiry.formerCulprit) return answer;
+  const untestedBumps = await untestedBumpsOf(answer);
+  if (!untestedBumps?.commits.length) return answer;
+
+  const { hunt, judge } = inquiry;
+  const { culprit, confidence } = result;
+  const code = (await hunt.history.filesChangedBy(culprit)).map(({ path }) => path).filter((path) => !recognise(path));
+  const added = code.length > 0 ? (await hunt.history.changedLines(culprit, code.slice(0, MOST_FILES_READ))).added : '';
+  const mentioned = namesIn(`${added}\n${judge.reference ? judge.textOf(judge.reference) : ''}`);
+  // Every test speaks of its runner.
+  mentioned.delete(judge.reference?.results?.runner ?? '');
+
+  const [bumps, packages] = [new Set<string>(), new Set<string>()];
+  for (const bump of untestedBumps.commits.slice(-MOST_BUMPS_READ)) {
+    for (const name of await movedBy(hunt.history, bump, untestedBumps.files)) {
+      if (!mentioned.has(inCode(name))) continue;
+      bumps.add(bump);
+      packages.add(name);
+    }
+  }
+  if (bumps.size === 0) return answer;
+  const candidates = [culprit, ...bumps];
+  return conclude(scope, { status: 'ambiguous', cause: 'later-bump', packages: [...packages], candidates, confidence });
+}
+
+async function movedBy(history: GitHistory, commit: string, paths: readonly string[]): Promise<string[]> {
+  const changes = (await history.filesChangedBy(commit)).filter(({ path }) => paths.includes(path));
+  const sides = await Promise.all(changes.map((change) => readBothSides(history, commit, change)));
+  const moves = sides.flatMap((locks) => (locks ? movesBetween(locks[0].packages, locks[1].packages) : []));
+  // What the culprit's author did not have cannot have worked for them.
+  return moves.filter(({ from }) => from !== null).map(({ name }) => name);
+}

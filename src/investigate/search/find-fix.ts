@@ -1,0 +1,41 @@
+import type { Outcome } from '../../engine/search.ts';
+import type { Result } from '../../formats/report.ts';
+import { resultOfPatch } from '../prove/revert.ts';
+import { conclude, concludeEarly, type Conclusion } from '../conclusion.ts';
+import { behaviourOf } from '../evidence.ts';
+import { reproduce } from './find-good.ts';
+import type { Inquiry } from '../inquiry.ts';
+import { narrowDown } from './narrow-down.ts';
+import { isNeed, type Need } from '../need.ts';
+import { mayTurnOff } from '../prove/quiet-passes.ts';
+import { countSides, openScope, ratesOf } from '../scope.ts';
+
+/** Finds the commit that made the test pass, and checks it by picking it onto the commit that fails. */
+export async function findFix(inquiry: Inquiry): Promise<Conclusion | Need> {
+  const { bad, start } = inquiry.hunt;
+  const unreproduced = reproduce(inquiry);
+  if (unreproduced) return isNeed(unreproduced) ? unreproduced : concludeEarly(inquiry, unreproduced);
+
+  const good = start.goods[0]!;
+  const range = await openScope(inquiry, { goods: [bad], origin: start.origin }, { tip: good });
+  const narrowed = await narrowDown(range);
+  if (narrowed.kind === 'need') return narrowed;
+  // A test cannot be said to appear here, where it ran at the older end.
+  const { scope, outcome } = narrowed as typeof narrowed & { kind: 'outcome' };
+  if (outcome.status !== 'found') return conclude(scope, inPlainTerms(outcome, good));
+  const { culprit, confidence } = outcome;
+  if (await mayTurnOff(scope, culprit))
+    return conclude(scope, { status: 'ambiguous', cause: 'turned-off', candidates: [culprit], confidence });
+
+  const { after, before } = ratesOf(countSides(scope, culprit));
+  const picked = { commit: bad, repair: culprit };
+  const behaviour = behaviourOf(inquiry, picked, { after: before, before: after });
+  if (isNeed(behaviour)) return { ...behaviour, progress: { scope, candidates: [culprit] } };
+  return conclude(scope, outcome, { checks: { revert: resultOfPatch(inquiry, picked, behaviour) } });
+}
+
+/** To the engine the newer end is the bad one, and a pass is what it hunts. */
+function inPlainTerms(outcome: Outcome, good: string): Result {
+  if (outcome.status === 'good-fails') return { status: 'not-reproduced', cause: 'passes' };
+  return outcome.status === 'not-reproduced' && outcome.cause === 'passes' ? { status: 'good-fails', good } : outcome;
+}

@@ -1,0 +1,119 @@
+import { literal, type Git } from '../../git/git.ts';
+import type { Hunk } from '../../git/hunks.ts';
+import { isAncestor } from '../../git/revisions.ts';
+import type { Redact } from '../../secrets.ts';
+import { CheckoutFailure, type Checkout } from '../../workspace/checkout/checkout.ts';
+import type { NotRunCause, Recipe, Run } from '../run.ts';
+import { undoHunks } from './undo-hunks.ts';
+
+/** What is done to every commit before it is tested, and what that takes. */
+export interface Adjustments {
+  fixes: readonly string[];
+  carry: { from: string; paths: readonly string[] };
+  /** The commit whose files stand for another, under refs/replace. */
+  contentOf: (commit: string) => string;
+  hunksOf: (commit: string) => Promise<Hunk[]>;
+  redact: Redact;
+}
+
+export type Preparation = Pick<Run, 'applied' | 'tree' | 'patch'> & { obstacle?: Run['ending'] };
+
+const LONGEST_PATCH = 20_000;
+const MERGE = [
+  'merge',
+  '--no-commit',
+  '--no-ff',
+  '--no-squash',
+  '--no-autostash',
+  '--no-verify-signatures',
+  '--allow-unrelated-histories',
+];
+
+const notRun = (cause: NotRunCause, path?: string): Preparation => ({ obstacle: { kind: 'not-run', cause, path } });
+
+/** Patches go into the index and the files alone, so no commit is ever made and HEAD stays a real one. */
+export async function prepare(
+  checkout: Checkout,
+  recipe: Recipe,
+  adjustments: Adjustments,
+  scratch: string,
+): Promise<Preparation> {
+  try {
+    await checkout.moveTo(adjustments.contentOf(recipe.commit));
+    const preparation = await adjust(checkout, recipe, adjustments, scratch);
+    const missingSubmodule = preparation.obstacle ? undefined : await checkout.settle();
+    return missingSubmodule === undefined ? preparation : notRun('submodule', missingSubmodule);
+  } catch (error) {
+    if (error instanceof CheckoutFailure) return notRun('checkout', error.path);
+    throw error;
+  }
+}
+
+async function adjust(
+  checkout: Checkout,
+  recipe: Recipe,
+  { fixes, carry, contentOf, hunksOf, redact }: Adjustments,
+  scratch: string,
+): Promise<Preparation> {
+  const { git } = checkout;
+  const preparation: Preparation = {};
+  if (recipe.merge) {
+    await checkout.makeRoomFor(contentOf(recipe.merge));
+    if (!(await git.succeeds([...MERGE, contentOf(recipe.merge)]))) return notRun('conflict');
+    await git.run(['merge', '--quit']);
+    preparation.tree = await indexTree(git);
+  }
+  if (recipe.revert) {
+    const result = await patch(checkout, 'revert', contentOf(recipe.revert));
+    if (result !== 'applied') return notRun(result);
+  }
+  if (recipe.undo) {
+    const all = await hunksOf(recipe.undo.of);
+    await checkout.makeRoomFor(`${contentOf(recipe.undo.of)}^`);
+    const hunks = recipe.undo.hunks.flatMap((place) => all[place] ?? []);
+    if (!(await undoHunks(git, hunks, scratch))) return notRun('conflict');
+    if (recipe.undo.of !== recipe.commit) {
+      const diff = await git.run(['diff-index', '--cached', '--patch', '--binary', '--no-ext-diff', 'HEAD']);
+      if (diff === '') return notRun('no-change');
+      // A patch with a masked secret in it would no longer apply.
+      if (diff.length <= LONGEST_PATCH && redact(diff) === diff) preparation.patch = diff;
+    }
+  }
+  for (const fix of fixes) {
+    if (fix === recipe.revert || (await isAncestor(git, fix, recipe.commit))) continue;
+    if ((await patch(checkout, 'cherry-pick', contentOf(fix))) === 'applied') (preparation.applied ??= []).push(fix);
+  }
+  if (recipe.repair) {
+    const result = await patch(checkout, 'cherry-pick', contentOf(recipe.repair));
+    if (result !== 'applied') return notRun(result);
+  }
+  if (recipe.carry) {
+    const { from, paths, drop } = recipe.carry;
+    if (drop.length > 0) await git.run(['rm', '--quiet', '--force', '--ignore-unmatch', '--', ...drop.map(literal)]);
+    await take(checkout, contentOf(from), paths.map(literal));
+  }
+  await take(checkout, contentOf(carry.from), carry.paths);
+  return preparation;
+}
+
+async function take(checkout: Checkout, commit: string, pathspecs: readonly string[]): Promise<void> {
+  if (pathspecs.length === 0) return;
+  await checkout.makeRoomFor(commit);
+  await checkout.git.run(['checkout', '--quiet', '--force', '--no-overlay', commit, '--', ...pathspecs]);
+}
+
+const indexTree = async (git: Git) => (await git.run(['write-tree'])).trim();
+
+async function patch(
+  checkout: Checkout,
+  verb: 'cherry-pick' | 'revert',
+  commit: string,
+): Promise<'applied' | 'conflict' | 'no-change'> {
+  const { git } = checkout;
+  const [parents, before] = await Promise.all([git.lines(['rev-parse', `${commit}^@`]), indexTree(git)]);
+  for (const source of [commit, ...parents.slice(0, 1)]) await checkout.makeRoomFor(source);
+  const clean = await git.succeeds([verb, '--no-commit', ...(parents.length > 1 ? ['--mainline', '1'] : []), commit]);
+  if (!clean) await git.run(['read-tree', '--reset', '-u', before]);
+  if (!clean) return 'conflict';
+  return (await indexTree(git)) === before ? 'no-change' : 'applied';
+}
