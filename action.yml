@@ -114,6 +114,9 @@ inputs:
   job-matrix:
     description: Set by the runner. Leave it out.
     default: ${{ toJSON(matrix) }}
+  job-strategy:
+    description: Set by the runner. Leave it out.
+    default: ${{ toJSON(strategy) }}
   job-status:
     description: Set by the runner. Leave it out.
     default: ${{ job.status }}

@@ -5,6 +5,10 @@ const project = (name, settings) => ({
   test: {
     name,
     ...settings,
+    tags: [
+      { name: 'slow', description: 'Starts processes. Put on a whole file with @module-tag.' },
+      { name: 'tour', description: 'The one slow test of a feature that `npm test` runs too.' },
+    ],
     isolate: false,
     // Only a hang should reach this, however busy the machine is.
     testTimeout: 600_000,

@@ -1,15 +1,15 @@
 import { connect } from '../github/api/client.ts';
 import { whoAmI } from '../github/api/identity.ts';
+import { Tracker } from '../github/issues/tracker.ts';
 import { readRunner, type Runner } from '../github/runner.ts';
 import type { Step } from '../github/step.ts';
-import { Tracker } from '../github/issues/tracker.ts';
 import { fingerprint } from '../hunt/prepare/fingerprint.ts';
 import { readServer } from '../mail/server.ts';
 import type { ActionOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';
-import { findCaller } from './night/caller.ts';
 import { followHead } from './checkout/head.ts';
 import { contextInput } from './inputs.ts';
+import { findCaller } from './night/caller.ts';
 import { actionObserver } from './print/log.ts';
 
 export async function createStep(options: ActionOptions, redact: Redact, signal: AbortSignal): Promise<Step> {

@@ -8,6 +8,7 @@ export const CONTEXT_INPUTS = {
   'workflow-token': '${{ github.token }}',
   'job-check-run-id': '${{ job.check_run_id }}',
   'job-matrix': '${{ toJSON(matrix) }}',
+  'job-strategy': '${{ toJSON(strategy) }}',
   'job-status': '${{ job.status }}',
 };
 

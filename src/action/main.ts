@@ -3,11 +3,11 @@ import { cancelOnSignals } from '../cancellation.ts';
 import { messageOf, UserError } from '../errors.ts';
 import { withoutWorkflowCommands } from '../report/writers/text.ts';
 import { createRedactor } from '../secrets.ts';
-import { huntStep } from './modes/hunt.ts';
-import { readOptions, secretsIn } from './inputs.ts';
-import { setOutputs, writeSummary } from './print/outputs.ts';
-import { resolveStep } from './modes/resolve.ts';
 import { createStep } from './create-step.ts';
+import { readOptions, secretsIn } from './inputs.ts';
+import { huntStep } from './modes/hunt.ts';
+import { resolveStep } from './modes/resolve.ts';
+import { fail } from './print/fail.ts';
 
 const signal = cancelOnSignals();
 let redact = createRedactor([], process.env);
@@ -28,11 +28,3 @@ try {
 }
 // A request that is waiting to be retried must not keep a finished step alive.
 process.stdout.write('', () => process.exit());
-
-async function fail(message: string, wasCancelled: boolean): Promise<void> {
-  if (wasCancelled) {
-    setOutputs({ status: 'aborted', runs: 0, candidates: '[]', findings: '[]' });
-    await writeSummary('## firstbad: aborted\n\nThe hunt was cancelled before its first test run.');
-  }
-  core.setFailed(message);
-}

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
-import { hunt } from '../hunt/hunt.ts';
 import type { Report } from '../formats/report.ts';
+import { hunt } from '../hunt/hunt.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import { describeReport } from '../report/describe.ts';
-import { clip } from '../report/writers/nodes.ts';
 import { counted, duration } from '../report/phrases.ts';
+import { clip } from '../report/writers/nodes.ts';
 import type { Redact } from '../secrets.ts';
 import type { Display } from './arguments.ts';
 import { EXIT, exitCodeFor } from './exit-codes.ts';

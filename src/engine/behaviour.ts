@@ -1,8 +1,8 @@
+import { isUntestable, type Assessment } from './assessment.ts';
 import { logBernoulli } from './belief.ts';
 import { verdictCount, type Counts } from './evidence.ts';
 import type { Rates } from './rates.ts';
 import type { Search } from './search.ts';
-import { isUntestable, type Assessment } from './assessment.ts';
 
 export type Behaviour = 'passes' | 'fails' | 'untestable' | 'unknown';
 

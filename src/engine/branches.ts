@@ -1,6 +1,6 @@
-import { verdictCount } from './evidence.ts';
-import { judgeBehaviour } from './behaviour.ts';
 import { isUntestable, type Assessment } from './assessment.ts';
+import { judgeBehaviour } from './behaviour.ts';
+import { verdictCount } from './evidence.ts';
 
 /** What must happen before the search can go on: a run, or a fresh assessment because the visibility has changed. */
 export type Detour = { kind: 'test'; commits: string[] } | { kind: 'reassess' };

@@ -1,6 +1,6 @@
 import { summer } from './ancestry.ts';
-import type { Graph } from './graph.ts';
 import type { Assessment } from './assessment.ts';
+import type { Graph } from './graph.ts';
 
 // Scores that differ by rounding alone are a tie, which the older commit wins.
 const TIE = 1e-9;

@@ -1,3 +1,4 @@
+import { assess, type Assessment } from './assessment.ts';
 import { enterBranches } from './branches.ts';
 import { cutEvenly, halve, mostInformative } from './choice.ts';
 import { checkEnds } from './ends.ts';
@@ -5,7 +6,6 @@ import { Evidence, verdictCount, type Observation } from './evidence.ts';
 import { nameLeader } from './naming.ts';
 import type { Decision, Search, Testing } from './search.ts';
 import { chanceOfVerdict } from './stretches.ts';
-import { assess, type Assessment } from './assessment.ts';
 import { Visibility } from './visibility.ts';
 
 export interface Capacity {

@@ -1,8 +1,8 @@
 import { contains } from './ancestry.ts';
-import type { Detour } from './branches.ts';
-import { judgeBehaviour, repeatsWaived, type Behaviour } from './behaviour.ts';
-import type { Outcome } from './search.ts';
 import { isUntestable, type Assessment } from './assessment.ts';
+import { judgeBehaviour, repeatsWaived, type Behaviour } from './behaviour.ts';
+import type { Detour } from './branches.ts';
+import type { Outcome } from './search.ts';
 
 const DOUBT_TO_NAME = 0.02;
 // Fewer repeats will do when the belief has little of the permitted doubt left, and many failures show a steady test.

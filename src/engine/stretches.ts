@@ -1,5 +1,5 @@
-import { onlySkipped, verdictCount } from './evidence.ts';
 import type { Assessment } from './assessment.ts';
+import { onlySkipped, verdictCount } from './evidence.ts';
 
 /** The closest commit with a result in one direction. */
 interface Neighbour {

@@ -1,7 +1,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { readSavedHunt, writeSavedHunt, type SavedHunt } from './saved-hunt.ts';
 import { commitId, isPlain, type Run } from '../probe/run.ts';
+import { readSavedHunt, writeSavedHunt, type SavedHunt } from './saved-hunt.ts';
 
 /** How the failure stands on one branch. */
 const sightingSchema = z.looseObject({

@@ -1,18 +1,18 @@
 import { packState } from '../formats/issue-body.ts';
 import { focusOn } from '../formats/report.ts';
+import { finishedComment, rebisectComment } from '../report/comments.ts';
+import type { Hunted } from './hunted.ts';
+import { closeIssue, postComment, settleIssues } from './issues/closing.ts';
+import { jobOf } from './issues/earlier.ts';
+import { authorshipOf, contextWith, fileTopic, type Outcome, type Round } from './issues/file-topic.ts';
 import { issuesOf, sightingOn } from './issues/job.ts';
 import { MOST_NEW_ISSUES, place, type Placement } from './issues/placement.ts';
 import { answeredElsewhere, passingIssues } from './issues/settlement.ts';
 import { learnOfClosedIssues } from './issues/situation.ts';
 import { topicsOf } from './issues/topics.ts';
 import type { OurIssue } from './issues/tracker.ts';
-import { finishedComment, rebisectComment } from '../report/comments.ts';
-import { isFork } from './notify/audience.ts';
-import { closeIssue, postComment, settleIssues } from './issues/closing.ts';
-import { jobOf } from './issues/earlier.ts';
-import { authorshipOf, contextWith, fileTopic, type Outcome, type Round } from './issues/file-topic.ts';
-import type { Hunted } from './hunted.ts';
 import type { Journal } from './journal.ts';
+import { isFork } from './notify/audience.ts';
 import { tendRevert } from './pulls/tend-revert.ts';
 import type { Step } from './step.ts';
 

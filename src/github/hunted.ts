@@ -1,8 +1,8 @@
 import type { GitSettings } from '../git/git.ts';
-import type { OurIssue } from './issues/tracker.ts';
 import type { HuntResult } from '../hunt/request.ts';
 import type { RevertOnTip, tryOnTip } from '../hunt/try-on-tip.ts';
 import type { PageContext } from '../report/context.ts';
+import type { OurIssue } from './issues/tracker.ts';
 
 /** A finished hunt, with what it takes to act on it. */
 export interface Hunted extends Omit<Extract<HuntResult, { kind: 'report' }>, 'kind'> {

@@ -1,22 +1,22 @@
 import { join, resolve } from 'node:path';
 import { readPlan, writePlan } from '../formats/plan-file.ts';
 import { StateFolder } from '../formats/state-folder.ts';
-import { LIMITS } from '../limits.ts';
-import { memoize } from '../memoize.ts';
-import type { Run } from '../probe/run.ts';
-import { readTonightsReports } from '../probe/junit/tonight.ts';
 import { count } from '../investigate/evidence.ts';
 import type { HuntContext } from '../investigate/inquiry.ts';
 import { isNeed } from '../investigate/need.ts';
+import { LIMITS } from '../limits.ts';
+import { memoize } from '../memoize.ts';
+import { readTonightsReports } from '../probe/junit/tonight.ts';
+import type { Run } from '../probe/run.ts';
 import { reachesIntoCheckout } from '../workspace/isolated/reach.ts';
-import { compileReport } from './report/compile.ts';
+import { runHunt, type HuntEnd, type LoopSettings } from './loop/loop.ts';
+import { planRound, runOnce } from './many-runners.ts';
 import { withEquipment, type Equipment } from './prepare/equipment.ts';
 import { fingerprint } from './prepare/fingerprint.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
-import { runHunt, type HuntEnd, type LoopSettings } from './loop/loop.ts';
-import { planRound, runOnce } from './many-runners.ts';
-import type { HuntRequest, HuntResult } from './request.ts';
 import { chooseStart } from './prepare/start.ts';
+import { compileReport } from './report/compile.ts';
+import type { HuntRequest, HuntResult } from './request.ts';
 
 /** Options in, one result out. However it ends, the checkout is as it was by the time this settles. */
 export async function hunt(request: HuntRequest): Promise<HuntResult> {

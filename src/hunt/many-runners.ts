@@ -1,7 +1,7 @@
 import type { PlannedRun } from '../formats/plan-file.ts';
-import { isPlain } from '../probe/run.ts';
 import type { HuntContext, Inquiry } from '../investigate/inquiry.ts';
 import { need } from '../investigate/need.ts';
+import { isPlain } from '../probe/run.ts';
 import { assessFailures, judgeFor } from './loop/inquiries.ts';
 import { Lab } from './loop/lab.ts';
 import { needsOf, type HuntEnd, type LoopSettings } from './loop/loop.ts';

@@ -1,6 +1,6 @@
 import type { Judgement, Variant } from '../formats/report.ts';
-import type { Run } from '../probe/run.ts';
 import type { Purpose } from '../investigate/need.ts';
+import type { Run } from '../probe/run.ts';
 
 export interface RunStart {
   number: number;

@@ -1,10 +1,10 @@
 import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { GitSettings } from '../git/git.ts';
+import type { NightRecord } from '../investigate/night-record.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Redact } from '../secrets.ts';
-import type { NightRecord } from '../investigate/night-record.ts';
-import type { Reported } from './report/compile.ts';
 import type { Observer } from './observer.ts';
+import type { Reported } from './report/compile.ts';
 
 export interface HuntRequest {
   options: HuntOptions;
@@ -23,6 +23,10 @@ export interface HuntRequest {
   workflowFile?: string;
   /** What this job's issues have stored, the most recently seen first. */
   earlier?: EarlierHunt[];
+  /** Asked between runs. Gives a new `earlier` once there is news, as when another matrix leg has filed a culprit. */
+  lookAgain?: () => Promise<EarlierHunt[] | undefined>;
+  /** The names of the job's steps that may depend on the source, and whose product stays tonight's at every commit. */
+  unsureSteps?: string[];
 }
 
 export type HuntResult =

@@ -5,8 +5,8 @@ import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { FailedTest } from '../runners/results/results.ts';
-import type { GitHistory } from './ports.ts';
 import type { NightRecord } from './night-record.ts';
+import type { GitHistory } from './ports.ts';
 
 export interface Start {
   /** Empty when each failure has to walk back for its own. */

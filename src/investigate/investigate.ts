@@ -1,14 +1,14 @@
 import { isPlain } from '../probe/run.ts';
-import { withHealthyMachine } from './trust/machine.ts';
 import type { Conclusion } from './conclusion.ts';
-import { findFix } from './search/find-fix.ts';
 import { findLines } from './explain/lines/find-lines.ts';
 import { findRelease } from './explain/release/find-release.ts';
 import type { Inquiry } from './inquiry.ts';
 import { isNeed, need, type Need } from './need.ts';
-import { withFreshBuilds } from './trust/stale-build.ts';
-import { withFewerTests, type Select } from './trust/fewer-tests.ts';
+import { findFix } from './search/find-fix.ts';
 import { traceFailure } from './search/trace-failure.ts';
+import { withFewerTests, type Select } from './trust/fewer-tests.ts';
+import { withHealthyMachine } from './trust/machine.ts';
+import { withFreshBuilds } from './trust/stale-build.ts';
 
 /** All steps for one failure, in order. `selects` are the ways to run less than the whole command, narrowest first. */
 export async function investigate(given: Inquiry, selects: readonly Select[]): Promise<Conclusion | Need> {

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ResultsReader } from '../runners/reading/output.ts';
-import { scriptEnvironment } from './script/environment.ts';
-import { faultAmong } from './output/faults.ts';
-import { OutputDigest, type OutputSettings } from './output/digest.ts';
-import type { ProcessGroups } from './script/process-groups.ts';
 import { ReportWatch } from './junit/watch.ts';
+import { OutputDigest, type OutputSettings } from './output/digest.ts';
+import { faultAmong } from './output/faults.ts';
 import type { Ending, Run } from './run.ts';
+import { scriptEnvironment } from './script/environment.ts';
+import type { ProcessGroups } from './script/process-groups.ts';
 import { runScript } from './script/script.ts';
 import { writeScript, type Shell } from './script/shell.ts';
 

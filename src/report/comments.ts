@@ -1,11 +1,11 @@
+import type { Report } from '../formats/report.ts';
 import type { CommitInfo } from '../git/commits.ts';
 import { shortId } from '../git/history.ts';
-import type { Report } from '../formats/report.ts';
 import type { PageContext } from './context.ts';
-import { writeMarkdown } from './writers/markdown.ts';
 import { explainNoCulprit } from './no-culprit/no-culprit.ts';
-import { code, joined, link, list, paragraph, say, strong, text } from './writers/nodes.ts';
 import { counted, Phrases } from './phrases.ts';
+import { writeMarkdown } from './writers/markdown.ts';
+import { code, joined, link, list, paragraph, say, strong, text } from './writers/nodes.ts';
 
 const MOST_NAMED = 10;
 

@@ -1,3 +1,5 @@
+import type { JobContext } from './job-context.ts';
+
 export interface Person {
   role: 'author' | 'co-author' | 'merger';
   name: string;
@@ -7,7 +9,7 @@ export interface Person {
 }
 
 /** What a page says beyond the report. All of it is optional, since the command line has none of it. */
-export interface PageContext {
+export interface PageContext extends JobContext {
   serverUrl?: string;
   repositoryUrl?: string;
   runUrl?: string;
@@ -21,8 +23,6 @@ export interface PageContext {
   branch?: string;
   /** Other branches on which this failure was seen. */
   otherBranches?: string[];
-  /** The step that failed tonight, where it is not the one that `run` repeats. */
-  otherStepFailed?: string;
   /** The draft pull request with the revert. */
   revertUrl?: string;
   issueUrl?: string;
@@ -36,7 +36,6 @@ export interface PageContext {
   relatedIssues?: number[];
   /** Another issue has already notified the author of this commit. */
   notifiedIn?: number;
-  rebisect?: { command: string; workflowExists: boolean };
 }
 
 /** How much of each long part a page may hold. */

@@ -1,9 +1,10 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
 import { join, quote } from 'shlex';
-import { shortId } from '../git/history.ts';
 import type { Finding } from '../formats/report.ts';
+import { shortId } from '../git/history.ts';
 import type { Room } from './context.ts';
 import { leftOut } from './folds.ts';
+import { isOfCommitItself, type Phrases } from './phrases.ts';
 import {
   clip,
   code,
@@ -16,7 +17,6 @@ import {
   text,
   type Section,
 } from './writers/nodes.ts';
-import { isOfCommitItself, type Phrases } from './phrases.ts';
 
 type Failure = NonNullable<Finding['failure']>;
 

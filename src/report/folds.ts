@@ -1,8 +1,7 @@
 import type { BlockContent } from 'mdast';
-import { shortId } from '../git/history.ts';
 import type { GoodOrigin, Landmark, Report, RunLine } from '../formats/report.ts';
+import { shortId } from '../git/history.ts';
 import type { Room } from './context.ts';
-import { clip, code, codeBlock, oneLine, paragraph, say, table, text, type Fold } from './writers/nodes.ts';
 import {
   counted,
   duration,
@@ -13,6 +12,7 @@ import {
   verdictText,
   type Phrases,
 } from './phrases.ts';
+import { code, codeBlock, oneLine, paragraph, say, table, text, type Fold } from './writers/nodes.ts';
 
 const MOST_CHART_POINTS = 40;
 const ORIGINS: Record<GoodOrigin, string> = {
@@ -121,15 +121,4 @@ export function logFold({ log, range }: Report, room: Room): Fold[] {
     ? [paragraph(say`Save it and run ${'git bisect replay'} on it.`), codeBlock(commands.join('\n'))]
     : [paragraph(say`It is too long to show here. The ${'log'} output has it.`)];
   return [{ summary: 'Bisect log', content }];
-}
-
-export function rebisectAdvice({ context: { rebisect } }: Phrases, room: Room): BlockContent[] {
-  if (!rebisect) return [];
-  const setUp =
-    !rebisect.workflowExists &&
-    say` It needs firstbad's ready-made re-bisect workflow in ${'.github/workflows/rebisect.yml'}.`;
-  return [
-    codeBlock(clip(rebisect.command, room.characters), 'sh'),
-    paragraph(say`The answer comes to this issue. Add ${'-f good=…'} or ${'-f bad=…'} for another range.${setUp}`),
-  ];
 }

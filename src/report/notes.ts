@@ -1,8 +1,8 @@
 import type { PhrasingContent } from 'mdast';
 import { isTestFile } from '../investigate/judge/test-files.ts';
 import { editedTestFiles, uncommittedEdits } from './no-culprit/causes.ts';
-import { code, joined, say, someOf, text } from './writers/nodes.ts';
 import { counted, isOfCommitItself, SKIP_REASONS, type Phrases } from './phrases.ts';
+import { code, joined, say, someOf, text } from './writers/nodes.ts';
 
 type Note = PhrasingContent[] | false | undefined;
 

@@ -1,8 +1,8 @@
 import type { BlockContent } from 'mdast';
 import { leftOut } from './folds.ts';
-import { link, paragraph, say, table, text, type Inline } from './writers/nodes.ts';
 import { counted, type Phrases } from './phrases.ts';
 import { verdict } from './title.ts';
+import { link, paragraph, say, table, text, type Inline } from './writers/nodes.ts';
 
 function answer(phrases: Phrases): Inline {
   const { commit, dependency } = phrases.report;

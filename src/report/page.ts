@@ -1,19 +1,19 @@
-import type { BlockContent } from 'mdast';
 import type { Report } from '../formats/report.ts';
-import { candidateList } from './no-culprit/candidates.ts';
 import { FULL_ROOM, type PageContext, type Room } from './context.ts';
 import { cure } from './culprit/cure.ts';
-import { dependencySection, explainRelease } from './dependencies/section.ts';
-import { otherTests, quoteFailure, quoteUntestable, reproduction } from './failure.ts';
-import { chart, filesFold, logFold, rangeFold, rebisectAdvice, runsFold } from './folds.ts';
 import { deed, describeCulprit, type Found } from './culprit/found.ts';
 import { guiltyLines } from './culprit/lines.ts';
+import { dependencySection, explainRelease } from './dependencies/section.ts';
+import { otherTests, quoteFailure, quoteUntestable, reproduction } from './failure.ts';
+import { chart, filesFold, logFold, rangeFold, runsFold } from './folds.ts';
+import { huntAgain } from './hunt-again.ts';
+import { candidateList } from './no-culprit/candidates.ts';
 import { explainNoCulprit } from './no-culprit/no-culprit.ts';
-import { joinSections, list, paragraph, say, strong, type Page, type Section } from './writers/nodes.ts';
 import { notesOn } from './notes.ts';
 import { Phrases } from './phrases.ts';
 import { titleOf } from './title.ts';
 import { history, otherStep, sinceLastGreen, sources } from './workflow.ts';
+import { joinSections, list, paragraph, say, strong, type Page, type Section } from './writers/nodes.ts';
 
 /** The page of the finding that the report has in front. */
 export function composePage(report: Report, context: PageContext, room: Room = FULL_ROOM): Page {
@@ -66,10 +66,4 @@ function culpritScreen(phrases: Phrases, found: Found, room: Room): Section {
     cure(phrases, found, room),
     chart(phrases.report),
   );
-}
-
-/** The command for a new hunt: in sight where it resumes this one, and folded away otherwise. */
-export function huntAgain(phrases: Phrases, room: Room, { resumes }: { resumes: boolean }): Section | BlockContent[] {
-  const content = rebisectAdvice(phrases, room);
-  return resumes || content.length === 0 ? content : { lead: [], folds: [{ summary: 'Hunt again', content }] };
 }

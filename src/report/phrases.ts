@@ -1,8 +1,8 @@
 import type { PhrasingContent } from 'mdast';
 import prettyMilliseconds from 'pretty-ms';
 import { verdictCount, type Counts, type Verdict } from '../engine/evidence.ts';
-import { shortId } from '../git/history.ts';
 import type { Finding, Report, SkipReason, Variant } from '../formats/report.ts';
+import { shortId } from '../git/history.ts';
 import type { Ending } from '../probe/run.ts';
 import type { PageContext } from './context.ts';
 import { code, link, oneLine, say, someOf, text, titleText } from './writers/nodes.ts';

@@ -1,10 +1,10 @@
-import { shortId } from '../git/history.ts';
 import type { Finding, Report } from '../formats/report.ts';
-import { likelyCause } from './no-culprit/causes.ts';
-import { releaseVerdict } from './dependencies/section.ts';
+import { shortId } from '../git/history.ts';
 import { addedFailingTest } from './culprit/found.ts';
-import { clip, titleText } from './writers/nodes.ts';
+import { releaseVerdict } from './dependencies/section.ts';
+import { likelyCause } from './no-culprit/causes.ts';
 import { failureTitle, hasUntestedCommits, Phrases } from './phrases.ts';
+import { clip, titleText } from './writers/nodes.ts';
 
 const LONGEST_TITLE = 250;
 

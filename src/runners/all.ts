@@ -13,13 +13,13 @@ import { nodeTest } from './node-test/read.ts';
 import { nodeTestSelector } from './node-test/select.ts';
 import { pytest } from './pytest/read.ts';
 import { pytestSelector } from './pytest/select.ts';
+import type { Runner } from './reading/runner.ts';
+import type { Selector } from './selecting/selector.ts';
 import { tap } from './tap/read.ts';
 import { unittest } from './unittest/read.ts';
 import { unittestSelector } from './unittest/select.ts';
 import { vitest } from './vitest/read.ts';
 import { vitestSelector } from './vitest/select.ts';
-import type { Runner } from './reading/runner.ts';
-import type { Selector } from './selecting/selector.ts';
 
 /** A line is offered to them in this order, so those with the least distinct output come last. */
 export const RUNNERS: readonly Runner[] = [ctest, pytest, cargo, vitest, jest, go, unittest, nodeTest, tap, mocha];

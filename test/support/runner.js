@@ -67,6 +67,7 @@ export function runAction(github, given = {}, setting = {}) {
     'job.check_run_id': runId * 1000 + jobIndex,
     'job.status': statusOfJob(github, runId, jobIndex),
     'toJSON(matrix)': JSON.stringify(matrix, undefined, 2),
+    'toJSON(strategy)': JSON.stringify({ 'fail-fast': true, 'job-index': 0, 'job-total': 1, ...setting.strategy }),
   };
   const inputs = {
     pinpoint: false,

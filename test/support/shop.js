@@ -5,7 +5,7 @@ import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
 import { deliver } from '../../src/github/deliver.ts';
 import { earlierHuntIn, earlierIssues, requestedIssue } from '../../src/github/issues/earlier.ts';
 import { Journal } from '../../src/github/journal.ts';
-import { resolve } from '../../src/action/modes/resolve.ts';
+import { resolve } from '../../src/github/issues/resolve.ts';
 import { connect } from '../../src/github/api/client.ts';
 import { whoAmI } from '../../src/github/api/identity.ts';
 import { Tracker } from '../../src/github/issues/tracker.ts';

@@ -1,7 +1,7 @@
+import type { Step } from '../../github/step.ts';
 import { writeMarkdown } from '../../report/writers/markdown.ts';
 import { paragraph, say, text } from '../../report/writers/nodes.ts';
 import { setOutputs, writeSummary } from '../print/outputs.ts';
-import type { Step } from '../../github/step.ts';
 
 /** Another step failed first, and the job lacks whatever it should have installed or built. Any hunt would mislead. */
 export async function reportBlocked({ observer, redact }: Step, failedStep: string): Promise<void> {

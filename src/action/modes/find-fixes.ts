@@ -1,9 +1,9 @@
 import { messageOf } from '../../errors.ts';
 import { unpackState } from '../../formats/issue-body.ts';
-import { hunt } from '../../hunt/hunt.ts';
-import { cloneIfEmpty, gitSettings } from '../checkout/checkout.ts';
 import type { FindFixes } from '../../github/issues/closing.ts';
 import type { Step } from '../../github/step.ts';
+import { hunt } from '../../hunt/hunt.ts';
+import { cloneIfEmpty, gitSettings } from '../checkout/checkout.ts';
 import { withTimeLimit } from '../night/time-limit.ts';
 
 // The job is green and people may be waiting for it, so a name is worth only so much.

@@ -8,10 +8,10 @@ import { runnerChanges, thisImage, type RunnerChanges } from '../../github/runs/
 import { readTestedJobs, type TestedJobs } from '../../github/runs/this-run.ts';
 import { readTonight, type Tonight } from '../../github/runs/tonight.ts';
 import { readDeclaredJobs } from '../../github/runs/workflow-file.ts';
+import type { Step } from '../../github/step.ts';
 import type { HuntRequest } from '../../hunt/request.ts';
 import type { PageContext } from '../../report/context.ts';
 import { workspacePath } from '../checkout/checkout.ts';
-import type { Step } from '../../github/step.ts';
 import { limitTime, withTimeLimit } from './time-limit.ts';
 
 // An open issue knows a good commit already, so fewer requests are worth spending on a newer one.

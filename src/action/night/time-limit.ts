@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { untilAborted } from '../../cancellation.ts';
 import { findOwnJob, hasPassed, listJobs, stepsOf, type Job } from '../../github/runs/jobs.ts';
 import { readDeclaredJobs, type DeclaredJob } from '../../github/runs/workflow-file.ts';
+import type { Step } from '../../github/step.ts';
 import type { ActionOptions } from '../../options/schema.ts';
 import { workspacePath } from '../checkout/checkout.ts';
 import { contextInput, isGiven } from '../inputs.ts';
-import type { Step } from '../../github/step.ts';
 
 /** Something that ends the step or its token, at a known time. */
 export interface Deadline {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { join as joinWords } from 'shlex';
 import * as core from '@actions/core';
+import { join as joinWords } from 'shlex';
 import type { Runner } from '../../github/runner.ts';
 import { describeOptions, huntSchema } from '../../options/schema.ts';
 import type { PageContext } from '../../report/context.ts';

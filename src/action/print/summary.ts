@@ -1,9 +1,9 @@
 import type { Finding, Report } from '../../formats/report.ts';
+import type { Journal } from '../../github/journal.ts';
 import type { PageContext } from '../../report/context.ts';
 import { renderSummary, writeMarkdown } from '../../report/writers/markdown.ts';
 import { code, list, text } from '../../report/writers/nodes.ts';
 import type { Redact } from '../../secrets.ts';
-import type { Journal } from '../../github/journal.ts';
 import { writeSummary } from './outputs.ts';
 
 // A summary may hold 1 MiB, and a character up to three bytes.

@@ -1,6 +1,6 @@
+import { newNonce } from '../issues/tracker.ts';
 import type { GitHub } from './client.ts';
 import { createOnce, NO_RETRY } from './once.ts';
-import { newNonce } from '../issues/tracker.ts';
 
 const TAG = /<!-- firstbad-comment:v1 \w+(?: ([^>\n]*?))? -->\s*$/;
 

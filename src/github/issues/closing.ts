@@ -1,13 +1,13 @@
 import type { Marker } from '../../formats/issue-body.ts';
+import { fixedComment, revertNeedlessComment, type Recovery } from '../../report/comments.ts';
 import { comment } from '../api/conversation.ts';
-import { sightingOn } from './job.ts';
-import { closeRevert } from '../pulls/pulls.ts';
 import { isBehind, isBranchGone } from '../api/refs.ts';
+import type { Journal } from '../journal.ts';
+import { closeRevert } from '../pulls/pulls.ts';
+import type { Step } from '../step.ts';
+import { sightingOn } from './job.ts';
 import { awaitsPass, otherFailingBranches, settle, type Settlement } from './settlement.ts';
 import type { OurIssue } from './tracker.ts';
-import { fixedComment, revertNeedlessComment, type Recovery } from '../../report/comments.ts';
-import type { Journal } from '../journal.ts';
-import type { Step } from '../step.ts';
 
 export type FindFixes = (issue: OurIssue, range: { lastBad: string; green: string }) => Promise<Recovery['fixes']>;
 

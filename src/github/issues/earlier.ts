@@ -1,10 +1,11 @@
 import { UserError } from '../../errors.ts';
 import { unpackState } from '../../formats/issue-body.ts';
 import { savedRange, type EarlierHunt } from '../../formats/saved-hunt.ts';
+import type { HuntRequest } from '../../hunt/request.ts';
 import { explainFault, statusOf } from '../api/faults.ts';
+import type { Step } from '../step.ts';
 import { issuesOf, sightingOn, type Job } from './job.ts';
 import type { OurIssue } from './tracker.ts';
-import type { Step } from '../step.ts';
 
 // An old culprit seldom comes back, and if it does it is only hunted anew.
 const MOST_CLOSED_ISSUES = 20;
@@ -27,6 +28,18 @@ export async function requestedIssue({ tracker }: Step, number: number): Promise
   throw new UserError(
     `issue: #${number} was not filed by firstbad with this token, or has lost its marker. Give another number, or leave it empty.`,
   );
+}
+
+/** What the issues tell a hunt before it begins. */
+export async function earlierHunts(
+  step: Step,
+  asked: OurIssue | undefined,
+): Promise<Pick<HuntRequest, 'earlier' | 'lookAgain'> & { hasOpenIssue: boolean }> {
+  const issues = asked ? [asked] : await earlierIssues(step);
+  return {
+    earlier: issues.flatMap((issue) => earlierHuntIn(step, issue)),
+    hasOpenIssue: issues.some(({ isOpen }) => isOpen),
+  };
 }
 
 /** The issues whose hunts tonight's can build on, the most recently seen first: open ones, and closed culprits. */

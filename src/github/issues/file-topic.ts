@@ -1,19 +1,19 @@
 import { MOST_TEST_IDS } from '../../formats/issue-body.ts';
 import { focusOn } from '../../formats/report.ts';
+import { alsoFailsComment, cameBackComment, rebisectComment } from '../../report/comments.ts';
+import type { PageContext } from '../../report/context.ts';
+import type { Hunted } from '../hunted.ts';
+import type { Journal } from '../journal.ts';
+import { chooseAudience, isAnybody, wishesOf } from '../notify/audience.ts';
 import { findAuthors, type Authorship } from '../notify/authors.ts';
+import { mail, notify, type News } from '../notify/notify.ts';
+import type { Step } from '../step.ts';
+import { postComment } from './closing.ts';
 import { file, type Filed } from './filing.ts';
 import type { Job } from './job.ts';
 import type { Placement } from './placement.ts';
 import type { Topic } from './topics.ts';
 import type { OurIssue } from './tracker.ts';
-import { alsoFailsComment, cameBackComment, rebisectComment } from '../../report/comments.ts';
-import type { PageContext } from '../../report/context.ts';
-import { chooseAudience, isAnybody, wishesOf } from '../notify/audience.ts';
-import { postComment } from './closing.ts';
-import type { Hunted } from '../hunted.ts';
-import type { Journal } from '../journal.ts';
-import { mail, notify, type News } from '../notify/notify.ts';
-import type { Step } from '../step.ts';
 
 /** What the topics of one night share. */
 export interface Round {

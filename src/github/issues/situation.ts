@@ -1,6 +1,6 @@
 import type { GitHub } from '../api/client.ts';
-import type { Situation } from './placement.ts';
 import { isBehind } from '../api/refs.ts';
+import type { Situation } from './placement.ts';
 import { isAbout, sharesTests, type Topic } from './topics.ts';
 import type { OurIssue, Tracker } from './tracker.ts';
 

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { parseBody, writeBody, type Body } from '../../formats/issue-body.ts';
 import type { GitHub } from '../api/client.ts';
 import { statusOf } from '../api/faults.ts';
 import { ACTIONS_BOT } from '../api/identity.ts';
 import { createOnce, NO_RETRY } from '../api/once.ts';
-import { parseBody, writeBody, type Body } from '../../formats/issue-body.ts';
 
 /** An issue that our identity wrote, with a marker that we can read. */
 export interface OurIssue extends Body {

@@ -1,8 +1,8 @@
-import type { Authorship, Contact } from './authors.ts';
 import type { Marker } from '../../formats/issue-body.ts';
 import { fingerprint } from '../../hunt/prepare/fingerprint.ts';
 import { canReceiveMail } from '../../mail/send.ts';
 import type { Step } from '../step.ts';
+import type { Authorship, Contact } from './authors.ts';
 
 /** Who is told of a culprit, and how. */
 export interface Audience {

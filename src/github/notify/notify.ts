@@ -1,15 +1,15 @@
 import type { Report } from '../../formats/report.ts';
-import type { Authorship } from './authors.ts';
+import { sendMail } from '../../mail/send.ts';
+import type { PageContext } from '../../report/context.ts';
+import { composePage } from '../../report/page.ts';
+import { renderAnnouncement } from '../../report/writers/markdown.ts';
 import { comment, notesIn } from '../api/conversation.ts';
 import { isLocked } from '../api/faults.ts';
 import type { OurIssue } from '../issues/tracker.ts';
-import { sendMail } from '../../mail/send.ts';
-import type { PageContext } from '../../report/context.ts';
-import { renderAnnouncement } from '../../report/writers/markdown.ts';
-import { composePage } from '../../report/page.ts';
-import type { Audience } from './audience.ts';
 import type { Journal } from '../journal.ts';
 import type { Step } from '../step.ts';
+import type { Audience } from './audience.ts';
+import type { Authorship } from './authors.ts';
 
 /** The news of one culprit, and who is to hear it. */
 export interface News {

@@ -7,16 +7,16 @@ import { Origin } from '../../git/origin.ts';
 import { obtainCommit } from '../../git/remote.ts';
 import { openRepository } from '../../git/repository.ts';
 import { commitRevert } from '../../git/revert.ts';
-import { ACTIONS_BOT, ACTIONS_BOT_IDENTITY } from '../api/identity.ts';
-import { findPull, revertBranch, type Pull } from './pulls.ts';
-import { compare } from '../api/refs.ts';
-import { publishRevert, WORKFLOW_FILES } from './publish-revert.ts';
-import type { OurIssue } from '../issues/tracker.ts';
 import { revertMessage, revertPull } from '../../report/culprit/revert.ts';
-import { isFork } from '../notify/audience.ts';
+import { ACTIONS_BOT, ACTIONS_BOT_IDENTITY } from '../api/identity.ts';
+import { compare } from '../api/refs.ts';
 import { withdrawRevert } from '../issues/closing.ts';
 import type { Outcome, Round } from '../issues/file-topic.ts';
+import type { OurIssue } from '../issues/tracker.ts';
+import { isFork } from '../notify/audience.ts';
 import type { Step } from '../step.ts';
+import { publishRevert, WORKFLOW_FILES } from './publish-revert.ts';
+import { findPull, revertBranch, type Pull } from './pulls.ts';
 
 /** A pull request, with the commit that we pushed to it, or the reason why there is none. */
 type Proposal = { pull: Pull; head?: string } | { heldBack: string };

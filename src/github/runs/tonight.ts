@@ -1,6 +1,6 @@
 import type { Runner } from '../runner.ts';
-import { readJob, type JobReading } from './read-job.ts';
 import { callerPrefix, findStep, hasFailed, hasPassed, keyOf, stepsOf, type Job, type StepKey } from './jobs.ts';
+import { readJob, type JobReading } from './read-job.ts';
 import type { TestedJobs } from './this-run.ts';
 import type { DeclaredJob } from './workflow-file.ts';
 

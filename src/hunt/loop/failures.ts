@@ -1,9 +1,9 @@
 import { isUnfinished } from '../../formats/saved-hunt.ts';
+import type { HuntContext } from '../../investigate/inquiry.ts';
+import { exitCodeOf, hasFailed, isWholeRunAtBad, setupFails } from '../../investigate/judge/command.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Run } from '../../probe/run.ts';
 import { lookUp, type FailedTest, type TestResults } from '../../runners/results/results.ts';
-import type { HuntContext } from '../../investigate/inquiry.ts';
-import { exitCodeOf, hasFailed, isWholeRunAtBad, setupFails } from '../../investigate/judge/command.ts';
 
 export type Failure =
   | { kind: 'command' }

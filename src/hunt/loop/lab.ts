@@ -1,15 +1,15 @@
 import { median } from '../../engine/statistics.ts';
 import type { Judgement } from '../../formats/report.ts';
-import { contentKey, isPlain, type Recipe, type Run } from '../../probe/run.ts';
 import type { HuntContext } from '../../investigate/inquiry.ts';
 import { asksToAbort, setupFails } from '../../investigate/judge/command.ts';
 import type { Need } from '../../investigate/need.ts';
 import type { Machine } from '../../investigate/ports.ts';
+import { contentKey, isPlain, type Recipe, type Run } from '../../probe/run.ts';
 import type { Observer } from '../observer.ts';
+import { variantOf } from '../report/variant.ts';
 import type { Experiment } from './schedule.ts';
 import type { Selections } from './selections.ts';
 import type { Stop } from './stops.ts';
-import { variantOf } from '../report/variant.ts';
 
 export interface LabSettings {
   hunt: HuntContext;

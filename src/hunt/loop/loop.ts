@@ -1,7 +1,7 @@
-import type { Run } from '../../probe/run.ts';
 import type { HuntContext, Inquiry } from '../../investigate/inquiry.ts';
 import { isNeed, type Need } from '../../investigate/need.ts';
 import type { Machine } from '../../investigate/ports.ts';
+import type { Run } from '../../probe/run.ts';
 import { findFailures } from './failures.ts';
 import { assessFailures, judgeFor, testOf } from './inquiries.ts';
 import { Lab, type LabSettings, type Round } from './lab.ts';

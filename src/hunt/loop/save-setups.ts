@@ -1,7 +1,7 @@
-import type { Recipe, Run } from '../../probe/run.ts';
 import { runsOf } from '../../investigate/evidence.ts';
 import type { Need } from '../../investigate/need.ts';
 import { recipeFor } from '../../investigate/scope.ts';
+import type { Recipe, Run } from '../../probe/run.ts';
 
 // With more changes than this among the suspects, trying the ends of each stretch costs more runs than it saves set-ups.
 const MOST_CHANGES = 2;

@@ -1,5 +1,5 @@
-import { contentKey, type Recipe } from '../../probe/run.ts';
 import type { Need, Purpose } from '../../investigate/need.ts';
+import { contentKey, type Recipe } from '../../probe/run.ts';
 
 /** A run to make, and the step that asked for it. */
 export interface Experiment {

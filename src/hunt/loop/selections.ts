@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { testSchema, type FailedTest, type Test } from '../../runners/results/results.ts';
-import type { Selection } from '../../runners/selecting/selection.ts';
 import type { HuntContext } from '../../investigate/inquiry.ts';
+import { filesOfTest } from '../../investigate/judge/test-files.ts';
 import type { Machine } from '../../investigate/ports.ts';
 import type { Select } from '../../investigate/trust/fewer-tests.ts';
-import { filesOfTest } from '../../investigate/judge/test-files.ts';
+import { testSchema, type FailedTest, type Test } from '../../runners/results/results.ts';
+import type { Selection } from '../../runners/selecting/selection.ts';
 import type { Failure } from './failures.ts';
 
 // Each costs a search through the commit's files.

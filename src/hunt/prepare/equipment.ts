@@ -2,15 +2,15 @@ import { resolve } from 'node:path';
 import { recoverInstalls } from '../../dependencies/shelf.ts';
 import { Replacements } from '../../git/replacements.ts';
 import { openRepository, type Repository } from '../../git/repository.ts';
+import type { GitHistory } from '../../investigate/ports.ts';
 import { LocalMachine, type MachineSettings } from '../../probe/machine.ts';
 import { ProcessGroups } from '../../probe/script/process-groups.ts';
 import { chooseShell } from '../../probe/script/shell.ts';
-import type { GitHistory } from '../../investigate/ports.ts';
 import { Workspace } from '../../workspace/workspace.ts';
+import type { HuntRequest } from '../request.ts';
 import { scriptFingerprints } from './fingerprint.ts';
 import { resolveInputs } from './inputs.ts';
 import { localHistory } from './local-history.ts';
-import type { HuntRequest } from '../request.ts';
 
 /** The real parts of a hunt, and its inputs checked against the repository. */
 export interface Equipment {

@@ -6,9 +6,9 @@ import { readDiffs } from '../../git/diffs.ts';
 import { rangeArguments } from '../../git/history.ts';
 import { readLineOrigins } from '../../git/line-origins.ts';
 import type { Repository } from '../../git/repository.ts';
+import type { GitHistory } from '../../investigate/ports.ts';
 import { LIMITS } from '../../limits.ts';
 import { memoize, memoizeByIdentity } from '../../memoize.ts';
-import type { GitHistory } from '../../investigate/ports.ts';
 
 // For the whole hunt, each.
 const PATIENCE_MS = { diffs: 10_000, blame: 10_000 };

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quoted, UserError } from '../../errors.ts';
+import { readReplay } from '../../formats/replay.ts';
 import { completeRange, shortId } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
 import { isAncestor, resolveRevision, resolveRevisionOrDate, resolveSkips } from '../../git/revisions.ts';
-import { readReplay } from '../../formats/replay.ts';
 import { readDate } from '../../options/dates.ts';
-import { checkPaths } from './input-paths.ts';
 import type { HuntRequest } from '../request.ts';
+import { checkPaths } from './input-paths.ts';
 
 /** Checks every option that names something in the repository, and turns revisions into commits. */
 export async function resolveInputs(repository: Repository, request: HuntRequest) {

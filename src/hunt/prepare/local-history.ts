@@ -9,8 +9,8 @@ import { readHunks } from '../../git/hunks.ts';
 import type { Replacements } from '../../git/replacements.ts';
 import type { Repository } from '../../git/repository.ts';
 import { stepBack } from '../../git/revisions.ts';
-import { memoize } from '../../memoize.ts';
 import type { GitHistory } from '../../investigate/ports.ts';
+import { memoize } from '../../memoize.ts';
 import { hintSources } from './hint-sources.ts';
 
 /** The history of a real repository. It goes on answering after a cancellation, as the report still needs it. */

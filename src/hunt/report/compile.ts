@@ -2,9 +2,9 @@ import { assembleReport, type Finding, type HuntFacts, type Report } from '../..
 import type { SavedHunt } from '../../formats/saved-hunt.ts';
 import { isFullId } from '../../git/revisions.ts';
 import type { Redact } from '../../secrets.ts';
-import { describeFinding } from './finding.ts';
 import { passesAtBad } from '../loop/failures.ts';
 import type { HuntEnd } from '../loop/loop.ts';
+import { describeFinding } from './finding.ts';
 import { gatherOutcomes } from './outcomes.ts';
 import { saveOutcomes } from './save-outcomes.ts';
 

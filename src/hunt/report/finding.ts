@@ -7,13 +7,13 @@ import { dependencyDetails } from '../../investigate/explain/bumps.ts';
 import { hintsFor } from '../../investigate/hints/hints.ts';
 import type { Inquiry, Scope } from '../../investigate/inquiry.ts';
 import { exitCodeOf } from '../../investigate/judge/command.ts';
-import { countSides, observationsIn, verdictsIn } from '../../investigate/scope.ts';
 import { addsFailingTest } from '../../investigate/judge/test-files.ts';
-import { describeLines } from './lines.ts';
-import { listRuns, narrowCommand, runToShow, sampleOfSkips } from './runs.ts';
-import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
+import { countSides, observationsIn, verdictsIn } from '../../investigate/scope.ts';
 import type { HuntEnd } from '../loop/loop.ts';
+import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
+import { describeLines } from './lines.ts';
 import type { SharedOutcome } from './outcomes.ts';
+import { listRuns, narrowCommand, runToShow, sampleOfSkips } from './runs.ts';
 
 const MOST_FILES = 300;
 // What the shell and pytest give for a command or test that is not there.

@@ -1,9 +1,9 @@
 import type { Result, RevertResult } from '../../formats/report.ts';
-import type { FailedTest } from '../../runners/results/results.ts';
 import type { Conclusion } from '../../investigate/conclusion.ts';
-import type { GitHistory } from '../../investigate/ports.ts';
 import { exitCodeOf, hasFailed, isWholeRunAtBad } from '../../investigate/judge/command.ts';
 import { isNeed, type Need } from '../../investigate/need.ts';
+import type { GitHistory } from '../../investigate/ports.ts';
+import type { FailedTest } from '../../runners/results/results.ts';
 import { testOf } from '../loop/inquiries.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 

@@ -1,12 +1,12 @@
 import type { Finding, Result, RunLine } from '../../formats/report.ts';
-import { isPlain, type Run } from '../../probe/run.ts';
 import type { Conclusion } from '../../investigate/conclusion.ts';
 import { verdictOn } from '../../investigate/evidence.ts';
 import type { Inquiry, Scope } from '../../investigate/inquiry.ts';
 import { runsIn } from '../../investigate/scope.ts';
+import { isPlain, type Run } from '../../probe/run.ts';
 import type { HuntEnd } from '../loop/loop.ts';
-import type { SharedOutcome } from './outcomes.ts';
 import { withFiles } from '../loop/selections.ts';
+import type { SharedOutcome } from './outcomes.ts';
 import { variantOf } from './variant.ts';
 
 /** Every run of this hunt, after those of an earlier one that still count. */

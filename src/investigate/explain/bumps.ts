@@ -6,8 +6,8 @@ import { withoutCredentials } from '../../dependencies/problems.ts';
 import type { CommitChanges, FileChange } from '../../git/changes.ts';
 import type { Conclusion } from '../conclusion.ts';
 import type { Inquiry } from '../inquiry.ts';
-import { invisibleChanges } from './invisible-changes.ts';
 import type { GitHistory } from '../ports.ts';
+import { invisibleChanges } from './invisible-changes.ts';
 
 // Older commits are taken to have moved something, which spares reading two lock files for each.
 const MOST_COMMITS_READ = 20;

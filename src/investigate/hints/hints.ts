@@ -2,11 +2,11 @@ import type { Graph } from '../../engine/graph.ts';
 import type { CommitChanges } from '../../git/changes.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import type { Test } from '../../runners/results/results.ts';
+import type { Scope } from '../inquiry.ts';
+import type { GitHistory } from '../ports.ts';
 import { isDocumentation } from './names.ts';
 import { placesIn, type Place } from './places.ts';
 import { byFile, byLine, byModule, byWords, clarityOf, touchersIn, type Signal } from './signals.ts';
-import type { Scope } from '../inquiry.ts';
-import type { GitHistory } from '../ports.ts';
 
 export interface Hints {
   /** Each commit's prior weight, where it is not the usual 1. */

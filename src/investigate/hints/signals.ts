@@ -2,11 +2,11 @@ import type { Graph } from '../../engine/graph.ts';
 import type { CommitChanges } from '../../git/changes.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import type { Test } from '../../runners/results/results.ts';
+import { isTestFile } from '../judge/test-files.ts';
+import type { GitHistory } from '../ports.ts';
 import { mentionsIn, STRENGTH } from './names.ts';
 import type { Place } from './places.ts';
 import { indexWords, matchWords } from './words.ts';
-import type { GitHistory } from '../ports.ts';
-import { isTestFile } from '../judge/test-files.ts';
 
 /** One reason to suspect some commits more than others. */
 export interface Signal {

@@ -1,8 +1,8 @@
 import type { Verdict } from '../../engine/evidence.ts';
 import type { SkipReason } from '../../formats/report.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
-import { isPlain, type Run } from '../../probe/run.ts';
 import { clearlyDiffer, commonSignature } from '../../probe/output/similarity.ts';
+import { isPlain, type Run } from '../../probe/run.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
 
 const SKIP_CODE = 125;

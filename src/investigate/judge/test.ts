@@ -1,7 +1,7 @@
 import { memoizeByIdentity } from '../../memoize.ts';
 import { tellingWords } from '../../probe/output/failure-lines.ts';
-import type { Run } from '../../probe/run.ts';
 import { clearlyDiffer } from '../../probe/output/similarity.ts';
+import type { Run } from '../../probe/run.ts';
 import { lookUp, type FailedTest, type Sighting, type TestResults } from '../../runners/results/results.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
 import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './command.ts';

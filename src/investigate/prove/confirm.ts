@@ -1,15 +1,15 @@
 import type { Checks } from '../../formats/report.ts';
 import { shortId } from '../../git/history.ts';
-import { checkRevert, withRevertAhead } from './revert.ts';
-import { checkRhythm, repeatingLast } from './rhythm.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { explainMerge } from '../explain/merge.ts';
-import { findLaterPass } from './later-pass.ts';
 import type { Scope } from '../inquiry.ts';
-import { narrowDown, type Narrowed } from '../search/narrow-down.ts';
 import { isNeed, type Need } from '../need.ts';
-import { ranBefore } from './quiet-passes.ts';
 import { countSides, openScope, ratesOf } from '../scope.ts';
+import { narrowDown, type Narrowed } from '../search/narrow-down.ts';
+import { findLaterPass } from './later-pass.ts';
+import { ranBefore } from './quiet-passes.ts';
+import { checkRevert, withRevertAhead } from './revert.ts';
+import { checkRhythm, repeatingLast } from './rhythm.ts';
 
 export type Appears = Narrowed & { kind: 'appears' };
 

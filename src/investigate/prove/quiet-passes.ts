@@ -2,8 +2,8 @@
 import { contentKey, type Run } from '../../probe/run.ts';
 import { count, lacksTest } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
-import { runsIn } from '../scope.ts';
 import { filesOfTest, isCarried, isTestFile, isWrittenIn, sourceName } from '../judge/test-files.ts';
+import { runsIn } from '../scope.ts';
 
 // A line like this may keep a test from running: a skip, a mark, a build tag or a comment sign.
 const MAY_HOLD_BACK =

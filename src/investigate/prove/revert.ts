@@ -6,8 +6,8 @@ import { behaviourOf, countAt, runsOf } from '../evidence.ts';
 import { hintsFor } from '../hints/hints.ts';
 import type { Inquiry, Scope } from '../inquiry.ts';
 import { isNeed, type Need } from '../need.ts';
-import { restsOnStreak } from '../search/prior.ts';
 import { countSides, ratesOf } from '../scope.ts';
+import { restsOnStreak } from '../search/prior.ts';
 
 export interface RevertCheck {
   result: RevertResult;

@@ -3,8 +3,8 @@ import { contentKey } from '../../probe/run.ts';
 import { verdictOn } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
-import { restsOnStreak } from '../search/prior.ts';
 import { recipeFor } from '../scope.ts';
+import { restsOnStreak } from '../search/prior.ts';
 
 const PERIODS = [2, 3, 4, 5, 6];
 

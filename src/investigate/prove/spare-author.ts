@@ -3,9 +3,9 @@ import { isPlain } from '../../probe/run.ts';
 import { conclude } from '../conclusion.ts';
 import { untestedBumpsOf } from '../explain/bumps.ts';
 import type { Scope } from '../inquiry.ts';
+import { isTestFile, isWrittenIn, sourceName } from '../judge/test-files.ts';
 import { failAlike } from '../judge/test.ts';
 import { runsIn } from '../scope.ts';
-import { isTestFile, isWrittenIn, sourceName } from '../judge/test-files.ts';
 
 // With no green run to go by, a test older than this has probably been seen to pass.
 const RECENT_MS = 3 * 24 * 60 * 60 * 1000;

@@ -4,8 +4,8 @@ import { decideShift } from '../../engine/shift.ts';
 import { shortId } from '../../git/history.ts';
 import type { Scope } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
-import { nightlyFailure } from './prior.ts';
 import { measurementsOf, observationsIn, recipeFor, runsIn } from '../scope.ts';
+import { nightlyFailure } from './prior.ts';
 
 const MOST_UPCOMING = 12;
 

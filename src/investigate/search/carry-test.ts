@@ -1,15 +1,15 @@
 import { shortId } from '../../git/history.ts';
-import { checkRevert } from '../prove/revert.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
-import { findAndConfirm, type Appears } from '../prove/confirm.ts';
 import { count, countAt } from '../evidence.ts';
-import { walkBack } from './find-good.ts';
-import { findLaterPass } from '../prove/later-pass.ts';
 import type { Scope } from '../inquiry.ts';
-import { isNeed, need, type Need } from '../need.ts';
-import { openScope, recipeFor, runsIn } from '../scope.ts';
-import { reasonNotToBlame } from '../prove/spare-author.ts';
 import { filesOfTest } from '../judge/test-files.ts';
+import { isNeed, need, type Need } from '../need.ts';
+import { findAndConfirm, type Appears } from '../prove/confirm.ts';
+import { findLaterPass } from '../prove/later-pass.ts';
+import { checkRevert } from '../prove/revert.ts';
+import { reasonNotToBlame } from '../prove/spare-author.ts';
+import { openScope, recipeFor, runsIn } from '../scope.ts';
+import { walkBack } from './find-good.ts';
 
 // With no pass anywhere, only repeats at the commit itself tell a broken test from a flaky one.
 const FAILURES_TO_BLAME = 4;

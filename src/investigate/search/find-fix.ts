@@ -1,14 +1,14 @@
 import type { Outcome } from '../../engine/search.ts';
 import type { Result } from '../../formats/report.ts';
-import { resultOfPatch } from '../prove/revert.ts';
 import { conclude, concludeEarly, type Conclusion } from '../conclusion.ts';
 import { behaviourOf } from '../evidence.ts';
-import { reproduce } from './find-good.ts';
 import type { Inquiry } from '../inquiry.ts';
-import { narrowDown } from './narrow-down.ts';
 import { isNeed, type Need } from '../need.ts';
 import { mayTurnOff } from '../prove/quiet-passes.ts';
+import { resultOfPatch } from '../prove/revert.ts';
 import { countSides, openScope, ratesOf } from '../scope.ts';
+import { reproduce } from './find-good.ts';
+import { narrowDown } from './narrow-down.ts';
 
 /** Finds the commit that made the test pass, and checks it by picking it onto the commit that fails. */
 export async function findFix(inquiry: Inquiry): Promise<Conclusion | Need> {

@@ -1,10 +1,10 @@
+import type { Run } from '../../probe/run.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { runsOf } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { exitCodeOf } from '../judge/command.ts';
 import { need, type Need } from '../need.ts';
 import { openScope } from '../scope.ts';
-import type { Run } from '../../probe/run.ts';
 
 const NOT_FOUND = [
   /^.{0,300}?: (?:line )?\d+: ([^\s:/]{1,100}): (?:command )?not found$/m,

@@ -1,11 +1,11 @@
 import type { Decision, Outcome, Search } from '../../engine/search.ts';
-import { askFor, decideIn } from './ask-engine.ts';
 import { count, lacksTest } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { isNeed, need, type Need } from '../need.ts';
+import { runsIn } from '../scope.ts';
+import { askFor, decideIn } from './ask-engine.ts';
 import { searchIn } from './prior.ts';
 import { repairStretch, sampleStretch, secondChances, stretchOf } from './repair-stretch.ts';
-import { runsIn } from '../scope.ts';
 
 export type Narrowed =
   /** The scope may differ from the one asked about, by a repair. */

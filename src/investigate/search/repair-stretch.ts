@@ -3,11 +3,11 @@ import type { Outcome, Search } from '../../engine/search.ts';
 import type { SkipReason } from '../../formats/report.ts';
 import { shortId } from '../../git/history.ts';
 import type { Recipe } from '../../probe/run.ts';
-import { askFor, decideIn } from './ask-engine.ts';
 import { verdictOn } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
 import { observationsIn, recipeFor, runsIn } from '../scope.ts';
+import { askFor, decideIn } from './ask-engine.ts';
 import { spreadOut } from './spread-out.ts';
 
 // These may be bad luck, such as another flaky test or a network fault, so they get more tries before they stand.

@@ -1,18 +1,18 @@
 import { verdictCount } from '../../engine/evidence.ts';
 import { isUnfinished } from '../../formats/saved-hunt.ts';
 import { isPlain } from '../../probe/run.ts';
-import { carryTest } from './carry-test.ts';
 import { conclude, concludeEarly, type Conclusion } from '../conclusion.ts';
-import { findAndConfirm } from '../prove/confirm.ts';
 import { count } from '../evidence.ts';
-import { reproduce, walkBack } from './find-good.ts';
 import type { Inquiry, Start } from '../inquiry.ts';
 import { failAlike } from '../judge/test.ts';
-import { doubtingLaterBumps } from '../prove/later-bumps.ts';
-import { checkCommand } from './mistyped.ts';
 import { isNeed, type Need } from '../need.ts';
-import { recheckCulprit } from './recheck.ts';
+import { findAndConfirm } from '../prove/confirm.ts';
+import { doubtingLaterBumps } from '../prove/later-bumps.ts';
 import { openScope, runsIn } from '../scope.ts';
+import { carryTest } from './carry-test.ts';
+import { reproduce, walkBack } from './find-good.ts';
+import { checkCommand } from './mistyped.ts';
+import { recheckCulprit } from './recheck.ts';
 
 // A pass at a commit that fails this often may have been luck, so the real start may lie further back.
 const SUSPICIOUS_RATE = 0.2;

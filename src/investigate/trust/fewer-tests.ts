@@ -1,12 +1,12 @@
 import { median } from '../../engine/statistics.ts';
 import type { Recipe, Run } from '../../probe/run.ts';
 import { concludeEarly, type Conclusion } from '../conclusion.ts';
-import { crossCheck, findDisagreement } from './cross-check.ts';
 import { count, countAt, lacksTest, runsOf, verdictOn } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { failAlike } from '../judge/test.ts';
 import { isNeed, need, type Need } from '../need.ts';
 import { countSides } from '../scope.ts';
+import { crossCheck, findDisagreement } from './cross-check.ts';
 
 export type Select = NonNullable<Recipe['select']>;
 type Search = (inquiry: Inquiry) => Promise<Conclusion | Need>;

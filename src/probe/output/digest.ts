@@ -1,4 +1,5 @@
 import type { Redact } from '../../secrets.ts';
+import type { Run } from '../run.ts';
 import { Excerpt, ForeignFrames, isAssertion, isClutter } from './excerpt.ts';
 import {
   failureName,
@@ -11,7 +12,6 @@ import {
 } from './failure-lines.ts';
 import { FaultWatch } from './faults.ts';
 import { PatternWatch, type Patterns } from './pattern-watch.ts';
-import type { Run } from '../run.ts';
 
 export interface OutputSettings extends Patterns {
   redact: Redact;

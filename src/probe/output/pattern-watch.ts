@@ -1,8 +1,8 @@
 import type { UserPattern } from '../../options/patterns.ts';
 import type { Redact } from '../../secrets.ts';
+import type { Run } from '../run.ts';
 import { Matcher, type Reading } from './matcher.ts';
 import { readNumber } from './numbers.ts';
-import type { Run } from '../run.ts';
 
 export interface Patterns {
   failurePattern: UserPattern | undefined;

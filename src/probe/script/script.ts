@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { execa } from 'execa';
 import { messageOf, UserError } from '../../errors.ts';
-import { exitEnding } from './exit-ending.ts';
 import { LineReader } from '../output/lines.ts';
-import type { ProcessGroups } from './process-groups.ts';
 import type { Ending } from '../run.ts';
+import { exitEnding } from './exit-ending.ts';
+import type { ProcessGroups } from './process-groups.ts';
 import type { Shell } from './shell.ts';
 import type { Leader } from './stopping.ts';
 

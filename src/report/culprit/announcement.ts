@@ -2,10 +2,10 @@ import type { BlockContent } from 'mdast';
 import type { Report } from '../../formats/report.ts';
 import type { PageContext, Room } from '../context.ts';
 import { quoteFailure } from '../failure.ts';
-import { deed } from './found.ts';
-import { link, paragraph, say, text } from '../writers/nodes.ts';
-import { mentions } from './people.ts';
 import { Phrases } from '../phrases.ts';
+import { link, paragraph, say, text } from '../writers/nodes.ts';
+import { deed } from './found.ts';
+import { mentions } from './people.ts';
 
 // About what a notification shows without being opened.
 const ROOM: Room = { lines: 8, rows: 0, characters: 800 };

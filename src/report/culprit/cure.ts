@@ -1,10 +1,10 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
 import { shortId } from '../../git/history.ts';
 import type { Room } from '../context.ts';
-import { addedFailingTest, type Found } from './found.ts';
-import { codeBlock, labelled, link, paragraph, say, text } from '../writers/nodes.ts';
 import { counted, type Phrases } from '../phrases.ts';
+import { codeBlock, labelled, link, paragraph, say, text } from '../writers/nodes.ts';
 import { withoutWorkflowCommands } from '../writers/text.ts';
+import { addedFailingTest, type Found } from './found.ts';
 
 /** What to do about a culprit, as far as it was tested. */
 export function cure(phrases: Phrases, found: Found, room: Room): BlockContent[] {

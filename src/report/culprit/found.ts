@@ -1,9 +1,9 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
 import { verdictCount } from '../../engine/evidence.ts';
 import type { Clash, Finding, Result } from '../../formats/report.ts';
+import { counted, failedShare, number, percent, type Phrases } from '../phrases.ts';
 import { code, joined, labelled, list, say, text } from '../writers/nodes.ts';
 import { describePeople } from './people.ts';
-import { counted, failedShare, number, percent, type Phrases } from '../phrases.ts';
 
 export type Found = Result & { status: 'found' };
 

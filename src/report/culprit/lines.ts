@@ -1,6 +1,7 @@
 import type { PhrasingContent } from 'mdast';
 import type { LineRange } from '../../formats/report.ts';
 import type { Room } from '../context.ts';
+import { counted, type Phrases } from '../phrases.ts';
 import {
   clip,
   code,
@@ -14,7 +15,6 @@ import {
   text,
   type Section,
 } from '../writers/nodes.ts';
-import { counted, type Phrases } from '../phrases.ts';
 
 const FIRST_SCREEN_LINES = 20;
 const LONGEST_LINE = 200;

@@ -1,7 +1,7 @@
 import type { PhrasingContent } from 'mdast';
 import type { Person } from '../context.ts';
-import { code, joined, link, say, text } from '../writers/nodes.ts';
 import type { Phrases } from '../phrases.ts';
+import { code, joined, link, say, text } from '../writers/nodes.ts';
 
 const MOST_PEOPLE = 12;
 const isLogin = (login: string | undefined): login is string => login !== undefined && /^[\w-]+$/.test(login);

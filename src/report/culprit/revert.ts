@@ -1,9 +1,9 @@
 import type { Report } from '../../formats/report.ts';
 import type { CommitInfo } from '../../git/commits.ts';
 import type { PageContext } from '../context.ts';
+import { Phrases } from '../phrases.ts';
 import { writeMarkdown } from '../writers/markdown.ts';
 import { clip, code, codeBlock, joined, link, list, paragraph, say, text, titleText } from '../writers/nodes.ts';
-import { Phrases } from '../phrases.ts';
 
 /** What was tested for a revert pull request. */
 export interface RevertFacts {

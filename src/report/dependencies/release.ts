@@ -2,9 +2,9 @@ import type { BlockContent, PhrasingContent } from 'mdast';
 import type { BrokenRelease, Move, ReleaseSearch } from '../../dependencies/details.ts';
 import { describeTime } from '../../dependencies/install.ts';
 import { verdictCount } from '../../engine/evidence.ts';
-import { explainProblem } from './problems.ts';
-import { code, codeBlock, labelled, list, paragraph, say, someOf, strong, text, titleText } from '../writers/nodes.ts';
 import { counted, failedShare, type Phrases } from '../phrases.ts';
+import { code, codeBlock, labelled, list, paragraph, say, someOf, strong, text, titleText } from '../writers/nodes.ts';
+import { explainProblem } from './problems.ts';
 
 /** What follows the failing test in a title. */
 export const releaseVerdict = ({ name, to }: BrokenRelease): string =>

@@ -1,8 +1,7 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
 import type { InvisibleChange, Move, UntestedBumps } from '../../dependencies/details.ts';
 import type { Room } from '../context.ts';
-import { explainProblem } from './problems.ts';
-import { describeReleaseSearch } from './release.ts';
+import { counted, type Phrases } from '../phrases.ts';
 import {
   code,
   codeBlock,
@@ -15,7 +14,8 @@ import {
   text,
   type Section,
 } from '../writers/nodes.ts';
-import { counted, type Phrases } from '../phrases.ts';
+import { explainProblem } from './problems.ts';
+import { describeReleaseSearch, explainRelease, releaseVerdict } from './release.ts';
 
 export { explainRelease, releaseVerdict } from './release.ts';
 

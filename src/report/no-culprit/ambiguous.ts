@@ -1,9 +1,9 @@
 import type { PhrasingContent } from 'mdast';
 import type { NeverPassedReason, Result } from '../../formats/report.ts';
+import { number, type Phrases } from '../phrases.ts';
+import { code, link, say, someOf, text } from '../writers/nodes.ts';
 import { likelyCause } from './causes.ts';
 import type { Explanation } from './explanation.ts';
-import { code, link, say, someOf, text } from '../writers/nodes.ts';
-import { number, type Phrases } from '../phrases.ts';
 
 const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: PhrasingContent[]]> = {
   'only-tests': [

@@ -1,8 +1,8 @@
 import { shortId } from '../../git/history.ts';
 import type { Room } from '../context.ts';
 import { leftOut } from '../folds.ts';
-import { clip, code, codeBlock, list, NOTHING, paragraph, say, type Section } from '../writers/nodes.ts';
 import type { Phrases } from '../phrases.ts';
+import { clip, code, codeBlock, list, NOTHING, paragraph, say, type Section } from '../writers/nodes.ts';
 
 const FIRST_SCREEN_CANDIDATES = 10;
 

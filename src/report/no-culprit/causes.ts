@@ -1,10 +1,10 @@
 import type { PhrasingContent } from 'mdast';
 import { quote } from 'shlex';
+import type { Report } from '../../formats/report.ts';
 import { FaultWatch } from '../../probe/output/faults.ts';
 import type { MachineFault } from '../../probe/run.ts';
-import type { Report } from '../../formats/report.ts';
-import { code, say, someOf, text } from '../writers/nodes.ts';
 import { counted, type Phrases } from '../phrases.ts';
+import { code, say, someOf, text } from '../writers/nodes.ts';
 
 /** Advice that fits the facts of the report, or nothing. */
 type Cause = (phrases: Phrases) => PhrasingContent[] | false;

@@ -1,10 +1,10 @@
 import type { BlockContent } from 'mdast';
 import type { Result } from '../../formats/report.ts';
+import { counted, failedShare, hasUntestedCommits, number, SKIP_REASONS, type Phrases } from '../phrases.ts';
+import { labelled, link, paragraph, say, strong, text } from '../writers/nodes.ts';
 import { explainAmbiguous } from './ambiguous.ts';
 import { editedTestFiles, lacksIgnoredFiles, likelyCause, uncommittedEdits } from './causes.ts';
 import type { Explanation } from './explanation.ts';
-import { labelled, link, paragraph, say, strong, text } from '../writers/nodes.ts';
-import { counted, failedShare, hasUntestedCommits, number, SKIP_REASONS, type Phrases } from '../phrases.ts';
 import { explainAborted, explainIncomplete } from './unfinished.ts';
 
 /** What happened, why no commit is named, and what to do. */

@@ -1,10 +1,10 @@
 import type { PhrasingContent } from 'mdast';
-import { shortId } from '../../git/history.ts';
 import type { Result } from '../../formats/report.ts';
+import { shortId } from '../../git/history.ts';
+import { counted, endingText, type Phrases } from '../phrases.ts';
+import { code, say, text } from '../writers/nodes.ts';
 import { FAULT_REMEDIES, LEFT_BEHIND } from './causes.ts';
 import type { Explanation } from './explanation.ts';
-import { code, say, text } from '../writers/nodes.ts';
-import { counted, endingText, type Phrases } from '../phrases.ts';
 
 // A shell reports SIGKILL so, and the kernel sends that when memory runs out.
 const KILLED = 137;

@@ -2,14 +2,15 @@ import type { BlockContent, RootContent } from 'mdast';
 import { gfmToMarkdown } from 'mdast-util-gfm';
 import { toMarkdown } from 'mdast-util-to-markdown';
 import { focusOn, type Finding, type Report } from '../../formats/report.ts';
-import { composeAnnouncement } from '../culprit/announcement.ts';
 import { FULL_ROOM, type PageContext, type Room } from '../context.ts';
-import { joinSections, paragraph, say, strong, text, type Section } from './nodes.ts';
+import { composeAnnouncement } from '../culprit/announcement.ts';
+import { huntAgain } from '../hunt-again.ts';
 import { overview } from '../overview.ts';
-import { composeFinding, composePage, huntAgain } from '../page.ts';
+import { composeFinding, composePage } from '../page.ts';
 import { counted, Phrases } from '../phrases.ts';
 import { sharedTitle, titleOf } from '../title.ts';
 import { history, mayLieOutside, otherStep, sources } from '../workflow.ts';
+import { joinSections, paragraph, say, strong, text, type Section } from './nodes.ts';
 
 const ROOMS: Room[] = [
   FULL_ROOM,

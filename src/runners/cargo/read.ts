@@ -1,7 +1,7 @@
 import { detached, Message } from '../reading/message.ts';
-import { baseName } from '../results/paths.ts';
 import { countOf, type Context, type Parser, type Runner } from '../reading/runner.ts';
 import type { Entry, Failure, Session } from '../reading/session.ts';
+import { baseName } from '../results/paths.ts';
 
 const BINARY = /^ +(?:Running (?:unittests )?(\S+) \(.*?([\w-]+)-[0-9a-f]{16}(?:\.exe)?\)|Doc-tests (\S+))$/;
 const LISTED = /^test (.+?) \.\.\.(?: (.*))?$/;

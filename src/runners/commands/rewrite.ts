@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { quote } from 'shlex';
-import type { Test } from '../results/schema.ts';
 import { SELECTORS } from '../all.ts';
+import type { Test } from '../results/schema.ts';
 import { covers, type Selector } from '../selecting/selector.ts';
 import { withoutKeywords, withoutLaunchers } from './launchers.ts';
 import { targetOf, type Job } from './locate.ts';

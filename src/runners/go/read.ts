@@ -1,7 +1,7 @@
 import { detached, Message } from '../reading/message.ts';
-import { baseName } from '../results/paths.ts';
 import { indentOf, type Context, type Parser, type Runner } from '../reading/runner.ts';
 import type { Entry, Session } from '../reading/session.ts';
+import { baseName } from '../results/paths.ts';
 
 const VERDICT = /(?:^ *|(?<=\S))--- (PASS|FAIL|SKIP): (\S+) \([\d.]+s\)$/;
 const SWITCH = /^=== (?:RUN|CONT|NAME) +(\S+)$/;

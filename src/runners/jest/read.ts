@@ -1,7 +1,7 @@
 import { detached } from '../reading/message.ts';
-import { projectPath } from '../results/paths.ts';
 import { countOf, indentOf, type Context, type Parser, type Runner, type Stream } from '../reading/runner.ts';
 import type { Entry, Failure, Session } from '../reading/session.ts';
+import { projectPath } from '../results/paths.ts';
 
 const HEADER = /^ ?(PASS|FAIL) +(\S.*?\.(?:[cm]?[jt]sx?|coffee|vue))(?: \([\d.]+ ?m?s[^)]*\)| \(\d+ MB heap size\))?$/;
 const LISTED = /^ +(?:([✓√✕×]) |(○ skipped |✎ todo ))(.*)$/;

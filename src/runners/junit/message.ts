@@ -1,7 +1,7 @@
-import { plainText } from '../reading/plain-text.ts';
 import type { Redact } from '../../secrets.ts';
-import type { Case, Problem } from './cases.ts';
 import { Message } from '../reading/message.ts';
+import { plainText } from '../reading/plain-text.ts';
+import type { Case, Problem } from './cases.ts';
 
 const OUTPUT_LINES = 30;
 const LONGEST_LINE = 4096;

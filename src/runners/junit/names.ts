@@ -1,8 +1,8 @@
 // Runners fill `name`, `classname` and the suites' names in every possible way. This makes one test of them.
-import { testId } from '../results/ids.ts';
-import type { Case } from './cases.ts';
 import { stableName } from '../reading/names.ts';
+import { testId } from '../results/ids.ts';
 import { projectPath } from '../results/paths.ts';
+import type { Case } from './cases.ts';
 
 const SOURCE_FILE = /^\S+\.(?:[cm]?[jt]sx?|py|rb|php|go|rs|exs|lua|dart|bats|feature)$/;
 const SAYS_NOTHING = /^(?:|pytest|test|tests|rspec|undefined|\(empty\)|root suite|(?:mocha|jest|vitest|all) tests)$/i;

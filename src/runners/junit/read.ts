@@ -1,16 +1,16 @@
 import { LIMITS } from '../../limits.ts';
 import type { Redact } from '../../secrets.ts';
+import { detached } from '../reading/message.ts';
+import { stableName } from '../reading/names.ts';
 import { packIds, testId } from '../results/ids.ts';
+import { projectPath, withoutRoot } from '../results/paths.ts';
+import type { FailedTest, TestResults } from '../results/schema.ts';
 import { CaseReader, type Case } from './cases.ts';
 import { decoderFor, type Decode } from './encoding.ts';
 import { messageOf, withoutControls } from './message.ts';
 import { displayName, filesOf, idOf, isWholeFile } from './names.ts';
 import { tellApart, withoutRetries, type Verdict } from './repeats.ts';
 import { MalformedXml, XmlReader } from './xml.ts';
-import { detached } from '../reading/message.ts';
-import { stableName } from '../reading/names.ts';
-import { projectPath, withoutRoot } from '../results/paths.ts';
-import type { FailedTest, TestResults } from '../results/schema.ts';
 
 export interface ReportSource {
   /** From the repository's root. */

@@ -1,5 +1,5 @@
-import { projectPath } from '../results/paths.ts';
 import type { Entry, Failure, Session } from '../reading/session.ts';
+import { projectPath } from '../results/paths.ts';
 
 /** What node:test's spec and TAP reporters have in common. */
 export const CANCELLED = 'test did not finish before its parent and was cancelled';

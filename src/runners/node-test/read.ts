@@ -1,7 +1,7 @@
 import { detached, Message } from '../reading/message.ts';
-import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from './failures.ts';
 import type { Context, Parser, Runner } from '../reading/runner.ts';
 import type { Failure, Session } from '../reading/session.ts';
+import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from './failures.ts';
 
 const MARKED = /^((?: {2})*)([✔✖▶﹣⚠]) ([^]*)$/;
 const TIMED = / \(\d+(?:\.\d+)?ms\)( # .*)?$/;

@@ -1,6 +1,6 @@
 import { detached, type Message } from '../reading/message.ts';
-import { projectPath } from '../results/paths.ts';
 import type { Entry, Session } from '../reading/session.ts';
+import { projectPath } from '../results/paths.ts';
 
 const HEADING = /^_+ (?:ERROR (collecting|at \w+ of) )?(?:\[doctest\] )?([^_ ].*|_+[^_ ].*) _+$/;
 const SUBTEST = /^([^\s[]+) [[(].*/;

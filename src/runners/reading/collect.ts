@@ -1,7 +1,7 @@
 import type { Redact } from '../../secrets.ts';
 import { packIds, testId } from '../results/ids.ts';
-import { describeFailures } from './failures.ts';
 import type { TestResults } from '../results/schema.ts';
+import { describeFailures } from './failures.ts';
 import type { Ending, Session } from './session.ts';
 
 const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);

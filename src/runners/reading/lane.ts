@@ -1,6 +1,6 @@
 import { RUNNERS } from '../all.ts';
-import { detached } from './message.ts';
 import { projectPath } from '../results/paths.ts';
+import { detached } from './message.ts';
 import type { Parser, Runner, Stream } from './runner.ts';
 import type { Session } from './session.ts';
 

@@ -1,8 +1,8 @@
 import type { Redact } from '../../secrets.ts';
+import type { TestResults } from '../results/results.ts';
 import { collectResults } from './collect.ts';
 import { Lane, splitLines, startsALine } from './lane.ts';
 import { detached } from './message.ts';
-import type { TestResults } from '../results/results.ts';
 import type { Stream } from './runner.ts';
 import { Room, Session } from './session.ts';
 

@@ -1,7 +1,7 @@
 import { testId } from '../results/ids.ts';
+import { withoutRoot } from '../results/paths.ts';
 import { detached, Message } from './message.ts';
 import { stableName, VARIES } from './names.ts';
-import { withoutRoot } from '../results/paths.ts';
 
 /** A test as its runner names it. */
 export interface Entry {

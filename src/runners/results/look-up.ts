@@ -1,5 +1,5 @@
-import { countId, hasId, packIds, testId } from './ids.ts';
 import { stableName } from '../reading/names.ts';
+import { countId, hasId, packIds, testId } from './ids.ts';
 import { isSameFile } from './paths.ts';
 import type { FailedTest, Test, TestResults } from './schema.ts';
 

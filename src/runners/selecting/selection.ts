@@ -1,8 +1,8 @@
+import { SELECTORS } from '../all.ts';
 import { targetOf, withinRepository, type Job } from '../commands/locate.ts';
 import { rewriteScript } from '../commands/rewrite.ts';
 import { addToAssignments, isPosix, withVariables, type Variable } from '../commands/variables.ts';
 import type { Test } from '../results/results.ts';
-import { SELECTORS } from '../all.ts';
 import { unique } from './selector.ts';
 
 // Under what cmd takes on a line, and what a run can store.

@@ -1,5 +1,5 @@
-import { detached, Message } from '../reading/message.ts';
 import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelled } from '../node-test/failures.ts';
+import { detached, Message } from '../reading/message.ts';
 import { indentOf, type Context, type Parser, type Runner, type Stream } from '../reading/runner.ts';
 import type { Failure, Session } from '../reading/session.ts';
 import { Diagnostics } from './diagnostics.ts';

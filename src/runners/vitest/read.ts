@@ -1,7 +1,7 @@
 import { detached, Message } from '../reading/message.ts';
-import { projectPath } from '../results/paths.ts';
 import { countOf, type Context, type Parser, type Runner, type Stream } from '../reading/runner.ts';
 import type { Entry, Failure, Session } from '../reading/session.ts';
+import { projectPath } from '../results/paths.ts';
 
 const START = /^ RUN {2}v(\d+)\.\S+ (.+)$/;
 /** A project's name is between bars, or with colours between spaces. */

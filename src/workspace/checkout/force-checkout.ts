@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GitFailure, type Git } from '../../git/git.ts';
-import { CheckoutFailure } from './checkout.ts';
 import { statOf } from '../files.ts';
+import { CheckoutFailure } from './checkout.ts';
 import type { Change } from './status.ts';
 
 // An editor that shows git's status takes the lock for a moment whenever files change.

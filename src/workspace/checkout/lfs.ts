@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Git } from '../../git/git.ts';
-import { readBlobs } from '../saving/blobs.ts';
 import { statOf } from '../files.ts';
 import { foldersOf, PathSet } from '../path-set.ts';
+import { readBlobs } from '../saving/blobs.ts';
 import type { IndexEntry } from './status.ts';
 
 const LARGEST_POINTER_BYTES = 1024;

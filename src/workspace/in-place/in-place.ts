@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import type { Git } from '../../git/git.ts';
 import { obtainCommit } from '../../git/remote.ts';
 import { CheckoutFailure, type Checkout } from '../checkout/checkout.ts';
-import { clearWay, fileAbove, isVacant, move, remove, statInside, writeAtomically } from '../files.ts';
-import type { RemovedFiles } from './removed-files.ts';
-import type { SavedCheckout } from '../saving/save.ts';
-import { GIT_FILES, submoduleVault, type Snapshot } from '../saving/snapshot.ts';
 import type { IndexEntry } from '../checkout/status.ts';
 import { BorrowedSubmodules, listModuleDirs, listSubmodules } from '../checkout/submodules.ts';
+import { clearWay, fileAbove, isVacant, move, remove, statInside, writeAtomically } from '../files.ts';
+import type { SavedCheckout } from '../saving/save.ts';
+import { GIT_FILES, submoduleVault, type Snapshot } from '../saving/snapshot.ts';
+import type { RemovedFiles } from './removed-files.ts';
 import { WorkTree } from './work-tree.ts';
 
 interface Custody extends SavedCheckout {

@@ -1,10 +1,10 @@
 import { readdirSync, rmdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Change } from '../checkout/status.ts';
 import { attempt, fileAbove, hasFile, isEmptyFolder, remove, statInside, statOf } from '../files.ts';
+import { PathSet } from '../path-set.ts';
 import type { Journal } from '../saving/journal.ts';
 import type { Parking } from './parking.ts';
-import { PathSet } from '../path-set.ts';
-import type { Change } from '../checkout/status.ts';
 
 const PIN = '.firstbad-pin';
 

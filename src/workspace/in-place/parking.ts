@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt, fileAbove, isEmptyFolder, move, statOf } from '../files.ts';
-import type { Journal, JournalState } from '../saving/journal.ts';
 import { foldersOf } from '../path-set.ts';
+import type { Journal, JournalState } from '../saving/journal.ts';
 import type { RemovedFiles } from './removed-files.ts';
 
 type Parked = JournalState['parked'][number];

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { literal, type Git } from '../../git/git.ts';
-import type { Backup } from '../saving/backup.ts';
 import type { FileTimes } from '../checkout/file-times.ts';
-import { fileAbove, hasFile, remove, stampOf, statInside, statOf } from '../files.ts';
-import { PathSet } from '../path-set.ts';
-import type { RemovedFiles } from './removed-files.ts';
 import { listDifferences, readTrackedStatus, type Change, type Differences } from '../checkout/status.ts';
 import { listSubmodules } from '../checkout/submodules.ts';
+import { fileAbove, hasFile, remove, stampOf, statInside, statOf } from '../files.ts';
+import { PathSet } from '../path-set.ts';
+import type { Backup } from '../saving/backup.ts';
+import type { RemovedFiles } from './removed-files.ts';
 import { contentsOf, type UntrackedFiles } from './untracked-files.ts';
 
 interface Parts {

@@ -1,12 +1,12 @@
 import { chmodSync, constants, copyFileSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Git } from '../../git/git.ts';
+import type { FileTimes } from '../checkout/file-times.ts';
+import { readIndex, type IndexEntry } from '../checkout/status.ts';
+import { blobIdOf, clearWay, hasFile, PERMISSIONS, remove, stampFrom, statInside, statOf } from '../files.ts';
 import type { Backup, Stamps } from '../saving/backup.ts';
 import { readBlobs } from '../saving/blobs.ts';
-import type { FileTimes } from '../checkout/file-times.ts';
-import { blobIdOf, clearWay, hasFile, PERMISSIONS, remove, stampFrom, statInside, statOf } from '../files.ts';
 import type { Snapshot } from '../saving/snapshot.ts';
-import { readIndex, type IndexEntry } from '../checkout/status.ts';
 
 const LARGEST_TEXT_BYTES = 8 * 1024 ** 2;
 

@@ -1,13 +1,13 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Git } from '../../git/git.ts';
-import type { Backup } from '../saving/backup.ts';
+import { readStatus } from '../checkout/status.ts';
 import { attempt, fileAbove, statInside, statOf } from '../files.ts';
+import { parentOf, PathSet } from '../path-set.ts';
+import type { Backup } from '../saving/backup.ts';
+import type { Snapshot } from '../saving/snapshot.ts';
 import { FolderWatch } from './folder-watch.ts';
 import type { Parking } from './parking.ts';
-import { parentOf, PathSet } from '../path-set.ts';
-import type { Snapshot } from '../saving/snapshot.ts';
-import { readStatus } from '../checkout/status.ts';
 
 const MOST_PATHSPECS = 100;
 // With fewer files, looking at each after every run costs next to nothing.

@@ -4,10 +4,10 @@ import type { Git } from '../../git/git.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Checkout } from '../checkout/checkout.ts';
 import { FileTimes } from '../checkout/file-times.ts';
-import { remove } from '../files.ts';
 import { forceCheckout } from '../checkout/force-checkout.ts';
 import { listChanges, refreshIndex } from '../checkout/status.ts';
 import { BorrowedSubmodules, listSubmodules } from '../checkout/submodules.ts';
+import { remove } from '../files.ts';
 
 /** A worktree of our own, in which nothing outlives a run. */
 export class IsolatedCheckout implements Checkout {

@@ -2,8 +2,8 @@ import { existsSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, isAbsolute, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Repository } from '../../git/repository.ts';
-import { packageFolders, pointersIn, type InstallPointer } from './editable-installs.ts';
 import { attempt } from '../files.ts';
+import { packageFolders, pointersIn, type InstallPointer } from './editable-installs.ts';
 
 const SEARCH_PATHS = [
   'PYTHONPATH',

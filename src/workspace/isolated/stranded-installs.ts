@@ -1,8 +1,8 @@
 import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { quoted } from '../../errors.ts';
-import { pointersIn, virtualEnvironmentFolders, type InstallPointer } from './editable-installs.ts';
 import { attempt } from '../files.ts';
+import { pointersIn, virtualEnvironmentFolders, type InstallPointer } from './editable-installs.ts';
 import { pathPattern, spellingsOf } from './reach.ts';
 
 /**

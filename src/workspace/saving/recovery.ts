@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quoted } from '../../errors.ts';
 import type { Repository } from '../../git/repository.ts';
+import { readTrackedStatus } from '../checkout/status.ts';
 import { copyEntry, isVacant, move, remove, statInside, statOf } from '../files.ts';
 import { InPlaceCheckout } from '../in-place/in-place.ts';
-import { Journal } from './journal.ts';
 import { RemovedFiles, removedFolder, timeName } from '../in-place/removed-files.ts';
+import { Journal } from './journal.ts';
 import { readSnapshot } from './snapshot.ts';
-import { readTrackedStatus } from '../checkout/status.ts';
 
 // A git that outlives the hunt goes on writing for a moment.
 const ORPHANED_GIT_MS = 3000;

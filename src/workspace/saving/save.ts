@@ -2,15 +2,15 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf, quoted, UserError } from '../../errors.ts';
 import type { Git } from '../../git/git.ts';
-import { backUp, type Stamps } from './backup.ts';
-import { copyEntry, hasFile, isEmptyFolder, PERMISSIONS, statInside, statOf, writeAtomically } from '../files.ts';
 import { findLfsObjects, inspectLfs } from '../checkout/lfs.ts';
-import { PathSet } from '../path-set.ts';
-import { GIT_FILES, snapshotFile, submoduleVault, type Snapshot } from './snapshot.ts';
 import { listDifferences, readIndex, readStatus, type IndexEntry, type Status } from '../checkout/status.ts';
 import { listModuleDirs } from '../checkout/submodules.ts';
-import { sortUntracked } from './sort-untracked.ts';
+import { copyEntry, hasFile, isEmptyFolder, PERMISSIONS, statInside, statOf, writeAtomically } from '../files.ts';
 import { holdsBlob, usualMode } from '../in-place/tracked-files.ts';
+import { PathSet } from '../path-set.ts';
+import { backUp, type Stamps } from './backup.ts';
+import { GIT_FILES, snapshotFile, submoduleVault, type Snapshot } from './snapshot.ts';
+import { sortUntracked } from './sort-untracked.ts';
 
 const UNFINISHED = {
   MERGE_HEAD: 'merge',

@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
+import type { IndexEntry, Status } from '../checkout/status.ts';
 import { attempt, hasFile, isVacant, statInside } from '../files.ts';
 import { beingWritten } from '../in-place/open-files.ts';
 import { PathSet } from '../path-set.ts';
-import type { IndexEntry, Status } from '../checkout/status.ts';
 
 const entriesOf = (folder: string) => attempt(() => readdirSync(folder, { withFileTypes: true }));
 

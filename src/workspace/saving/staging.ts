@@ -1,6 +1,6 @@
 import type { Git } from '../../git/git.ts';
-import { PathSet } from '../path-set.ts';
 import { listChanges, readIndex } from '../checkout/status.ts';
+import { PathSet } from '../path-set.ts';
 
 // These take the index over for the hunt. The saved index brings the user's staging and marks back.
 

@@ -5,7 +5,7 @@ import { simulate } from '../../../bench/simulated/hunt.ts';
 import { line as simulatedLine } from '../../../bench/simulated/repository.ts';
 import { deliver } from '../../../src/github/deliver.ts';
 import { requestedIssue } from '../../../src/github/issues/earlier.ts';
-import { resolve } from '../../../src/action/modes/resolve.ts';
+import { resolve } from '../../../src/github/issues/resolve.ts';
 import { Git } from '../../../src/git/git.ts';
 import { commitRevert } from '../../../src/git/revert.ts';
 import { cleanEnv } from '../../support/folders.js';

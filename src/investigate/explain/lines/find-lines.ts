@@ -5,10 +5,10 @@ import type { Recipe } from '../../../probe/run.ts';
 import type { Conclusion } from '../../conclusion.ts';
 import { behaviourOf, countAt, runsOf } from '../../evidence.ts';
 import type { Inquiry, Scope } from '../../inquiry.ts';
+import { filesOfTest, isTestFile } from '../../judge/test-files.ts';
 import { isNeed, need, type Need } from '../../need.ts';
 import { countSides, ratesOf, recipeFor } from '../../scope.ts';
 import { smallestSet, type Trial } from './smallest-set.ts';
-import { filesOfTest, isTestFile } from '../../judge/test-files.ts';
 
 // More than this are no longer a few lines to look at.
 const MOST_GUILTY = 8;

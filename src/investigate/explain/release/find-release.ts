@@ -3,10 +3,10 @@ import type { InstallProblem } from '../../../dependencies/install.ts';
 import { isLasting } from '../../../dependencies/problems.ts';
 import { floatingTargets, namesInstaller, setupToSuggest } from '../../../dependencies/releases/targets.ts';
 import type { Conclusion } from '../../conclusion.ts';
-import { confirmRelease, recheckRelease } from './confirm.ts';
-import { findOldSet, unavailable } from './old-set.ts';
-import { narrowDownReleases } from './narrow-down.ts';
 import { isNeed, type Need } from '../../need.ts';
+import { confirmRelease, recheckRelease } from './confirm.ts';
+import { narrowDownReleases } from './narrow-down.ts';
+import { findOldSet, unavailable } from './old-set.ts';
 import { Trials } from './trials.ts';
 
 type Answer = Pick<DependencyDetails, 'dependency' | 'releaseSearch'>;

@@ -3,8 +3,8 @@ import { PACKAGE_NAME } from '../../../dependencies/install.ts';
 import { movesBetween } from '../../../dependencies/moves.ts';
 import { holdingBack, leadingUpgrades, type Limits, type PackageSet } from '../../../dependencies/releases/line.ts';
 import { turningPoints } from '../../../dependencies/releases/timeline.ts';
-import type { Suspicion } from './confirm.ts';
 import { isNeed, type Need } from '../../need.ts';
+import type { Suspicion } from './confirm.ts';
 import type { Trials } from './trials.ts';
 
 const MOST_LOOK_UPS = 500;
