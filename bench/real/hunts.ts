@@ -15,8 +15,8 @@ export interface Measured {
 
 type Env = Record<string, string | undefined>;
 
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const REPORT_USAGE =
+  'data:text/javascript,process.on("exit",()=>{const u=process.resourceUsage();console.error("usage",u.maxRSS,u.userCPUTime+u.systemCPUTime)})';
 
 export const inside = ({ path }: Repository, env: Env = {}) =>
   ({ cwd: path, env: { ...cleanEnv(), ...env }, extendEnv: false, reject: false, stdin: 'ignore' }) as const;
@@ -31,10 +31,16 @@ export async function timed<T>(work: () => Promise<T> | T): Promise<{ result: T;
 export async function firstbad(repository: Repository, run: string, flags: readonly string[] = [], env?: Env) {
   const inputs = ['--json', '--good', repository.ids[0]!, '--run', run, '--pinpoint', 'false', ...flags];
   const { result, seconds } = await timed(() =>
-    execa(process.execPath, ['--import', REPORT_MEMORY, CLI, ...inputs], inside(repository, env)),
+    execa(process.execPath, ['--import', REPORT_USAGE, CLI, ...inputs], inside(repository, env)),
   );
   if (!result.stdout) throw new Error(result.stderr);
-  return { json: result.stdout, seconds, megabytes: (Number(/peak (\d+)/.exec(result.stderr)![1]) * 1024) / 1e6 };
+  const [, kibibytes, microseconds] = /usage (\d+) (\d+)/.exec(result.stderr)!;
+  return {
+    json: result.stdout,
+    seconds,
+    megabytes: (Number(kibibytes) * 1024) / 1e6,
+    processorMs: Number(microseconds) / 1000,
+  };
 }
 
 export async function realHunt(...args: Parameters<typeof firstbad>) {

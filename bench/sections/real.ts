@@ -5,6 +5,7 @@ import type { Measured } from '../real/hunts.ts';
 import { measureReleases, RELEASES_HEADER } from '../releases.ts';
 import { measureRunnerOutput, RUNNER_OUTPUT_HEADER } from '../runner-output.ts';
 import { measureSteady, measureStretch, measureStretchOnBranches } from '../runs.ts';
+import { measureScale } from '../scale.ts';
 import { loadShapes } from '../shapes.ts';
 import { measureChoice, measureFloods, measureJobs } from '../speed.ts';
 import { measureUntracked, UNTRACKED_HEADER } from '../untracked.ts';
@@ -94,3 +95,15 @@ export const untracked: Section = async ({ trials }) => {
 };
 
 export const output: Section = () => [{ header: RUNNER_OUTPUT_HEADER, rows: measureRunnerOutput() }];
+
+export const scale: Section = async () => {
+  const rows: Row[] = [];
+  for (const [tests, culprits] of [
+    [200, 3],
+    [2000, 30],
+  ] as const) {
+    const { runs, named, msPerRun, megabytes } = await measureScale(tests, culprits);
+    rows.push([tests, `${named} of ${culprits}`, runs, `${msPerRun.toFixed(0)} ms`, `${megabytes.toFixed(0)} MB`]);
+  }
+  return [{ header: ['Failing tests', 'Culprits named', 'Runs', 'Processor time for each', 'Peak memory'], rows }];
+};

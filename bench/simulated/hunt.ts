@@ -1,14 +1,14 @@
 import type { Report } from '../../src/formats/report.ts';
 import type { EarlierHunt } from '../../src/formats/saved-hunt.ts';
-import { compileReport, type Reported } from '../../src/hunt/report/compile.ts';
 import { runHunt, type LoopSettings } from '../../src/hunt/loop/loop.ts';
 import { planRound } from '../../src/hunt/many-runners.ts';
 import type { Observer } from '../../src/hunt/observer.ts';
+import { compileReport, type Reported } from '../../src/hunt/report/compile.ts';
+import type { HuntContext } from '../../src/investigate/inquiry.ts';
 import { memoize } from '../../src/memoize.ts';
 import { parseOptions } from '../../src/options/parse.ts';
 import { huntSchema } from '../../src/options/schema.ts';
 import type { Run } from '../../src/probe/run.ts';
-import type { HuntContext } from '../../src/investigate/inquiry.ts';
 import { simulatedHistory } from './history.ts';
 import { SimulatedMachine, type Scripts } from './machine.ts';
 import type { Name, SimulatedRepository } from './repository.ts';
@@ -31,6 +31,8 @@ export interface Scenario extends Scripts {
   /** The nightly has left its JUnit report. */
   reportsLeft?: boolean;
   earlier?: EarlierHunt[];
+  lookAgain?: LoopSettings['lookAgain'];
+  unsureSteps?: string[];
   knownRuns?: readonly Run[];
   /** The verdicts of a `replay` log. */
   secondHand?: HuntContext['secondHand'];
@@ -82,6 +84,7 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
     bad,
     record,
     workflowFile: scenario.workflowFile,
+    unsureSteps: scenario.unsureSteps,
     history: simulatedHistory(repository),
     start: {
       goods,
@@ -108,6 +111,7 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
     elapsed: () => machine.now,
     knownRuns: scenario.knownRuns ?? [],
     onRun: ignore,
+    lookAgain: scenario.lookAgain,
   };
   return { settings, machine, attempt, fixes: adjustments.fixes };
 }

@@ -70,7 +70,7 @@ export function mostInformative(assessment: Assessment, chance: Float64Array): s
     return (entropy(baseRate + rateOver(ancestors)) - baseEntropy - entropyOver(ancestors)) * chance[suspect]!;
   };
 
-  const base = graph.range.bases.find((id) => assessment.search.vouchedFor || assessment.evidence.of(id).passes > 0);
+  const base = graph.range.bases.find((id) => assessment.evidence.of(id).passes > 0);
   const chosen = best(assessment, information, base === undefined ? -Infinity : entropy(baseRate) - baseEntropy);
   return chosen ? graph.idOf(chosen.suspect) : (base ?? graph.range.bad);
 }

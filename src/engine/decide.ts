@@ -79,7 +79,7 @@ function decideOn(assessment: Assessment, { slots, endsMayWait }: Capacity): Dec
     };
   };
 
-  const ends = checkEnds(search.graph.range, evidence, search.vouchedFor && belief.steady.includes(1));
+  const ends = checkEnds(search.graph.range, evidence);
   if (ends.kind === 'done') return ends;
   if (ends.kind === 'repeat') return test('ends', new Array<string>(ends.runsLeft).fill(ends.commit));
 

@@ -22,12 +22,11 @@ export function checkBad(bad: string, counts: Counts): Exclude<EndsCheck, { kind
 }
 
 /** Bad must be seen to fail and every good commit and merge base to pass, in our own runs. */
-export function checkEnds({ bad, goods, bases }: Range, evidence: Evidence, vouchedFor = false): EndsCheck {
+export function checkEnds({ bad, goods, bases }: Range, evidence: Evidence): EndsCheck {
   const atBad = checkBad(bad, evidence.of(bad).own);
   if (atBad) return atBad;
 
-  // A good commit that a record vouches for is tested only if it turns out to be the culprit's parent.
-  const ends = [...new Set(vouchedFor ? [bad] : [bad, ...goods, ...bases])];
+  const ends = [...new Set([bad, ...goods, ...bases])];
   const untested = ends.filter((end) => verdictCount(evidence.of(end).own) + evidence.of(end).own.skips === 0);
   if (untested.length > 0) return { kind: 'sound', untested };
 

@@ -11,8 +11,6 @@ const HINTED_WEIGHT = 2;
 const SIGHTINGS = {
   beyondDoubt: { failures: 2, passes: 2 },
   usual: { failures: 3, passes: 3 },
-  // A record shows that failures are not usual. It says nothing of how often the bug hides, which the passes are for.
-  vouchedFor: { failures: 2, passes: 3 },
   // The run that the revert check would have cost goes to the parent.
   impossible: { failures: 3, passes: 4 },
   'still-fails': { failures: 5, passes: 5 },
@@ -65,16 +63,12 @@ function leastConfirmed(assessment: Assessment, culprit: string, parents: string
     !hinted &&
     assessment.belief.failures >= BEYOND_DOUBT.failures &&
     1 - leadersProbability <= (1 - search.confidence) * BEYOND_DOUBT.shareOfDoubt;
-  const least = SIGHTINGS[search.revert ?? (beyondDoubt ? 'beyondDoubt' : search.vouchedFor ? 'vouchedFor' : 'usual')];
-  const isOnRecord = (id: string) => search.vouchedFor && !search.revert && search.graph.range.goods.includes(id);
+  const least = SIGHTINGS[search.revert ?? (beyondDoubt ? 'beyondDoubt' : 'usual')];
   const waived = repeatsWaived(search.confidence);
   const missing = (id: string, kind: 'passes' | 'failures') => ({
     id,
     runs:
-      Math.max(isOnRecord(id) ? SIGHTINGS.beyondDoubt[kind] : least[kind], search.sightings?.[kind] ?? 0) -
-      waived -
-      evidence.of(id).own[kind] -
-      evidence.of(id).skips,
+      Math.max(least[kind], search.sightings?.[kind] ?? 0) - waived - evidence.of(id).own[kind] - evidence.of(id).skips,
   });
   const sides = [missing(culprit, 'failures'), ...parents.map((id) => missing(id, 'passes'))];
   return sides.filter(({ runs }) => runs > 0).sort((a, b) => b.runs - a.runs)[0]?.id;

@@ -17,8 +17,6 @@ export interface Search {
   rates?: RatePrior;
   /** How often the culprit must at least have failed, and its parent passed, where that is more than usual. */
   sightings?: { failures: number; passes: number };
-  /** The good commits have a long record of passing, which stands in for some runs of our own. */
-  vouchedFor?: boolean;
   /** Set when undoing the culprit did not back it up, which calls for more repeats. */
   revert?: 'impossible' | 'still-fails';
 }

@@ -14,7 +14,7 @@ import { planRound, runOnce } from './many-runners.ts';
 import { withEquipment, type Equipment } from './prepare/equipment.ts';
 import { fingerprint } from './prepare/fingerprint.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
-import { chooseStart } from './prepare/start.ts';
+import { chooseStart, usableHunts } from './prepare/start.ts';
 import { compileReport } from './report/compile.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
 
@@ -48,6 +48,11 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     elapsed,
     knownRuns,
     onRun: (run) => state?.write(run),
+    async lookAgain() {
+      const news = await request.lookAgain?.();
+      const hasGood = ['given', 'log'].includes(context.start.origin);
+      return news && usableHunts(repository, request, news, { bad: inputs.bad, script: fingerprints.script, hasGood });
+    },
   };
 
   if (options.mode === 'plan') {
@@ -101,6 +106,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     bad,
     directory: repository.subdirectory,
     workflowFile: request.workflowFile,
+    unsureSteps: request.unsureSteps,
     skipped,
     secondHand: replay?.secondHand ?? [],
     failedTonight: request.failedTonight === true,

@@ -2,9 +2,10 @@ import type { PlannedRun } from '../formats/plan-file.ts';
 import type { HuntContext, Inquiry } from '../investigate/inquiry.ts';
 import { need } from '../investigate/need.ts';
 import { isPlain } from '../probe/run.ts';
-import { assessFailures, judgeFor } from './loop/inquiries.ts';
+import { Agenda } from './loop/agenda.ts';
+import { judgeFor } from './loop/inquiries.ts';
 import { Lab } from './loop/lab.ts';
-import { needsOf, type HuntEnd, type LoopSettings } from './loop/loop.ts';
+import type { HuntEnd, LoopSettings } from './loop/loop.ts';
 import { chooseExperiments } from './loop/schedule.ts';
 import { Selections } from './loop/selections.ts';
 
@@ -19,6 +20,7 @@ export async function runOnce(settings: LoopSettings, { recipe, selection }: Pla
     test: undefined,
     runs: [],
     sequence: [],
+    manner: { narrowed: false, clean: false },
     shape: (given) => given,
     isOwn: lab.isOwn,
     mayRun: () => true,
@@ -41,8 +43,8 @@ export async function planRound({ hunt, machine, knownRuns }: LoopSettings): Pro
     return [...new Set([hunt.bad, ...known])].slice(0, hunt.slots).map((commit) => ({ recipe: { commit } }));
   const selections = new Selections(hunt, machine);
   const runs = [...new Map(knownRuns.map((run) => [run.id, run])).values()];
-  const standings = await assessFailures({ hunt, runs, isOwn: () => false, mayRun: () => true }, selections);
-  const needs = needsOf(standings)
+  const all = await new Agenda(hunt, selections).next({ runs, isOwn: () => false, mayRun: () => true }, Infinity);
+  const needs = all
     .filter(({ purpose }) => purpose !== 'check-machine')
     .map((need) => ({
       ...need,

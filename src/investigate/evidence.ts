@@ -23,6 +23,18 @@ export function lacksTest({ test, judge }: Inquiry, run: Run): boolean {
   return test !== undefined && (reason === 'test-missing' || reason === 'test-skipped');
 }
 
+/** Whether the machine was broken when the run was made. */
+export const isVoid = ({ judge }: Inquiry, run: Run): boolean => judge.read(run)?.reason === 'machine-fault';
+
+/** What some runs cost in all, in runs of the whole suite: by time or by tests, whichever is more. */
+export function shareOfSuite({ hunt, judge, runs: all }: Inquiry, runs: readonly Run[]): number {
+  const suite = all.find((run) => !run.select && run.commit === hunt.bad && run.testMilliseconds) ?? judge.reference!;
+  const share = (measure: (run: Run) => number | undefined) =>
+    measure(suite) ? runs.reduce((sum, run) => sum + (measure(run) ?? 0), 0) / measure(suite)! : undefined;
+  const shares = [share((run) => run.testMilliseconds), share((run) => run.results?.counts?.ran)];
+  return shares.every((value) => value === undefined) ? runs.length : Math.max(...shares.map((value) => value ?? 0));
+}
+
 /** How a recipe behaves, by as many runs as it takes to say. */
 export function behaviourOf(
   inquiry: Inquiry,

@@ -1,7 +1,8 @@
 import type { Observation } from '../engine/evidence.ts';
 import type { Graph } from '../engine/graph.ts';
+import type { Outcome } from '../engine/search.ts';
 import type { GoodOrigin, Judgement } from '../formats/report.ts';
-import type { EarlierHunt } from '../formats/saved-hunt.ts';
+import type { EarlierHunt, SavedHunt } from '../formats/saved-hunt.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { FailedTest } from '../runners/results/results.ts';
@@ -26,6 +27,8 @@ export interface HuntContext {
   directory?: string;
   /** The workflow that the hunt is a step of, from the root. */
   workflowFile?: string;
+  /** The job's steps that may depend on the source, and whose product stays tonight's at every commit. */
+  unsureSteps?: readonly string[];
   start: Start;
   skipped: ReadonlySet<string>;
   /** The verdicts of the `replay` log. */
@@ -60,7 +63,7 @@ export interface Judge {
   read(run: Run): Reading | undefined;
 }
 
-/** One failure, with the runs that are evidence about it. Steps never change it; they derive another. */
+/** One failure, with the runs that are evidence about it. Questions never change it; they derive another. */
 export interface Inquiry {
   hunt: HuntContext;
   /** Missing where the command as a whole is the failure. */
@@ -69,39 +72,35 @@ export interface Inquiry {
   runs: readonly Run[];
   /** Every run of the hunt in order, also those that are no evidence here. */
   sequence: readonly Run[];
-  /** Says how a recipe is to be run: narrowed, say, or in a fresh worktree. */
+  /** Whether only the failing tests are run, and whether in a fresh worktree. */
+  manner: { narrowed: boolean; clean: boolean };
+  /** Makes a recipe run in that manner. */
   shape: (recipe: Recipe) => Recipe;
   /** Whether a run was made by this process. */
   isOwn: (run: Run) => boolean;
   /** Whether runs that the answer can do without are still to be had. */
   mayRun: (purpose: 'confirm' | 'pinpoint' | 'releases') => boolean;
-  /** What an issue has stored about this failure. */
-  former?: EarlierHunt;
-  /** That issue's culprit, once fresh runs have borne it out. */
-  formerCulprit?: string;
-  /** Set while only the failing tests are run. */
-  narrowed?: boolean;
-  /** Runs that asked for the test by name or file, and did not find it. */
-  missedNarrowly?: readonly Run[];
-  /** Runs are cheap, so more is asked before a commit is named. */
-  extraCare?: boolean;
-  /** The revert is taken to pass, so that it is run after everything else. */
-  revertLast?: boolean;
-  /** Runs in the checkout could not be trusted, so only those in a fresh worktree count. */
-  staleBuild?: boolean;
-  /** Runs that were made while the machine was broken. */
-  voided?: ReadonlySet<Run>;
+}
+
+export type Found = Outcome & { status: 'found' };
+
+/** What a search starts from. */
+export interface Footing {
+  inquiry: Inquiry;
+  start: Start;
+  /** Commits that passed after a first culprit, and so became the start of the range. */
+  restarts: readonly string[];
+  /** What an issue has stored, once fresh runs have borne its culprit out. */
+  known?: SavedHunt & { culprit: string };
+  /** More is asked before a commit is named. */
+  careful?: boolean;
 }
 
 /** One range under search. */
-export interface Scope {
-  inquiry: Inquiry;
-  start: Start;
+export interface Scope extends Footing {
   graph: Graph;
   /** With `paths`, the commits that touch them. */
   nameable: ReadonlySet<string> | undefined;
-  /** Commits that passed after a first culprit, and so became the start of this range. */
-  restarts: readonly string[];
   /** An untestable stretch, tested with the commit that ends it applied on top. */
   repair?: { commit: string; stretch: ReadonlySet<string> };
   /** The test's files, taken into every older commit from the one that this range ends with. */

@@ -1,32 +1,59 @@
+import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import { isPlain } from '../probe/run.ts';
 import type { Conclusion } from './conclusion.ts';
 import { findLines } from './explain/lines/find-lines.ts';
 import { findRelease } from './explain/release/find-release.ts';
 import type { Inquiry } from './inquiry.ts';
-import { isNeed, need, type Need } from './need.ts';
+import { isNeed, need, alongside, type Need } from './need.ts';
+import { deservesExtraCare } from './search/extra-care.ts';
 import { findFix } from './search/find-fix.ts';
+import { narrowDown } from './search/narrow-down.ts';
 import { traceFailure } from './search/trace-failure.ts';
 import { withFewerTests, type Select } from './trust/fewer-tests.ts';
 import { withHealthyMachine } from './trust/machine.ts';
 import { withFreshBuilds } from './trust/stale-build.ts';
 
-/** All steps for one failure, in order. `selects` are the ways to run less than the whole command, narrowest first. */
-export async function investigate(given: Inquiry, selects: readonly Select[]): Promise<Conclusion | Need> {
+/**
+ * All questions about one failure, in order. `selects` are the ways to run less than the whole command, narrowest
+ * first, and `former` is what an issue has stored about the failure.
+ */
+export async function investigate(
+  given: Inquiry,
+  selects: readonly Select[],
+  former: EarlierHunt | undefined,
+): Promise<Conclusion | Need> {
   if (awaitsTestResults(given)) return need(given, 'reproduce', [{ commit: given.hunt.bad }]);
-  // The revert needs the bad commit's set-up, which the hunt must also end with.
-  const savesSetups = given.hunt.options['setup-paths'].length > 0 && given.mayRun('confirm') && !given.revertLast;
-  const beforeRevert =
-    savesSetups &&
-    !given.runs.some(({ revert }) => revert) &&
-    (await investigate({ ...given, revertLast: true }, selects));
-  if (isNeed(beforeRevert)) return beforeRevert;
-
   const trace = given.hunt.options.find === 'fix' ? findFix : traceFailure;
-  const search = (inquiry: Inquiry) => withHealthyMachine(inquiry, (healthy) => withFreshBuilds(healthy, trace));
-  const answer = await withFewerTests(given, selects, search);
-  if (isNeed(answer)) return answer;
-  const isWorthALook = answer.result.status === 'good-fails' && answer.unknownCommand === undefined;
-  return isWorthALook && trace === traceFailure ? findRelease(answer) : findLines(answer);
+  const search = (careful: boolean) =>
+    withFewerTests(given, selects, (narrow) =>
+      withHealthyMachine(narrow, (healthy) => withFreshBuilds(healthy, (fresh) => trace(fresh, { former, careful }))),
+    );
+  const usual = await search(false);
+  if (isNeed(usual)) return withLaterQuestions(usual);
+
+  const { result, scope } = usual;
+  const careful =
+    result.status === 'found' && scope && deservesExtraCare(scope, result.culprit) ? await search(true) : usual;
+  if (isNeed(careful)) return given.mayRun('confirm') ? careful : explain(usual, former);
+  return explain(careful, former);
+}
+
+/** While a culprit is being checked, what comes after that can be asked already. */
+async function withLaterQuestions(wanted: Need): Promise<Need> {
+  if (!wanted.settled) return wanted;
+  const { scope, result } = wanted.settled;
+  const repeats = deservesExtraCare(scope, result.culprit) && (await narrowDown({ ...scope, careful: true }));
+  return alongside(wanted, repeats, await findLines(scope, result));
+}
+
+/** Goes one step further than the commit: to its lines, or to the release that made every commit fail. */
+async function explain(answer: Conclusion, former: EarlierHunt | undefined): Promise<Conclusion | Need> {
+  const { result, scope, inquiry, checks } = answer;
+  if (result.status === 'good-fails' && answer.unknownCommand === undefined && inquiry.hunt.options.find === 'break')
+    return findRelease(answer, former);
+  if (result.status !== 'found' || !scope || answer.testAddedBy) return answer;
+  const guilty = await findLines(scope, result, checks?.revert);
+  return isNeed(guilty) ? guilty : { ...answer, guilty };
 }
 
 /** A run that version 1 stored names failing tests and has no results, so it cannot say what there is to hunt. */

@@ -1,11 +1,11 @@
 import type { Recipe } from '../probe/run.ts';
-import type { Inquiry, Scope } from './inquiry.ts';
+import type { Inquiry, Scope, Found } from './inquiry.ts';
 
 export type Purpose = 'reproduce' | 'walk' | 'search' | 'confirm' | 'check-machine' | 'pinpoint' | 'releases';
 
 /**
- * What a step returns when the runs so far do not answer its question. The hunt makes some of these runs, or others,
- * and asks the step again from the top.
+ * What a question gives when the runs so far do not answer it. The hunt makes some of these runs, or others,
+ * and asks again from the top.
  */
 export interface Need {
   kind: 'need';
@@ -17,6 +17,10 @@ export interface Need {
   inquiry: Inquiry;
   /** The range, once there is one, and its suspects that are still likely, oldest first. */
   progress?: { scope: Scope; candidates: string[] };
+  /** Given once the search has ended, and only the checks of its culprit are left. */
+  settled?: { scope: Scope; result: Found };
+  /** What other questions need that do not depend on this one. The scheduler may serve those first. */
+  others?: Need[];
   /** How long to wait first. */
   pauseMs?: number;
   /** For the log, which shows each note once. */
@@ -32,3 +36,9 @@ export const need = (inquiry: Inquiry, purpose: Purpose, recipes: readonly Recip
 
 export const isNeed = (value: unknown): value is Need =>
   typeof value === 'object' && value !== null && 'kind' in value && value.kind === 'need';
+
+/** Adds those of other questions' answers that are needs. */
+export const alongside = (first: Need, ...answers: unknown[]): Need => ({
+  ...first,
+  others: [...(first.others ?? []), ...answers.filter(isNeed)],
+});

@@ -4,6 +4,4 @@ export interface NightRecord {
   green: { commit: string; startedAt?: string };
   /** Whether that step passed, for that run and those before it in which it ran, newest first. */
   nights: boolean[];
-  /** Tonight's runner is known to differ from that run's. */
-  runnerChanged?: boolean;
 }

@@ -5,19 +5,27 @@ import type { Sides } from '../formats/report.ts';
 import { memoizeByIdentity } from '../memoize.ts';
 import { contentKey, type Recipe, type Run } from '../probe/run.ts';
 import { lacksTest, verdictOn } from './evidence.ts';
-import type { Inquiry, Scope, Start } from './inquiry.ts';
+import type { Scope, Footing } from './inquiry.ts';
 
 /** `tip` is the newer end, at which the test behaves as it does from the wanted commit on. */
 export async function openScope(
-  inquiry: Inquiry,
-  start: Start,
-  { tip = inquiry.hunt.bad, restarts = [], carry }: Partial<Pick<Scope, 'restarts' | 'carry'>> & { tip?: string } = {},
+  { inquiry, start, restarts, known, careful }: Footing,
+  { tip = inquiry.hunt.bad, carry }: { tip?: string; carry?: Scope['carry'] } = {},
 ): Promise<Scope> {
   const { history, options } = inquiry.hunt;
   const ends = [...restarts.slice(-1), ...start.goods];
   const graph = await history.range(tip, ends);
   const touching = options.paths.length > 0 ? await history.changesTo(options.paths, tip, ends) : undefined;
-  return { inquiry, start, graph, nameable: touching && new Set(touching.map(({ id }) => id)), restarts, carry };
+  return {
+    inquiry,
+    start,
+    graph,
+    nameable: touching && new Set(touching.map(({ id }) => id)),
+    restarts,
+    known,
+    careful,
+    carry,
+  };
 }
 
 export function recipeFor({ restarts, repair, carry }: Scope, commit: string): Recipe {

@@ -44,26 +44,16 @@ describe('when npm ci is what failed', () => {
   });
 });
 
-it('one suspect after 30 green nights takes at most four runs, and more by hand or on a new image', async () => {
+it('one suspect after 30 green nights is checked in full', async () => {
   const github = await GitHub.start(line(3, { 3: BUG }));
   const run = 'test ! -e bug';
   const steps = (state) => ({ steps: { test: stepsFrom([`Run ${run}`, state]) } });
   const logs = { test: jobLog({ version: '20261201.1.0' }) };
   for (let night = 0; night < 30; night++) github.addRun(2, { test: 'success' }, { ...steps('success'), logs });
   const runId = github.addRun(3, { test: null }, steps('failure'));
-  const hunt = async (event, ImageVersion = '20261201.1.0') => {
-    const env = { ImageOS: 'ubuntu24', ImageVersion };
-    const { culprit, report } = await runAction(
-      github,
-      { run, 'dry-run': true },
-      { runId, event, env, uncounted: true },
-    );
-    expect(culprit).toBe('3');
-    return report.runs;
-  };
-  expect(await hunt('schedule')).toBeLessThanOrEqual(4);
-  expect(await hunt('workflow_dispatch')).toBeGreaterThan(4);
-  expect(await hunt('schedule', '20261215.3.0')).toBeGreaterThan(4);
+  const { culprit, report } = await runAction(github, { run, 'dry-run': true }, { runId, uncounted: true });
+  expect([culprit, report.range.origin]).toEqual(['3', 'last-green']);
+  expect(report.runs).toBeGreaterThanOrEqual(7);
 });
 
 describe('the time limit', () => {

@@ -58,7 +58,7 @@ export async function nightOf(
       if (!record) return undefined;
       const { commit, startedAt } = record.green;
       changes = await changesSince(record.green, tonight, step, signal);
-      return { green: { commit, startedAt }, nights: record.nights, runnerChanged: changes.length > 0 };
+      return { green: { commit, startedAt }, nights: record.nights };
     } catch (error) {
       if (signal.aborted || error instanceof UserError) throw error;
       const cause = explainFault(error, 'actions: read');

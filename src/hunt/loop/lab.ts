@@ -26,7 +26,7 @@ export interface Round {
   experiments: readonly Experiment[];
   /** When to end the runs, in milliseconds since the hunt began, if that is before the time limit. */
   deadline?: number;
-  /** What a run says to the step that asked for it. */
+  /** What a run says to the question that asked for it. */
   judge: (run: Run, need: Need) => Promise<Judgement | undefined>;
   /** Asked after each result while others are pending. Those that it turns down are ended. */
   stillMatters: () => Promise<(experiment: Experiment) => boolean>;

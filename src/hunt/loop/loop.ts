@@ -1,9 +1,10 @@
 import type { HuntContext, Inquiry } from '../../investigate/inquiry.ts';
-import { isNeed, type Need } from '../../investigate/need.ts';
+import type { Need } from '../../investigate/need.ts';
 import type { Machine } from '../../investigate/ports.ts';
 import type { Run } from '../../probe/run.ts';
+import { Agenda } from './agenda.ts';
 import { findFailures } from './failures.ts';
-import { assessFailures, judgeFor, testOf } from './inquiries.ts';
+import { judgeFor, testOf } from './inquiries.ts';
 import { Lab, type LabSettings, type Round } from './lab.ts';
 import { savingSetups } from './save-setups.ts';
 import { chooseExperiments, type Experiment } from './schedule.ts';
@@ -11,14 +12,18 @@ import { Selections } from './selections.ts';
 import type { Standing } from './standing.ts';
 import type { Stop } from './stops.ts';
 
-export type LoopSettings = Omit<LabSettings, 'selections'> & { knownRuns: readonly Run[] };
+export type LoopSettings = Omit<LabSettings, 'selections'> & {
+  knownRuns: readonly Run[];
+  /** Asked between rounds. Gives the earlier hunts anew where there is news of them. */
+  lookAgain?: () => Promise<HuntContext['earlier'] | undefined>;
+};
 
 /** Where every failure stands once no more runs are made. */
 export interface HuntEnd {
   hunt: HuntContext;
   machine: Machine;
   standings: Standing[];
-  /** Missing if every step got the runs that it asked for. */
+  /** Missing if every question got the runs that it asked for. */
   stop: Stop | undefined;
   runs: readonly Run[];
   isOwn: (run: Run) => boolean;
@@ -29,23 +34,24 @@ export interface HuntEnd {
 // Looking for the lines may delay the answer by this share of the hunt, or by this long.
 const PINPOINT_TIME = { share: 0.25, leastMs: 60_000 };
 
-export const needsOf = (standings: readonly Standing[]): Need[] => standings.map(({ answer }) => answer).filter(isNeed);
-
-/** Gathers the runs that all failures want, makes those that serve the most, and asks again. */
+/** Makes the runs that the failure in turn needs, and asks again. */
 export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
-  const { hunt, machine, signal, observer, elapsed } = settings;
+  const { machine, signal, observer, elapsed, lookAgain } = settings;
+  let { hunt } = settings;
   const selections = new Selections(hunt, machine);
   const lab = new Lab({ ...settings, selections }, settings.knownRuns);
-  const assess = (mayRun: Inquiry['mayRun']) =>
-    assessFailures({ hunt, runs: lab.runs, isOwn: lab.isOwn, mayRun }, selections);
+  let agenda = new Agenda(hunt, selections);
   const noted = new Set<string | undefined>();
-
-  let standings = await assess(() => true);
   let stop: Stop | undefined;
   let mayPinpoint = true;
   let pinpointUntil: number | undefined;
+  const mayRun: Inquiry['mayRun'] = (wanted) => !stop && (wanted !== 'pinpoint' || mayPinpoint);
+  const soFar = () => ({ runs: lab.runs, isOwn: lab.isOwn, mayRun });
+
   try {
-    for (let needs = needsOf(standings); needs.length > 0 && !stop; needs = needsOf(standings)) {
+    while (!stop) {
+      const needs = await agenda.next(soFar(), hunt.slots);
+      if (needs.length === 0) break;
       const last = lab.runs.findLast(lab.isOwn);
       const experiments = chooseExperiments(
         await Promise.all(needs.map((need) => savingSetups(need, last))),
@@ -60,23 +66,30 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
         experiments,
         deadline: isPinpoint ? pinpointUntil : undefined,
         judge: (run, need) => judgeAnew(hunt, lab.runs, run, need),
-        stillMatters: async () => stillWanted(needsOf(await assess(() => true))),
+        stillMatters: async () => stillWanted(await agenda.next(soFar(), hunt.slots)),
       });
-      if (isPinpoint && stop?.kind === 'out-of' && stop.budget === 'time-limit')
+      if (isPinpoint && stop?.kind === 'out-of' && stop.budget === 'time-limit') {
         [stop, mayPinpoint] = [undefined, false];
-      standings = await assess((wanted) => !stop && (wanted !== 'pinpoint' || mayPinpoint));
+        agenda = new Agenda(hunt, selections);
+      }
+      const earlier = stop ? undefined : await lookAgain?.();
+      if (earlier) agenda = new Agenda((hunt = { ...hunt, earlier }), selections);
     }
   } catch (error) {
     // A Ctrl-C reaches git too, and its failure may come before our own signal handler has run.
     await new Promise(setImmediate);
     if (!signal.aborted) throw error;
     stop = { kind: 'cancelled' };
-    standings = await assess(() => false).catch(() => standings);
   }
+  const standings = await agenda.standings(soFar()).catch((error: unknown) => {
+    if (!signal.aborted || agenda.latest.length === 0) throw error;
+    stop ??= { kind: 'cancelled' };
+    return agenda.latest;
+  });
   return { hunt, machine, standings, stop, runs: lab.runs, isOwn: lab.isOwn, started: lab.started, rounds: lab.rounds };
 }
 
-/** The step's own judge is from before this run, which may be the one that shows how the bad commit fails. */
+/** The question's own judge is from before this run, which may be the one that shows how the bad commit fails. */
 async function judgeAnew(hunt: HuntContext, runs: readonly Run[], run: Run, { inquiry }: Need) {
   if (inquiry.test || (inquiry.judge.reference && !hunt.options['metric-pattern'])) return inquiry.judge.read(run);
   const [failure] = findFailures(hunt, runs);

@@ -6,9 +6,9 @@ import type { Recipe, Run } from '../../probe/run.ts';
 // With more changes than this among the suspects, trying the ends of each stretch costs more runs than it saves set-ups.
 const MOST_CHANGES = 2;
 
-/** With `setup-paths`: what a step needs, with a run first that is as useful and can do with the last `setup`. */
+/** With `setup-paths`: what a question needs, with a run first that is as useful and can do with the last `setup`. */
 export async function savingSetups(wanted: Need, last: Run | undefined): Promise<Need> {
-  const { progress, inquiry, recipes, upcoming = [], purpose } = wanted;
+  const { progress, inquiry, recipes, upcoming = [], others = [], purpose } = wanted;
   const { options, history, isolated, skipped } = inquiry.hunt;
   if (options['setup-paths'].length === 0 || isolated || !progress || !last || last.clean || recipes[0]!.clean)
     return wanted;
@@ -31,5 +31,6 @@ export async function savingSetups(wanted: Need, last: Run | undefined): Promise
       edge === undefined || candidates.every((commit) => isSetUp({ commit })) ? undefined : recipeFor(scope, edge);
     if (recipe && runsOf(inquiry, recipe).length === 0) instead = inquiry.shape(recipe);
   }
-  return instead ? { ...wanted, recipes: [instead, ...recipes] } : wanted;
+  if (instead) return { ...wanted, recipes: [instead, ...recipes] };
+  return others.find((other) => isSetUp(other.recipes[0]!)) ?? wanted;
 }

@@ -1,51 +1,50 @@
-import type { Need, Purpose } from '../../investigate/need.ts';
+import { isNeed, type Need, type Purpose } from '../../investigate/need.ts';
+import { LIMITS } from '../../limits.ts';
 import { contentKey, type Recipe } from '../../probe/run.ts';
+import type { Standing } from './standing.ts';
 
-/** A run to make, and the step that asked for it. */
+/** A run to make, and the question that asked for it. */
 export interface Experiment {
   recipe: Recipe;
   need: Need;
 }
 
-/** What only adds to an answer waits until every failure has one. */
-const URGENCY: Record<Purpose, number> = {
-  'check-machine': 0,
-  reproduce: 1,
-  walk: 2,
-  search: 2,
-  confirm: 3,
-  releases: 4,
-  pinpoint: 5,
-};
 const WIDTH = { tests: 0, files: 1, whole: 2 };
 
-/** Carried tests are searched last, and one after the other: a culprit that is found meanwhile may explain them. */
-const urgencyOf = ({ purpose, progress }: Need) =>
-  progress?.scope.carry && URGENCY[purpose] > 0 ? Math.max(URGENCY[purpose], URGENCY.confirm + 0.5) : URGENCY[purpose];
+/** What only adds to an answer. It waits until every failure has one. */
+export const isExtra = (purpose: Purpose): boolean => purpose === 'releases' || purpose === 'pinpoint';
+
+/** Lower goes first. */
+function urgencyOf({ purpose, progress }: Need): number {
+  if (purpose === 'check-machine') return 0;
+  if (purpose === 'reproduce') return 1;
+  if (isExtra(purpose)) return purpose === 'releases' ? 5 : 6;
+  // A culprit that is found meanwhile may explain a carried test.
+  if (progress?.scope.carry) return 4;
+  // A flaky test can use up any number of runs, and a hunt that runs out should have something to show.
+  return purpose === 'confirm' && progress?.candidates.length !== 1 ? 3 : 2;
+}
+
+/** Failures are finished one by one, those with most tests first. A hunt that `isStuck` takes the nearest to its end. */
+export function inTurn(standings: readonly Standing[], { isStuck }: { isStuck: boolean }): Need[] {
+  const left = ({ progress }: Need) =>
+    isStuck && !progress?.scope.carry ? (progress?.candidates.length ?? LIMITS.suspects) : 0;
+  return standings
+    .flatMap(({ answer, failures }) => (isNeed(answer) ? { need: answer, tests: failures.length } : []))
+    .sort((a, b) => urgencyOf(a.need) - urgencyOf(b.need) || left(a.need) - left(b.need) || b.tests - a.tests)
+    .map(({ need }) => need);
+}
+
 const widthOf = ({ select }: Recipe) => WIDTH[select?.level ?? 'whole'];
 const placeOf = (recipe: Recipe) => `${contentKey(recipe)} ${recipe.restart} ${recipe.clean}`;
 const serves = (recipe: Recipe, wanted: Recipe) =>
   recipe.commit === wanted.commit && placeOf(recipe) === placeOf(wanted) && widthOf(recipe) >= widthOf(wanted);
 
-/** Up to `slots` runs that together serve the most failures, the most urgent first. */
-export function chooseExperiments(needs: readonly Need[], slots: number): Experiment[] {
-  const served = (recipe: Recipe) =>
-    needs.filter(({ recipes, upcoming = [] }) => [...recipes, ...upcoming].some((wanted) => serves(recipe, wanted)))
-      .length;
-  // A failure that is nearly settled goes before a flaky one, so that a hunt that runs out of time has something to show.
-  const ranked = needs
-    .map((need) => ({
-      need,
-      served: served(need.recipes[0]!),
-      isSteady: need.purpose !== 'confirm' || isNearlyDone(need),
-    }))
-    .sort(
-      (a, b) => urgencyOf(a.need) - urgencyOf(b.need) || Number(b.isSteady) - Number(a.isSteady) || b.served - a.served,
-    )
-    .map(({ need }) => need);
+/** Up to `slots` runs for needs that are in turn. A run that serves several of them is made once. */
+export function chooseExperiments(ranked: readonly Need[], slots: number): Experiment[] {
   const [first] = ranked;
   if (!first) return [];
-  const isExclusive = ({ purpose }: Need) => URGENCY[purpose] === 0 || URGENCY[purpose] > URGENCY.confirm;
+  const isExclusive = ({ purpose }: Need) => purpose === 'check-machine' || isExtra(purpose);
   const together = ranked.filter((need) => (isExclusive(first) ? need.purpose === first.purpose : !isExclusive(need)));
 
   const chosen: Experiment[] = [];
@@ -59,5 +58,3 @@ export function chooseExperiments(needs: readonly Need[], slots: number): Experi
   }
   return chosen;
 }
-
-const isNearlyDone = ({ progress }: Need) => progress?.candidates.length === 1;

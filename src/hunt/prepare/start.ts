@@ -25,17 +25,11 @@ export async function chooseStart(
         ? { goods: replay.goods, origin: 'log' }
         : undefined;
 
-  const earlier: EarlierHunt[] = [];
-  for (const { saved, occasion } of request.earlier ?? []) {
-    let usable = given ? [] : saved.goods;
-    for (const good of usable)
-      if (!(occasion === 'again' ? await obtainCommit(repository.git, good) : await precedesBad(good))) usable = [];
-    const isResumed = isUnfinished(saved.status) || (occasion === 'later' && saved.culprit !== undefined);
-    if (isResumed && saved.script !== script && options.find === 'break')
-      request.observer.info('An earlier hunt used another script, so its runs are not reused.');
-    earlier.push({ occasion, saved: { ...saved, goods: usable, runs: saved.script === script ? saved.runs : [] } });
-  }
-
+  const earlier = await usableHunts(repository, request, request.earlier ?? [], {
+    bad,
+    script,
+    hasGood: given !== undefined,
+  });
   const asked = earlier.find(({ occasion }) => occasion === 'again');
   const wantsRecord = !asked && options.find === 'break' && (!given || failedTonight);
   const record = wantsRecord ? await request.findRecord?.(precedesBad) : undefined;
@@ -55,6 +49,27 @@ export async function chooseStart(
     );
   }
   return { start, earlier, lastGreen: record?.green, record: failedTonight ? record : undefined };
+}
+
+/** Earlier hunts with only the good commits that lie behind the bad one, and only the runs of this very script. */
+export async function usableHunts(
+  repository: Repository,
+  request: HuntRequest,
+  hunts: readonly EarlierHunt[],
+  { bad, script, hasGood }: { bad: string; script: string; hasGood: boolean },
+): Promise<EarlierHunt[]> {
+  const earlier: EarlierHunt[] = [];
+  for (const { saved, occasion } of hunts) {
+    let usable = hasGood ? [] : saved.goods;
+    for (const good of usable)
+      if (!(occasion === 'again' ? await obtainCommit(repository.git, good) : await precedes(repository, good, bad)))
+        usable = [];
+    const isResumed = isUnfinished(saved.status) || (occasion === 'later' && saved.culprit !== undefined);
+    if (isResumed && saved.script !== script && request.options.find === 'break')
+      request.observer.info('An earlier hunt used another script, so its runs are not reused.');
+    earlier.push({ occasion, saved: { ...saved, goods: usable, runs: saved.script === script ? saved.runs : [] } });
+  }
+  return earlier;
 }
 
 async function precedes(repository: Repository, commit: string, later: string): Promise<boolean> {

@@ -62,7 +62,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
     testMissingAt,
     untestable: found ? undefined : sampleOfSkips(range, result),
     carried: scope?.carry && { from: scope.carry.from, paths: scope.carry.paths },
-    staleBuild: inquiry.staleBuild,
+    staleBuild: inquiry.manner.clean || undefined,
     unknownCommand,
     dependency,
     releaseSearch,

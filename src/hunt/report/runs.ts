@@ -1,6 +1,6 @@
 import type { Finding, Result, RunLine } from '../../formats/report.ts';
 import type { Conclusion } from '../../investigate/conclusion.ts';
-import { verdictOn } from '../../investigate/evidence.ts';
+import { verdictOn, isVoid } from '../../investigate/evidence.ts';
 import type { Inquiry, Scope } from '../../investigate/inquiry.ts';
 import { runsIn } from '../../investigate/scope.ts';
 import { isPlain, type Run } from '../../probe/run.ts';
@@ -17,9 +17,7 @@ export function listRuns(inquiry: Inquiry, { runs, stop, isOwn }: HuntEnd): RunL
     return { ...variantOf(run), applied, stage, ending, milliseconds, value, unreadable };
   };
   const judged = [...inquiry.runs.filter((run) => !tonight.has(run)), ...runs].map((run): RunLine => {
-    const { verdict, reason } = inquiry.voided?.has(run)
-      ? ({ verdict: 'skip', reason: 'machine-fault' } as const)
-      : ((counted.has(run) ? inquiry.judge.read(run) : undefined) ?? {});
+    const { verdict, reason } = ((counted.has(run) || isVoid(inquiry, run)) && inquiry.judge.read(run)) || {};
     return { ...line(run), verdict, reason, reused: !isOwn(run) };
   });
   return stop?.kind === 'aborted' ? [...judged, { ...line(stop.run), reused: false }] : judged;
@@ -27,9 +25,10 @@ export function listRuns(inquiry: Inquiry, { runs, stop, isOwn }: HuntEnd): RunL
 
 /** The run whose output is quoted: the culprit's own, or the one that explains why there is none. */
 export function runToShow({ result, inquiry, scope }: Conclusion, { stop }: HuntEnd): Run | undefined {
-  const { judge, hunt, voided } = inquiry;
+  const { judge, hunt } = inquiry;
   if (result.status === 'aborted' && stop?.kind === 'aborted') return stop.run;
-  if (result.status === 'incomplete' && result.cause === 'environment') return [...(voided ?? [])].at(-1);
+  if (result.status === 'incomplete' && result.cause === 'environment')
+    return inquiry.sequence.findLast((run) => isVoid(inquiry, run));
   const runs = scope ? runsIn(scope) : inquiry.runs.filter(isPlain);
   const failureAt = (commit: string | undefined) => {
     const here = runs.filter((run) => run.commit === commit && run.excerpt !== undefined);
@@ -52,7 +51,7 @@ export function runToShow({ result, inquiry, scope }: Conclusion, { stop }: Hunt
 
 /** The command that runs this finding's own tests, where runs of that kind have shown the failure. */
 export async function narrowCommand({ inquiry }: Conclusion, tests: SharedOutcome['tests'], { machine }: HuntEnd) {
-  const shown = inquiry.narrowed && inquiry.runs.find((run) => run.select && verdictOn(inquiry, run) === 'bad');
+  const shown = inquiry.manner.narrowed && inquiry.runs.find((run) => run.select && verdictOn(inquiry, run) === 'bad');
   if (!shown) return undefined;
   const selection = {
     level: shown.select!.level,

@@ -1,4 +1,5 @@
 import { isUnfinished, type SavedHunt } from '../../formats/saved-hunt.ts';
+import { isVoid } from '../../investigate/evidence.ts';
 import type { Run } from '../../probe/run.ts';
 import { keepOnly, type FailedTest } from '../../runners/results/results.ts';
 import type { HuntEnd } from '../loop/loop.ts';
@@ -20,7 +21,7 @@ export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, s
   const counted = new Set(conclusions.flatMap(({ inquiry }) => inquiry.runs));
   const tonight = new Set(end.runs);
   // An unfinished search may yet want the runs that it has set aside, unless a broken machine made them.
-  const isWanted = (run: Run) => counted.has(run) || (open !== undefined && !open.inquiry.voided?.has(run));
+  const isWanted = (run: Run) => counted.has(run) || (open !== undefined && !isVoid(open.inquiry, run));
   const runs = [...[...counted].filter((run) => !tonight.has(run)), ...end.runs.filter(isWanted)];
   return {
     version: 2,

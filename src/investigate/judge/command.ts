@@ -1,6 +1,5 @@
 import type { Verdict } from '../../engine/evidence.ts';
 import type { SkipReason } from '../../formats/report.ts';
-import { memoizeByIdentity } from '../../memoize.ts';
 import { clearlyDiffer, commonSignature } from '../../probe/output/similarity.ts';
 import { isPlain, type Run } from '../../probe/run.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
@@ -89,7 +88,7 @@ export function judgeCommand(
     if (!passed) return readFailure(run);
     return results?.counts?.ran === 0 && reference?.results?.counts?.ran ? skip('test-missing') : GOOD;
   };
-  return { reference, textOf: ({ excerpt }) => excerpt ?? '', read: memoizeByIdentity(read) };
+  return { reference, textOf: ({ excerpt }) => excerpt ?? '', read };
 }
 
 /** For a hang or a crash that comes beside failing tests, which have judges of their own. */

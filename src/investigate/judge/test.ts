@@ -31,7 +31,7 @@ const failedByTitle = memoizeByIdentity(({ failed }: TestResults) => {
 });
 
 /** The test as older commits have it, in another file or suite: it fails alike there, and is gone at the bad commit. */
-function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]): FailedTest[] {
+export function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]): FailedTest[] {
   const selves = new Map<string, FailedTest>();
   for (const { results, carry } of runs) {
     const namesakes = results && !carry ? (failedByTitle(results).get(test.title) ?? []) : [];
@@ -129,5 +129,5 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
     // The run's own excerpt may be about other tests.
     return sighting.test.message || (run.results!.failed.length === 1 ? (run.excerpt ?? '') : '');
   };
-  return { reference, textOf, read: memoizeByIdentity(read) };
+  return { reference, textOf, read };
 }

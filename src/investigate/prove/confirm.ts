@@ -3,7 +3,7 @@ import { shortId } from '../../git/history.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { explainMerge } from '../explain/merge.ts';
 import type { Scope } from '../inquiry.ts';
-import { isNeed, type Need } from '../need.ts';
+import { isNeed, alongside, type Need } from '../need.ts';
 import { countSides, openScope, ratesOf } from '../scope.ts';
 import { narrowDown, type Narrowed } from '../search/narrow-down.ts';
 import { findLaterPass } from './later-pass.ts';
@@ -19,21 +19,22 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
   if (narrowed.kind === 'need') return withRevertAhead(repeatingLast(narrowed));
   if (narrowed.kind === 'appears') return narrowed;
   const { scope } = narrowed;
-  const { inquiry, graph } = scope;
+  const { graph } = scope;
   if (narrowed.outcome.status !== 'found') return conclude(scope, narrowed.outcome, { checks });
 
   const { culprit, passingParents } = narrowed.outcome;
   const during = (wanted: Need): Need => ({ ...wanted, progress: { scope, candidates: [culprit] } });
   if (!(await ranBefore(scope, culprit, passingParents))) return { kind: 'appears', commit: culprit, scope };
 
+  const repeat = checkRhythm(scope, culprit, passingParents[0]);
   const revert = await checkRevert(scope, culprit);
-  if (isNeed(revert)) return during(revert);
+  if (isNeed(revert))
+    return alongside({ ...during(revert), settled: { scope, result: narrowed.outcome } }, repeat && during(repeat));
   const doubted = revert.doubt ? await narrowDown(scope, revert.doubt) : narrowed;
   if (doubted.kind !== 'outcome') return doubted;
   const { outcome } = doubted;
   if (outcome.status !== 'found') return conclude(scope, outcome, { checks });
 
-  const repeat = checkRhythm(scope, culprit, passingParents[0]);
   if (repeat) return during(repeat);
 
   const rates = ratesOf(countSides(scope, culprit));
@@ -42,7 +43,7 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
   const { passedAt } = later;
   if (passedAt) {
     const restarts = [...scope.restarts, passedAt];
-    const rest = await openScope(inquiry, scope.start, { tip: graph.range.bad, restarts, carry: scope.carry });
+    const rest = await openScope({ ...scope, restarts }, { tip: graph.range.bad, carry: scope.carry });
     const again = await findAndConfirm(rest, { earlierBreak: { culprit, passedAt } });
     const note = `${shortId(culprit)} broke the test, but it passed again at ${shortId(passedAt)}.`;
     return isNeed(again) ? { ...again, note } : again;

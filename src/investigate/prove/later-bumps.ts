@@ -23,7 +23,7 @@ const namesIn = (text: string) =>
 export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion> {
   const { result, scope, inquiry } = answer;
   // An issue's culprit was found before these bumps came.
-  if (result.status !== 'found' || !scope || inquiry.formerCulprit) return answer;
+  if (result.status !== 'found' || !scope || scope.known) return answer;
   const untestedBumps = await untestedBumpsOf(answer);
   if (!untestedBumps?.commits.length) return answer;
 

@@ -36,7 +36,7 @@ export async function findLaterPass(
 
   const likely = undoing.filter(isEligible).slice(0, MOST.undoing);
   // The same doubt has been looked into on an earlier night.
-  const saved = culprit === inquiry.formerCulprit ? inquiry.former?.saved : undefined;
+  const saved = culprit === scope.known?.culprit ? scope.known : undefined;
   const isNews = revert !== saved?.revert || failsOtherwiseAt(scope, saved.bad);
   const isShaken = revert === 'still-fails' || revert === 'gone' || failsOtherwiseAt(scope, culprit);
   if (revert !== 'passes' && !isNews) {

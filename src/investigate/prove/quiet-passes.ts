@@ -96,7 +96,7 @@ async function changesToTest({ inquiry }: Scope, commit: string, holder: string)
 /** Whether the runs on the two sides of a commit show that the passing ones left tests out, whatever their files say. */
 async function wasLeftOut({ inquiry }: Scope, commit: string, sides: { passes: Run[]; failures: Run[] }) {
   const { passes, failures } = sides;
-  const missed = new Set(inquiry.missedNarrowly?.map(contentKey));
+  const missed = new Set(inquiry.sequence.filter((run) => run.select && lacksTest(inquiry, run)).map(contentKey));
   const isMissed = (run: Run) => missed.has(contentKey(run));
   // A test that is missed on both sides has moved since.
   if (passes.length > 0 && passes.every(isMissed) && !failures.some(isMissed)) return true;

@@ -7,7 +7,6 @@ import { hintsFor } from '../hints/hints.ts';
 import type { Inquiry, Scope } from '../inquiry.ts';
 import { isNeed, type Need } from '../need.ts';
 import { countSides, ratesOf } from '../scope.ts';
-import { restsOnStreak } from '../search/prior.ts';
 
 export interface RevertCheck {
   result: RevertResult;
@@ -24,7 +23,6 @@ function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string, onto
 /** Undoes the culprit on top of the bad commit, and looks at this failure alone. */
 export async function checkRevert(scope: Scope, culprit: string, onto?: string): Promise<RevertCheck | Need> {
   const { inquiry } = scope;
-  if (inquiry.revertLast || givesParent(scope, culprit)) return { result: 'passes', doubt: undefined };
   const sides = countSides(scope, culprit);
   const onePassWillDo = await isOnePassEnough(scope, culprit, sides.after.failures);
   const recipe = revertRecipe(scope, culprit, onto);
@@ -35,12 +33,8 @@ export async function checkRevert(scope: Scope, culprit: string, onto?: string):
   return { result: resultOfPatch(inquiry, recipe, behaviour), doubt: doubtFromRevert(countAt(inquiry, recipe)) };
 }
 
-/** Reverting the bad commit itself gives its parent's files. On a streak, having seen those pass is enough. */
-const givesParent = (scope: Scope, culprit: string): boolean =>
-  restsOnStreak(scope) && culprit === scope.inquiry.hunt.bad && scope.graph.parentsOf(culprit).length === 1;
-
 async function isOnePassEnough(scope: Scope, culprit: string, failures: number): Promise<boolean> {
-  const hinted = restsOnStreak(scope) || (await hintsFor(scope)).suspected.has(culprit);
+  const hinted = (await hintsFor(scope)).suspected.has(culprit);
   return trustsOnePass(failures, { hinted, confidence: scope.inquiry.hunt.options.confidence });
 }
 
@@ -54,7 +48,7 @@ export async function withRevertAhead(wanted: Need): Promise<Need> {
   const onePassWillDo = await isOnePassEnough(scope, culprit, countSides(scope, culprit).after.failures + toCome);
   const revert = revertRecipe(scope, culprit);
   const made = runsOf(inquiry, revert);
-  const isSettled = givesParent(scope, culprit) || made.some(({ ending }) => ending.kind === 'not-run');
+  const isSettled = made.some(({ ending }) => ending.kind === 'not-run');
   const left = isSettled ? 0 : Math.max(0, (onePassWillDo ? 1 : 2) - made.length);
   return { ...wanted, upcoming: [...upcoming, ...new Array<Recipe>(left).fill(inquiry.shape(revert))] };
 }

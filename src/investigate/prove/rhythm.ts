@@ -4,7 +4,6 @@ import { verdictOn } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
 import { recipeFor } from '../scope.ts';
-import { restsOnStreak } from '../search/prior.ts';
 
 const PERIODS = [2, 3, 4, 5, 6];
 
@@ -14,7 +13,7 @@ const PERIODS = [2, 3, 4, 5, 6];
  */
 export function checkRhythm(scope: Scope, culprit: string, parent: string | undefined): Need | undefined {
   const { inquiry } = scope;
-  const isWaived = repeatsWaived(inquiry.hunt.options.confidence) > 0 || restsOnStreak(scope) || inquiry.formerCulprit;
+  const isWaived = repeatsWaived(inquiry.hunt.options.confidence) > 0 || scope.known;
   if (parent === undefined || isWaived) return undefined;
   const verdicts = inquiry.sequence.filter(({ stage }) => stage === 'run').map((run) => verdictOn(inquiry, run));
   const onBeat = (beat: number, period: number) =>

@@ -22,7 +22,7 @@ export async function carryTest({ commit, scope: plain }: Appears): Promise<Conc
   if (paths.length === 0) return neverPassed(plain, commit, paths);
 
   const carry = { from: commit, paths, drop: await history.formerNames(paths, commit, plain.start.goods) };
-  const open = (start = plain.start) => openScope(inquiry, start, { tip: commit, restarts: plain.restarts, carry });
+  const open = (start = plain.start) => openScope({ ...plain, start }, { tip: commit, carry });
   const scope = await open();
   const note = `The test does not run before ${shortId(commit)}. Taking it into older commits.`;
   const during = (wanted: Need): Need => ({ progress: { scope, candidates: [commit] }, ...wanted, note });
@@ -105,9 +105,7 @@ async function neverPassed(scope: Scope, commit: string, testFiles: readonly str
   const later = await findLaterPass(scope, commit, { revert: 'untestable', rates: { after: 1, before: 0 } });
   if (isNeed(later)) return { ...later, progress: { scope, candidates: [commit] } };
   if (later.passedAt) {
-    const rest = await findAndConfirm(
-      await openScope(inquiry, scope.start, { restarts: [...scope.restarts, later.passedAt] }),
-    );
+    const rest = await findAndConfirm(await openScope({ ...scope, restarts: [...scope.restarts, later.passedAt] }));
     return rest.kind === 'appears' ? carryTest(rest) : rest;
   }
   // A test that fails half of its runs gets this far once in 2^failures hunts.

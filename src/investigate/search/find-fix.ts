@@ -11,13 +11,16 @@ import { reproduce } from './find-good.ts';
 import { narrowDown } from './narrow-down.ts';
 
 /** Finds the commit that made the test pass, and checks it by picking it onto the commit that fails. */
-export async function findFix(inquiry: Inquiry): Promise<Conclusion | Need> {
+export async function findFix(inquiry: Inquiry, { careful }: { careful: boolean }): Promise<Conclusion | Need> {
   const { bad, start } = inquiry.hunt;
   const unreproduced = reproduce(inquiry);
   if (unreproduced) return isNeed(unreproduced) ? unreproduced : concludeEarly(inquiry, unreproduced);
 
   const good = start.goods[0]!;
-  const range = await openScope(inquiry, { goods: [bad], origin: start.origin }, { tip: good });
+  const range = await openScope(
+    { inquiry, start: { goods: [bad], origin: start.origin }, restarts: [], careful },
+    { tip: good },
+  );
   const narrowed = await narrowDown(range);
   if (narrowed.kind === 'need') return narrowed;
   // A test cannot be said to appear here, where it ran at the older end.

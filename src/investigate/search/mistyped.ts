@@ -33,9 +33,7 @@ export async function checkCommand(inquiry: Inquiry): Promise<Conclusion | Need 
   if (runs.some((run) => unknownWord(inquiry, run) !== word)) return undefined;
   // Without a good commit, a script or target that is missing this far back may still have existed in between.
   if (hunt.start.goods.length === 0 && exitCodeOf(runs[0]!) !== 127) return undefined;
-  const scope = await openScope(inquiry, {
-    ...hunt.start,
-    goods: hunt.start.goods.length > 0 ? hunt.start.goods : [good],
-  });
+  const start = { ...hunt.start, goods: hunt.start.goods.length > 0 ? hunt.start.goods : [good] };
+  const scope = await openScope({ inquiry, start, restarts: [] });
   return conclude(scope, { status: 'good-fails', good }, { unknownCommand: word });
 }

@@ -1,31 +1,28 @@
+import type { EarlierHunt } from '../../formats/saved-hunt.ts';
 import type { Recipe, Run } from '../../probe/run.ts';
 import { countAt, verdictOn } from '../evidence.ts';
-import type { Inquiry, Start } from '../inquiry.ts';
+import type { Inquiry, Start, Footing, HuntContext } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
-
-export interface Resumed {
-  inquiry: Inquiry;
-  start: Start;
-  restarts: readonly string[];
-}
 
 /**
  * Whether last night's culprit still explains the failure, by fresh runs at the bad commit, the culprit and its parent.
  * One of them may be repeated, for a flaky test. If it does, last night's runs count again.
  */
-export async function recheckCulprit(inquiry: Inquiry): Promise<Resumed | Need> {
-  const { hunt, former } = inquiry;
-  const afresh = { inquiry, start: await startFor(inquiry), restarts: [] };
+export async function recheckCulprit(inquiry: Inquiry, former: EarlierHunt | undefined): Promise<Footing | Need> {
+  const { hunt, manner } = inquiry;
+  const afresh = { inquiry, start: await startFor(hunt, former), restarts: [] };
   const culprit = former?.occasion === 'later' ? former.saved.culprit : undefined;
   if (!former || culprit === undefined || afresh.start.goods.length === 0) return afresh;
   const graph = await hunt.history.range(hunt.bad, afresh.start.goods);
   if (graph.numberOf(culprit) === undefined) return afresh;
+  const known = { ...former.saved, culprit };
   // Numbers from another night's machine are not comparable, so only the name is of use.
-  if (hunt.options['metric-pattern']) return { ...afresh, inquiry: { ...inquiry, formerCulprit: culprit } };
+  if (hunt.options['metric-pattern']) return { ...afresh, known };
 
-  const earlierRuns = former.saved.runs.filter((run) => inquiry.narrowed || !run.select);
+  const stored = former.saved.runs.filter((run) => run.clean || !manner.clean);
+  const earlierRuns = stored.filter((run) => manner.narrowed || !run.select);
   const lastNight = (commit: string, verdict: string) =>
-    former.saved.runs.findLast((run) => run.commit === commit && isInRange(run) && verdictOn(inquiry, run) === verdict);
+    stored.findLast((run) => run.commit === commit && isInRange(run) && verdictOn(inquiry, run) === verdict);
   const parents = graph.parentsOf(culprit);
   const parent = parents.find((id) => lastNight(id, 'good')) ?? parents[0];
   const expected = new Map([[hunt.bad, 'bad'], [culprit, 'bad'], ...(parent ? [[parent, 'good'] as const] : [])]);
@@ -52,7 +49,8 @@ export async function recheckCulprit(inquiry: Inquiry): Promise<Resumed | Need> 
   const fresh = new Set(inquiry.runs.map(({ id }) => id));
   const runs = [...earlierRuns.filter(({ id }) => !fresh.has(id)), ...inquiry.runs];
   return {
-    inquiry: { ...inquiry, runs, formerCulprit: culprit },
+    inquiry: { ...inquiry, runs },
+    known,
     start: afresh.start,
     restarts: former.saved.restarts.filter((restart) => graph.includes(culprit, restart)),
   };
@@ -61,7 +59,7 @@ export async function recheckCulprit(inquiry: Inquiry): Promise<Resumed | Need> 
 const isInRange = ({ revert, merge, undo, install }: Run) => !revert && !merge && !undo && !install;
 
 /** The hunt's start, unless that has none, or is later than what a carried test led this failure's issue to. */
-async function startFor({ hunt, former }: Inquiry): Promise<Start> {
+async function startFor(hunt: HuntContext, former: EarlierHunt | undefined): Promise<Start> {
   const { start, history, options } = hunt;
   const goods = former?.saved.goods ?? [];
   if (!former || goods.length === 0) return start;

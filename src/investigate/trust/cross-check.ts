@@ -16,14 +16,19 @@ const isOfRange = ({ revert, merge, undo, install }: Run) => !revert && !merge &
  * failure that an answer rests on is run once more widely: with its file or, if it never passed alone or the revert
  * did not help, with everything.
  */
-export function crossCheck(conclusion: Conclusion, wider: Inquiry, whole: Inquiry): Need | undefined {
-  const { result, inquiry, scope, checks } = conclusion;
+export function crossCheck(
+  finding: Pick<Conclusion, 'result' | 'scope' | 'checks'>,
+  wider: Inquiry,
+  whole: Inquiry,
+): Need | undefined {
+  const { result, scope, checks } = finding;
+  if (!scope || result.status === 'incomplete' || scope.known) return undefined;
+  const { inquiry } = scope;
   const { hunt } = inquiry;
-  if (!scope || result.status === 'incomplete' || inquiry.formerCulprit) return undefined;
   const hasPassed = inquiry.runs.some((run) => run.select && verdictOn(inquiry, run) === 'good');
   if (hasPassed && (result.status !== 'found' || hunt.options.find === 'fix')) return undefined;
   const isInDoubt = !hasPassed || checks?.revert === 'still-fails' || checks?.revert === 'gone';
-  if (!isInDoubt && !wider.narrowed) return undefined;
+  if (!isInDoubt && !wider.manner.narrowed) return undefined;
 
   const candidates =
     result.status === 'found' ? [result.culprit] : result.status === 'ambiguous' ? result.candidates : [];

@@ -1,11 +1,9 @@
-import { median } from '../../engine/statistics.ts';
 import type { Recipe, Run } from '../../probe/run.ts';
 import { concludeEarly, type Conclusion } from '../conclusion.ts';
-import { count, countAt, lacksTest, runsOf, verdictOn } from '../evidence.ts';
+import { count, countAt, lacksTest, runsOf, verdictOn, shareOfSuite } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { failAlike } from '../judge/test.ts';
-import { isNeed, need, type Need } from '../need.ts';
-import { countSides } from '../scope.ts';
+import { isNeed, need, alongside, type Need } from '../need.ts';
 import { crossCheck, findDisagreement } from './cross-check.ts';
 
 export type Select = NonNullable<Recipe['select']>;
@@ -15,7 +13,6 @@ type Search = (inquiry: Inquiry) => Promise<Conclusion | Need>;
 const TRIES_AT_BAD = { least: 2, most: 24, share: 0.2 };
 // After that many narrow runs without the failure, the whole command gets only a few.
 const WHOLE_RUNS_AT_BAD = { passes: 3, failures: 2 };
-const CHEAP = 0.1;
 /** Skips that the whole command would get too. */
 const NOT_THE_SELECTIONS_FAULT =
   /^(setup-failed|install-failed|exit-125|test-skipped|conflict|no-change|checkout|submodule|no-directory)$/;
@@ -45,8 +42,10 @@ export async function withFewerTests(
     if (disagrees) return disagrees;
 
     const answer = await search(narrow);
-    if (isNeed(answer)) return isNeed(trial) ? { ...answer, recipes: [...trial.recipes, ...answer.recipes] } : answer;
-    if (!isNeed(trial)) return crossCheck(answer, wider, whole) ?? withExtraCare(narrow, answer, search);
+    if (isNeed(trial)) {
+      if (isNeed(answer)) return { ...answer, recipes: [...trial.recipes, ...answer.recipes] };
+    } else if (isNeed(answer)) return alongside(answer, answer.settled && crossCheck(answer.settled, wider, whole));
+    else return crossCheck(answer, wider, whole) ?? answer;
   }
   return (passedNarrowly ? settleRareFailure(given, whole) : undefined) ?? search(whole);
 }
@@ -87,8 +86,7 @@ function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
     return given.shape(select ? { ...recipe, select } : recipe);
   };
   const runs = given.runs.filter((run) => !run.select || (levels.includes(run.select.level) && isConclusive(run)));
-  const missedNarrowly = given.runs.filter((run) => run.select && lacksTest(given, run));
-  return { ...given, runs, shape, missedNarrowly, narrowed: selects.length > 0 };
+  return { ...given, runs, shape, manner: { ...given.manner, narrowed: selects.length > 0 } };
 }
 
 function tryAtBad(given: Inquiry, narrow: Inquiry, select: Select): 'fails' | 'passes' | 'differs' | Need {
@@ -105,30 +103,6 @@ function tryAtBad(given: Inquiry, narrow: Inquiry, select: Select): 'fails' | 'p
   const mayGoOn = tries.length < TRIES_AT_BAD.most && shareOfSuite(given, tries) < TRIES_AT_BAD.share;
   if (tries.length >= least && !mayGoOn) return 'passes';
   return { ...need(narrow, 'reproduce', [{ commit: hunt.bad }]), note: 'Running only what failed.' };
-}
-
-/** What some runs cost in all, in runs of the whole suite: by time or by tests, whichever is more. */
-function shareOfSuite({ hunt, judge, runs: all }: Inquiry, runs: readonly Run[]): number {
-  const suite = all.find((run) => !run.select && run.commit === hunt.bad && run.testMilliseconds) ?? judge.reference!;
-  const share = (measure: (run: Run) => number | undefined) =>
-    measure(suite) ? runs.reduce((sum, run) => sum + (measure(run) ?? 0), 0) / measure(suite)! : undefined;
-  const shares = [share((run) => run.testMilliseconds), share((run) => run.results?.counts?.ran)];
-  return shares.every((value) => value === undefined) ? runs.length : Math.max(...shares.map((value) => value ?? 0));
-}
-
-/** Cheap runs buy certainty: for as long as they have cost less than one whole run, or the test has proved flaky. */
-async function withExtraCare(narrow: Inquiry, usual: Conclusion, search: Search): Promise<Conclusion | Need> {
-  if (usual.result.status !== 'found' || usual.inquiry.formerCulprit) return usual;
-  const spent = narrow.runs.filter((run) => run.select && !run.undo && run.stage === 'run');
-  const typical = spent.length > 0 ? median(spent.map((run) => shareOfSuite(narrow, [run]))) : 1;
-  if (typical >= CHEAP || narrow.hunt.options.confidence < 0.99) return usual;
-
-  const careful = await search({ ...narrow, extraCare: true });
-  if (!isNeed(careful)) return careful;
-  const { after, before } = countSides(usual.scope!, usual.result.culprit);
-  // Some is kept back for finding the lines.
-  const isAffordable = after.passes + before.failures > 0 || shareOfSuite(narrow, spent) < 0.8;
-  return isAffordable && narrow.mayRun('confirm') ? careful : usual;
 }
 
 /** The test passes by itself. Either it needs its neighbours to fail, or it is flaky and seldom fails at all. */

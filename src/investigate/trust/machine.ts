@@ -4,6 +4,7 @@ import { contentKey, recipeSchema, type Recipe, type Run } from '../../probe/run
 import { concludeEarly, type Conclusion } from '../conclusion.ts';
 import { lacksTest, runsOf, verdictOn } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
+import { skip } from '../judge/command.ts';
 import { failAlike } from '../judge/test.ts';
 import { isNeed, need, type Need } from '../need.ts';
 
@@ -40,7 +41,7 @@ export async function withHealthyMachine(
   if (given.hunt.options['metric-pattern'] || !given.judge.reference) return search(given);
   const streaks = findStreaks(given);
   const voided = new Set(streaks.flatMap((streak) => (isBroken(given, streak) ? voidRuns(given, streak) : [])));
-  const inquiry = voided.size === 0 ? given : { ...given, runs: given.runs.filter((run) => !voided.has(run)), voided };
+  const inquiry = voided.size === 0 ? given : without(given, voided);
   const answer = await search(inquiry);
 
   const last = streaks.at(-1)!;
@@ -68,6 +69,12 @@ export async function withHealthyMachine(
     ...concludeEarly(inquiry, { ...result, candidates }),
     scope: progress?.scope ?? (isNeed(answer) ? undefined : answer.scope),
   };
+}
+
+function without(inquiry: Inquiry, voided: ReadonlySet<Run>): Inquiry {
+  const { judge, runs } = inquiry;
+  const read = (run: Run) => (voided.has(run) ? skip('machine-fault') : judge.read(run));
+  return { ...inquiry, judge: { ...judge, read }, runs: runs.filter((run) => !voided.has(run)) };
 }
 
 function findStreaks(inquiry: Inquiry): Streak[] {

@@ -22,11 +22,7 @@ export async function withFreshBuilds(given: Inquiry, search: Search): Promise<C
     ...given,
     runs: given.runs.filter((run) => run.clean),
     shape: (recipe) => given.shape({ ...recipe, clean: true }),
-    former: given.former && {
-      ...given.former,
-      saved: { ...given.former.saved, runs: given.former.saved.runs.filter((run) => run.clean) },
-    },
-    staleBuild: true,
+    manner: { ...given.manner, clean: true },
   };
   // A test that is flaky there too is simply flaky, and then all runs count.
   if (contradictions(fresh).length > 0) return search(given);
@@ -61,8 +57,8 @@ function contradictions(inquiry: Inquiry): string[] {
 /** A build that is never redone makes the good commit fail, or a bystander look like the culprit. */
 function doubtedBy(answer: Conclusion | Need): string[] {
   if (isNeed(answer) || answer.unknownCommand !== undefined) return [];
-  const { result, checks, inquiry } = answer;
+  const { result, checks, scope } = answer;
   if (result.status === 'good-fails') return [result.good];
-  const isShaken = checks?.revert === 'still-fails' && !inquiry.formerCulprit;
+  const isShaken = checks?.revert === 'still-fails' && !scope?.known;
   return result.status === 'found' && isShaken ? [result.culprit, ...result.passingParents] : [];
 }

@@ -198,3 +198,41 @@ it('walks on for an older failure when it resumes an unfinished walk', async () 
   const resumed = await simulate(repository, { good: null, run, earlier: storedBy(cut) });
   expect([cut.status, ...findingsOf(repository, resumed)]).toEqual(['incomplete', ['9', 'tax'], ['38', 'post']]);
 });
+
+describe('360 failing tests', () => {
+  /** Each culprit breaks as many tests as `broken` gives for it. */
+  function huntAmong(broken, inputs) {
+    const culprits = Object.keys(broken);
+    const tests = culprits.flatMap((commit) =>
+      Array.from({ length: broken[commit] }, (_, index) => ({
+        title: `t${commit} ${index}`,
+        check: ({ has }) => !has(`src/${commit}x`),
+      })),
+    );
+    const changes = Object.fromEntries(culprits.map((commit) => [commit, { [`src/${commit}x`]: '' }]));
+    return simulate(line(400, changes), { run: suite(tests, { testMs: 1 }), inputs });
+  }
+  const named = ({ report }) => report.findings.filter(({ commit }) => commit !== null);
+
+  it('have the culprit of most of them confirmed first', async () => {
+    const hunt = await huntAmong({ 30: 90, 70: 90, 150: 60, 333: 120 }, { 'max-runs': 24 });
+    expect(named(hunt).map(({ tests }) => tests.length)).toEqual([120]);
+  });
+
+  it('with a culprit each do not use up the runs before one is confirmed', async () => {
+    const hunt = await huntAmong(Object.fromEntries(Array.from({ length: 360 }, (_, at) => [at + 1, 1])), {
+      'max-runs': 50,
+    });
+    expect(named(hunt).length).toBeGreaterThan(0);
+  });
+});
+
+it('a culprit that another job files meanwhile is only checked', async () => {
+  const repository = line(1024, { 700: { bug: '' } });
+  const run = ({ has }) => !has('bug');
+  const first = await simulate(repository, { run });
+  const news = [[{ saved: first.savedFor(first.report.findings), occasion: 'later' }]];
+  const second = await simulate(repository, { run, lookAgain: async () => news.pop() });
+  expect(second.culprit).toBe('700');
+  expect(second.calls.length).toBeLessThanOrEqual(5);
+});

@@ -1,10 +1,11 @@
 import { lockedTogether } from '../../../dependencies/ecosystems.ts';
 import type { Rates } from '../../../engine/rates.ts';
+import type { RevertResult } from '../../../formats/report.ts';
 import { pathOf, type Hunk } from '../../../git/hunks.ts';
 import type { Recipe } from '../../../probe/run.ts';
 import type { Conclusion } from '../../conclusion.ts';
 import { behaviourOf, countAt, runsOf } from '../../evidence.ts';
-import type { Inquiry, Scope } from '../../inquiry.ts';
+import type { Inquiry, Scope, Found } from '../../inquiry.ts';
 import { filesOfTest, isTestFile } from '../../judge/test-files.ts';
 import { isNeed, need, type Need } from '../../need.ts';
 import { countSides, ratesOf, recipeFor } from '../../scope.ts';
@@ -22,19 +23,24 @@ const HUNK_GAP = 6;
 // The group of the lock files and their manifests, which no path can be mistaken for.
 const BUMP = '';
 
+type Guilty = NonNullable<Conclusion['guilty']>;
+
 /** Inside the culprit, finds a smallest set of hunks whose removal makes the test pass. */
-export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
-  const { result, scope, inquiry } = found;
+export async function findLines(
+  scope: Scope,
+  result: Found,
+  revert?: RevertResult,
+): Promise<Guilty | Need | undefined> {
+  const { inquiry } = scope;
   const { history, options } = inquiry.hunt;
-  if (result.status !== 'found' || !scope || !options.pinpoint || options.find === 'fix' || found.testAddedBy)
-    return found;
+  if (!options.pinpoint || options.find === 'fix') return undefined;
   const { culprit } = result;
   const all = await history.hunksOf(culprit);
   // Taking everything out gives the first parent, which must be one that passes.
-  if (all.length === 0 || result.passingParents[0] !== scope.graph.parentsOf(culprit)[0]) return found;
+  if (all.length === 0 || result.passingParents[0] !== scope.graph.parentsOf(culprit)[0]) return undefined;
   // Of a bump, the packages that it moved say more than its lines.
   const locked = lockedTogether([...new Set(all.map(pathOf))]);
-  if (all.every((hunk) => locked.has(pathOf(hunk)))) return found;
+  if (all.every((hunk) => locked.has(pathOf(hunk)))) return undefined;
 
   const rates = ratesSoFar(scope, culprit);
   const recipeWithout = (hunks: readonly number[]): Recipe => ({
@@ -42,18 +48,16 @@ export async function findLines(found: Conclusion): Promise<Conclusion | Need> {
     undo: { of: culprit, hunks: hunks.toSorted((a, b) => a - b) },
   });
   const guilty = isOneHunk(all) ? [...all.keys()] : await search(inquiry, culprit, all, recipeWithout, rates);
-  if (isNeed(guilty)) return inquiry.mayRun('pinpoint') ? guilty : found;
-  if (!guilty) return found;
+  if (isNeed(guilty)) return inquiry.mayRun('pinpoint') ? guilty : undefined;
+  if (!guilty) return undefined;
 
-  const known = { ...found, guilty: { all, places: guilty } };
-  if (found.checks?.revert !== 'conflicts' || guilty.length === all.length) return known;
+  const known = { all, places: guilty };
+  if (revert !== 'conflicts' || guilty.length === all.length) return known;
 
   const atBad = { commit: inquiry.hunt.bad, undo: recipeWithout(guilty).undo };
   const cures = tryOut(inquiry, atBad, rates, { ...TO_BE_SURE, passes: 2 });
   if (isNeed(cures)) return inquiry.mayRun('pinpoint') ? cures : known;
-  return cures === 'passes'
-    ? { ...known, guilty: { ...known.guilty, patch: runsOf(inquiry, atBad).at(-1)!.patch } }
-    : known;
+  return cures === 'passes' ? { ...known, patch: runsOf(inquiry, atBad).at(-1)!.patch } : known;
 }
 
 /** With what the search for the lines has itself shown: a set of hunks that has both failed and passed. */

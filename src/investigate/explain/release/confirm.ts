@@ -5,6 +5,7 @@ import { holdingBack, withRelease, type Limits, type PackageSet } from '../../..
 import { pinFor } from '../../../dependencies/releases/pins.ts';
 import { pulledInBy } from '../../../dependencies/releases/relations.ts';
 import { publishedAt, type Upgrade } from '../../../dependencies/releases/timeline.ts';
+import type { EarlierHunt } from '../../../formats/saved-hunt.ts';
 import { isNeed, type Need } from '../../need.ts';
 import { REPEATS, type Trials } from './trials.ts';
 
@@ -79,8 +80,11 @@ export function confirmRelease(
 }
 
 /** On a later night: whether the release that an issue names is still installed, and its pin still cures the test. */
-export function recheckRelease(trials: Trials, tonight: PackageSet): BrokenRelease | Need | undefined {
-  const { former } = trials.inquiry;
+export function recheckRelease(
+  trials: Trials,
+  tonight: PackageSet,
+  former: EarlierHunt | undefined,
+): BrokenRelease | Need | undefined {
   const { name = '', from, to = '' } = (former?.occasion === 'later' && former.saved.dependency) || {};
   if (!PACKAGE_NAME.test(name) || !from || !VERSION.test(from) || !VERSION.test(to)) return undefined;
   const release = { name, from, to };

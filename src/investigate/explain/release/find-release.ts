@@ -2,6 +2,7 @@ import type { DependencyDetails, Move, ReleaseSearch } from '../../../dependenci
 import type { InstallProblem } from '../../../dependencies/install.ts';
 import { isLasting } from '../../../dependencies/problems.ts';
 import { floatingTargets, namesInstaller, setupToSuggest } from '../../../dependencies/releases/targets.ts';
+import type { EarlierHunt } from '../../../formats/saved-hunt.ts';
 import type { Conclusion } from '../../conclusion.ts';
 import { isNeed, type Need } from '../../need.ts';
 import { confirmRelease, recheckRelease } from './confirm.ts';
@@ -20,7 +21,7 @@ const MOST_SUSPECTS = 50;
 const FIRST_CONFIDENCE = 0.7;
 
 /** For a failure that the good commit has too: looks for the release of a dependency that brought it. */
-export async function findRelease(conclusion: Conclusion): Promise<Conclusion | Need> {
+export async function findRelease(conclusion: Conclusion, former: EarlierHunt | undefined): Promise<Conclusion | Need> {
   const { result, inquiry, scope } = conclusion;
   const { options, history, bad, directory = '' } = inquiry.hunt;
   if (result.status !== 'good-fails' || !options['search-releases'] || options['metric-pattern']) return conclusion;
@@ -38,7 +39,7 @@ export async function findRelease(conclusion: Conclusion): Promise<Conclusion | 
 
   const answers: Answer[] = [];
   for (const target of await floatingTargets(setup, directory, tree)) {
-    const answer = await withinBounds(new Trials(inquiry, { ...target, setup }, base));
+    const answer = await withinBounds(new Trials(inquiry, { ...target, setup }, base), former);
     if (isNeed(answer)) return answer;
     if (answer.dependency) return { ...conclusion, ...answer };
     if (answer.releaseSearch) answers.push(answer);
@@ -52,17 +53,21 @@ export async function findRelease(conclusion: Conclusion): Promise<Conclusion | 
   };
 }
 
-async function withinBounds(trials: Trials): Promise<Answer | Need> {
+async function withinBounds(trials: Trials, former: EarlierHunt | undefined): Promise<Answer | Need> {
   const outages = trials.runs.flatMap(({ installed }) => installed?.problem ?? []).filter(isLasting);
   const installs = new Set(trials.runs.map(({ install }) => JSON.stringify([install?.before, install?.hold])));
   // A slow registry has cost a whole timeout already.
   const outage = outages.find(({ cause }) => cause === 'slow') ?? outages[MOST_OUTAGES - 1];
   const mayRun = trials.inquiry.mayRun('releases') && installs.size < MOST_INSTALLS;
-  return searchReleases(trials, outage ?? (mayRun ? undefined : { cause: 'out-of-budget' }));
+  return searchReleases(trials, former, outage ?? (mayRun ? undefined : { cause: 'out-of-budget' }));
 }
 
 /** With an `obstacle` no more runs are to be had, so it says how far it got. */
-async function searchReleases(trials: Trials, obstacle: InstallProblem | undefined): Promise<Answer | Need> {
+async function searchReleases(
+  trials: Trials,
+  former: EarlierHunt | undefined,
+  obstacle: InstallProblem | undefined,
+): Promise<Answer | Need> {
   const early = (wanted: Need) => (obstacle ? { releaseSearch: unavailable(obstacle) } : wanted);
   const tonight = trials.setOf({});
   if (tonight?.packages.length === 0) {
@@ -80,7 +85,7 @@ async function searchReleases(trials: Trials, obstacle: InstallProblem | undefin
     };
   }
 
-  const known = recheckRelease(trials, tonight);
+  const known = recheckRelease(trials, tonight, former);
   if (known) return isNeed(known) ? early(known) : { dependency: known };
   const old = await findOldSet(trials, tonight);
   if (isNeed(old)) return early(old);

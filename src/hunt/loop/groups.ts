@@ -1,0 +1,104 @@
+import { isUnfinished } from '../../formats/saved-hunt.ts';
+import type { Conclusion } from '../../investigate/conclusion.ts';
+import type { Judge, HuntContext } from '../../investigate/inquiry.ts';
+import { isWrittenIn } from '../../investigate/judge/test-files.ts';
+import { formerSelves, judgeTest } from '../../investigate/judge/test.ts';
+import { isNeed, type Need } from '../../investigate/need.ts';
+import type { Run } from '../../probe/run.ts';
+import type { FailedTest } from '../../runners/results/schema.ts';
+import type { Failure } from './failures.ts';
+import { formerHuntOf, testOf } from './inquiries.ts';
+
+/** How one test has behaved in the runs that were read so far. */
+interface Track {
+  reference: Run;
+  judge: Judge;
+  /** The ids under which older commits have it. */
+  selves: Set<string>;
+  runsRead: number;
+  /** Equal for tests that have behaved alike. */
+  behaviour: number;
+}
+
+/** Sorts failures into those that have behaved alike, so that one can speak for all. Each run is read only once. */
+export class Groups {
+  readonly #hunt: HuntContext;
+  readonly #tracks = new Map<string, Track>();
+  readonly #behaviours = new Map<string, number>();
+
+  constructor(hunt: HuntContext) {
+    this.#hunt = hunt;
+  }
+
+  /** `runs` only ever grows. */
+  of(failures: readonly Failure[], runs: readonly Run[]): Failure[][] {
+    const groups = new Map<number | string, Failure[]>();
+    for (const failure of failures) {
+      const key = failure.kind === 'test' ? this.#follow(failure, runs).behaviour : failure.kind;
+      (groups.get(key) ?? groups.set(key, []).get(key)!).push(failure);
+    }
+    return [...groups.values()];
+  }
+
+  #follow({ test, reference }: Failure & { kind: 'test' }, runs: readonly Run[]): Track {
+    const known = this.#tracks.get(test.id);
+    const isCurrent =
+      known?.reference === reference &&
+      formerSelves(test, reference.results!, runs.slice(known.runsRead)).every(({ id }) => known.selves.has(id));
+    const track = isCurrent ? known : this.#begin(test, reference, runs);
+    this.#tracks.set(test.id, track);
+    this.#read(track, runs.slice(track.runsRead));
+    track.runsRead = runs.length;
+    return track;
+  }
+
+  #begin(test: FailedTest, reference: Run, runs: readonly Run[]): Track {
+    const { saved } = formerHuntOf(this.#hunt, test) ?? {};
+    const all = [...(saved?.runs ?? []), ...runs];
+    const issue = this.#hunt.earlier.findIndex((earlier) => earlier.saved.tests === saved?.tests);
+    const track = {
+      reference,
+      judge: judgeTest(this.#hunt, test, reference, all),
+      selves: new Set(formerSelves(test, reference.results!, all).map(({ id }) => id)),
+      runsRead: 0,
+      behaviour: this.#numberOf(`issue ${issue} ${test.wholeFile}`),
+    };
+    if (saved && isUnfinished(saved.status)) this.#read(track, saved.runs);
+    return track;
+  }
+
+  #read(track: Track, runs: readonly Run[]): void {
+    for (const run of runs) {
+      const { verdict, reason, unlisted } = track.judge.read(run) ?? {};
+      track.behaviour = this.#numberOf(`${track.behaviour} ${reason ?? (unlisted ? 'unlisted' : verdict)}`);
+    }
+  }
+
+  #numberOf(behaviour: string): number {
+    if (!this.#behaviours.has(behaviour)) this.#behaviours.set(behaviour, this.#behaviours.size);
+    return this.#behaviours.get(behaviour)!;
+  }
+}
+
+/**
+ * Tests that look alike in every run may still differ in whether they were there before the culprit. That can only be
+ * so where the culprit changed their file, so each such file's old and new tests are looked into by themselves.
+ * The first part keeps the answer.
+ */
+export async function splitByChangedFile(failures: Failure[], answer: Conclusion | Need): Promise<Failure[][]> {
+  if (failures.length === 1 || isNeed(answer)) return [failures];
+  const { result, scope, inquiry, testAddedBy } = answer;
+  const commit = scope?.carry?.from ?? testAddedBy ?? (result.status === 'found' ? result.culprit : undefined);
+  if (commit === undefined) return [failures];
+  const { history } = inquiry.hunt;
+  const changed = (await history.filesChangedBy(commit)).map(({ path }) => path);
+  const [parent = commit] = scope?.graph.parentsOf(commit) ?? [];
+  const parts = new Map<string | undefined, Failure[]>();
+  for (const failure of failures) {
+    const { file, title = '' } = testOf(failure) ?? {};
+    const home = file === undefined ? undefined : changed.find((path) => `/${path}`.endsWith(`/${file}`));
+    const key = home && `${await isWrittenIn(history, parent, [home], title)} ${home}`;
+    (parts.get(key) ?? parts.set(key, []).get(key)!).push(failure);
+  }
+  return [...parts.values()];
+}
