@@ -1,7 +1,5 @@
-import { resolve } from 'node:path';
 import { GitError, simpleGit } from 'simple-git';
 import { UserError } from '../errors.ts';
-import { launch } from './launcher.ts';
 
 export interface GitSettings {
   /** Passed in the environment, never on a command line, since it may hold a credential. */
@@ -47,18 +45,6 @@ const FIXED_CONFIG = {
 };
 
 const CONFIG_LINES = Object.entries(FIXED_CONFIG).map(([key, value]) => `${key}=${value}`);
-
-// These are most of a hunt's calls. They only read, so they can be left unfinished or run twice.
-const READING_COMMANDS = [
-  'diff-index',
-  'for-each-ref',
-  'log',
-  'ls-files',
-  'ls-tree',
-  'rev-list',
-  'rev-parse',
-  'status',
-];
 
 const FIXED_ENV = {
   GIT_TERMINAL_PROMPT: '0',
@@ -107,18 +93,7 @@ export class Git {
     return this.with({ signal: undefined });
   }
 
-  async run(args: readonly string[], options?: CallOptions): Promise<string> {
-    const { signal } = this.#settings;
-    signal?.throwIfAborted();
-    if (!options && READING_COMMANDS.includes(args[0]!)) {
-      const command = ['git', '-C', resolve(this.directory), ...CONFIG_LINES.flatMap((line) => ['-c', line]), ...args];
-      const output = await launch(command, this.#env, signal && AbortSignal.any([signal]));
-      if (output) return output.toString();
-    }
-    return this.#runAsChild(args, options);
-  }
-
-  async #runAsChild(args: readonly string[], { input, silenceMs, onOutput }: CallOptions = {}): Promise<string> {
+  async run(args: readonly string[], { input, silenceMs, onOutput }: CallOptions = {}): Promise<string> {
     const { signal } = this.#settings;
     signal?.throwIfAborted();
     const env = this.#env;
