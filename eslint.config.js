@@ -25,7 +25,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   layer(['engine'], '^(?!\\./)'),
-  layer(['runners'], '~(?!secrets|memoize|limits|errors)|^node:(fs|child_process)'),
+  layer(['runners'], '~(?!secrets|memoize|group-by|limits|errors)|^node:(fs|child_process)'),
   layer(
     ['git', 'workspace', 'probe', 'dependencies', 'formats'],
     '~(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/',

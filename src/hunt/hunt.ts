@@ -1,4 +1,5 @@
 import { join, resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { readPlan, writePlan } from '../formats/plan-file.ts';
 import { StateFolder } from '../formats/state-folder.ts';
 import { count } from '../investigate/evidence.ts';
@@ -21,6 +22,8 @@ import type { HuntRequest, HuntResult } from './request.ts';
 /** Options in, one result out. However it ends, the checkout is as it was by the time this settles. */
 export async function hunt(request: HuntRequest): Promise<HuntResult> {
   const began = performance.now();
+  // Reading output makes much garbage, which V8 lets pile up to four times what is live. A large process is slow to fork.
+  setFlagsFromString('--heap-growing-percent=30');
   try {
     return await withEquipment(request, (equipment) => huntWith(request, equipment, () => performance.now() - began));
   } catch (error) {

@@ -1,4 +1,5 @@
 import { isUnfinished } from '../../formats/saved-hunt.ts';
+import { groupBy } from '../../group-by.ts';
 import type { Conclusion } from '../../investigate/conclusion.ts';
 import type { Judge, HuntContext } from '../../investigate/inquiry.ts';
 import { isWrittenIn } from '../../investigate/judge/test-files.ts';
@@ -32,12 +33,9 @@ export class Groups {
 
   /** `runs` only ever grows. */
   of(failures: readonly Failure[], runs: readonly Run[]): Failure[][] {
-    const groups = new Map<number | string, Failure[]>();
-    for (const failure of failures) {
-      const key = failure.kind === 'test' ? this.#follow(failure, runs).behaviour : failure.kind;
-      (groups.get(key) ?? groups.set(key, []).get(key)!).push(failure);
-    }
-    return [...groups.values()];
+    const keyOf = (failure: Failure) =>
+      failure.kind === 'test' ? this.#follow(failure, runs).behaviour : failure.kind;
+    return [...groupBy(failures, keyOf).values()];
   }
 
   #follow({ test, reference }: Failure & { kind: 'test' }, runs: readonly Run[]): Track {

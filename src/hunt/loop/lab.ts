@@ -4,7 +4,9 @@ import type { HuntContext } from '../../investigate/inquiry.ts';
 import { asksToAbort, setupFails } from '../../investigate/judge/command.ts';
 import type { Need } from '../../investigate/need.ts';
 import type { Machine } from '../../investigate/ports.ts';
+import { memoize } from '../../memoize.ts';
 import { contentKey, isPlain, type Recipe, type Run } from '../../probe/run.ts';
+import type { FailedTest } from '../../runners/results/schema.ts';
 import type { Observer } from '../observer.ts';
 import { variantOf } from '../report/variant.ts';
 import type { Experiment } from './schedule.ts';
@@ -43,6 +45,8 @@ export class Lab {
   readonly #runs: Run[];
   readonly #own = new Set<Run>();
   readonly #settings: LabSettings;
+  /** Thousands of tests may fail in just the same way in hundreds of runs, and one copy of each will do. */
+  readonly #shared = memoize((test: FailedTest) => test);
   /** What each slot last tested. */
   readonly #slots: (string | undefined)[];
 
@@ -152,6 +156,7 @@ export class Lab {
     const isRepeat = () =>
       this.#runs.some((other) => contentKey(other) === contentKey(run) && other.select?.key === run.select?.key);
     if (run.ending.kind === 'not-run' && run.stage === 'setup' && !isRepeat()) this.started--;
+    if (run.results) run.results.failed = run.results.failed.map((test) => this.#shared(test));
     this.#runs.push(run);
     this.#own.add(run);
     onRun(run);

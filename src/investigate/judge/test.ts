@@ -1,3 +1,4 @@
+import { groupBy } from '../../group-by.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import { tellingWords } from '../../probe/output/failure-lines.ts';
 import { clearlyDiffer } from '../../probe/output/similarity.ts';
@@ -24,18 +25,15 @@ export function failAlike(one: string, other: string): boolean {
 }
 
 const isSeen = ({ status }: Sighting) => status === 'failed' || status === 'passed' || status === 'skipped';
-const failedByTitle = memoizeByIdentity(({ failed }: TestResults) => {
-  const titles = new Map<string, FailedTest[]>();
-  for (const test of failed) (titles.get(test.title) ?? titles.set(test.title, []).get(test.title)!).push(test);
-  return titles;
-});
+const failedByTitle = memoizeByIdentity(({ failed }: TestResults) => groupBy(failed, ({ title }) => title));
 
 /** The test as older commits have it, in another file or suite: it fails alike there, and is gone at the bad commit. */
 export function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]): FailedTest[] {
   const selves = new Map<string, FailedTest>();
   for (const { results, carry } of runs) {
-    const namesakes = results && !carry ? (failedByTitle(results).get(test.title) ?? []) : [];
-    if (namesakes.length !== 1 || namesakes[0]!.id === test.id || isSeen(lookUp(results!, test))) continue;
+    if (!results || carry || isSeen(lookUp(results, test))) continue;
+    const namesakes = failedByTitle(results).get(test.title) ?? [];
+    if (namesakes.length !== 1 || namesakes[0]!.id === test.id) continue;
     const [other] = namesakes as [FailedTest];
     if (!isSeen(lookUp(atBad, other)) && other.message !== '' && failAlike(other.message, test.message))
       selves.set(other.id, other);

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 
 export const ID_LENGTH = 10;
 
 export const testId = (...parts: (string | number)[]): string =>
-  createHash('sha1').update(parts.join('\0')).digest('base64url').slice(0, ID_LENGTH);
+  hash('sha1', parts.join('\0'), 'base64url').slice(0, ID_LENGTH);
 
 export const packIds = (ids: readonly string[]): string => ids.toSorted().join('');
 

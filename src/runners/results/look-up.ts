@@ -1,3 +1,5 @@
+import { groupBy } from '../../group-by.ts';
+import { memoizeByIdentity } from '../../memoize.ts';
 import { stableName } from '../reading/names.ts';
 import { countId, hasId, packIds, testId } from './ids.ts';
 import { isSameFile } from './paths.ts';
@@ -18,35 +20,14 @@ export type Sighting =
 const listedId = (test: Test) => test.listedAs ?? test.id;
 const mayShareFile = (a: Test, b: Test) => !a.file || !b.file || isSameFile(a.file, b.file);
 
-interface Index {
-  byId: Map<string, FailedTest[]>;
-  names: Set<string>;
-  wholeFiles: FailedTest[];
-}
-
-// Thousands of tests may be looked up in a run with thousands of failures.
-const indexes = new WeakMap<readonly FailedTest[], Index>();
-
-function indexOf({ failed }: TestResults): Index {
-  const known = indexes.get(failed);
-  if (known) return known;
-  const byId = new Map<string, FailedTest[]>();
-  for (const test of failed) {
-    if (byId.has(listedId(test))) byId.get(listedId(test))!.push(test);
-    else byId.set(listedId(test), [test]);
-  }
-  const index = {
-    byId,
-    names: new Set(failed.map(({ name }) => name)),
-    wholeFiles: failed.filter(({ wholeFile }) => wholeFile),
-  };
-  indexes.set(failed, index);
-  return index;
-}
+// Thousands of tests may be looked up in a run with thousands of failures. An index takes room, so each is made late.
+const failedById = memoizeByIdentity((failed: readonly FailedTest[]) => groupBy(failed, listedId));
+const namesOf = memoizeByIdentity((failed: readonly FailedTest[]) => new Set(failed.map(({ name }) => name)));
+const wholeFilesOf = memoizeByIdentity((failed: readonly FailedTest[]) => failed.filter(({ wholeFile }) => wholeFile));
 
 export function lookUp(results: TestResults, test: Test): Sighting {
   const id = listedId(test);
-  const namesakes = indexOf(results).byId.get(id) ?? [];
+  const namesakes = failedById(results.failed).get(id) ?? [];
   const failed = pickTwin(namesakes, test);
   if (failed) return { status: 'failed', test: { ...failed, id: test.id } };
   if (hasId(results.alsoFailed, id)) return { status: 'failed', test: { ...test, message: '' } };
@@ -83,10 +64,9 @@ function pickTwin(namesakes: readonly FailedTest[], test: Test): FailedTest | un
 
 /** Its file did not load, or the suite or test around it failed. */
 function isBlocked(results: TestResults, test: Test): boolean {
-  const { names, wholeFiles } = indexOf(results);
   const blocks = (whole: Test) => (whole.scope && test.scope ? whole.scope === test.scope : mayShareFile(whole, test));
-  if (wholeFiles.some(blocks)) return true;
-  return [...test.name.matchAll(/ > |\//g)].some(({ index }) => names.has(test.name.slice(0, index)));
+  if (wholeFilesOf(results.failed).some(blocks)) return true;
+  return [...test.name.matchAll(/ > |\//g)].some(({ index }) => namesOf(results.failed).has(test.name.slice(0, index)));
 }
 
 function wasReached({ complete, ended, endedOrBailed }: TestResults, { parts = [], noBail }: Test): boolean {
