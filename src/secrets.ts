@@ -46,11 +46,14 @@ export function createRedactor(secrets: readonly string[], env: NodeJS.ProcessEn
     forms = [...new Set([...forms, ...values.flatMap(encodingsOf)])].sort((a, b) => b.length - a.length);
   };
   learn([...secrets.filter(Boolean), ...guessed.filter((value) => value.length >= SHORTEST_SECRET)]);
-  return (text) => {
+  const maskDeclared = (text: string) => {
     const declared = [...text.matchAll(MASK_COMMAND)].map((match) => match[1]!.trim());
     const fresh = declared.filter((value) => value !== MASK && !forms.includes(value));
     if (fresh.length > 0 && forms.length < MOST_FORMS) learn(fresh.slice(0, MOST_FORMS));
-    let safe = text.replace(MASK_COMMAND, (command, value: string) => command.replace(value, MASK));
+    return text.replace(MASK_COMMAND, (command, value: string) => command.replace(value, MASK));
+  };
+  return (text) => {
+    let safe = text.includes('add-mask') ? maskDeclared(text) : text;
     for (const form of forms) safe = safe.replaceAll(form, MASK);
     for (const shape of TOKEN_SHAPES) safe = safe.replace(shape, MASK);
     for (const labelled of LABELLED) safe = safe.replace(labelled, `$1${MASK}`);

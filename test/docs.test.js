@@ -46,21 +46,25 @@ describe("GitHub's checker", () => {
 describe('the recipe', () => {
   const [introduction, ...recipes] = read('docs/recipes.md').split(/^## /m);
 
-  it.each(recipes.map((recipe) => [recipe.split('\n')[0], recipe]))('"%s" gives what it shows', async (_, recipe) => {
-    const home = newFolder();
-    writeFiles(home, {
-      firstbad: `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`,
-      gitconfig: '[user]\nname = Reader\nemail = reader@example.com\n',
-    });
-    chmodSync(join(home, 'firstbad'), 0o755);
-    const env = { ...cleanEnv(), PATH: `${home}:${process.env.PATH}`, GIT_CONFIG_GLOBAL: join(home, 'gitconfig') };
-    const result = await start('sh', ['-ec', blocksIn(introduction + recipe, 'sh').join('')], {
-      cwd: newFolder(),
-      env,
-    });
-    expect(result).toMatchObject({ code: 0 });
-    for (const shown of blocksIn(recipe, 'text')[0].trim().split('\n')) expect(result.stdout).toContain(shown);
-  });
+  it.each(recipes.map((recipe) => [recipe.split('\n')[0], recipe]))(
+    '"%s" gives what it shows',
+    { tags: ['slow'] },
+    async (_, recipe) => {
+      const home = newFolder();
+      writeFiles(home, {
+        firstbad: `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`,
+        gitconfig: '[user]\nname = Reader\nemail = reader@example.com\n',
+      });
+      chmodSync(join(home, 'firstbad'), 0o755);
+      const env = { ...cleanEnv(), PATH: `${home}:${process.env.PATH}`, GIT_CONFIG_GLOBAL: join(home, 'gitconfig') };
+      const result = await start('sh', ['-ec', blocksIn(introduction + recipe, 'sh').join('')], {
+        cwd: newFolder(),
+        env,
+      });
+      expect(result).toMatchObject({ code: 0 });
+      for (const shown of blocksIn(recipe, 'text')[0].trim().split('\n')) expect(result.stdout).toContain(shown);
+    },
+  );
 });
 
 it("the README holds the first screen of the demo's first issue", async ({ expect }) => {

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { remoteAccess } from '../../src/action/checkout/remote-access.ts';
 import { trustingEnvironment } from '../../src/action/checkout/trust.ts';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { newFolder } from '../support/folders.js';
@@ -7,7 +8,7 @@ import { checkOut, redNightly, runAction, runQuickly } from '../support/runner.j
 import { startSmtp } from '../support/smtp.js';
 
 describe('a red nightly', () => {
-  it.each([20, 24])('becomes an issue and a mail to the author, on Node %i', async (node) => {
+  it.each([20, 24])('becomes an issue and a mail to the author, on Node %i', { tags: ['tour'] }, async (node) => {
     const github = await GitHub.start(line(200, { 151: { files: BUG, message: 'Round down' } }));
     const { ids } = github.origin;
     github.addRun(100, { test: 'success' });

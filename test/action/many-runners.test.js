@@ -1,3 +1,4 @@
+// @module-tag slow
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -20,24 +21,28 @@ describe('the workflow for many runners', () => {
     ).toEqual(['hunt']);
   });
 
-  it('searches on the matrix, skips the rounds that it does not need, and leaves only the revert and the lines to the last job', async () => {
-    const github = await redNightly();
-    const played = await playWorkflow(WORKFLOW, github, {
-      run: TEST,
-      runners: 4,
-      good: 'HEAD~7',
-      bad: 'HEAD~4',
-      ...QUICK,
-    });
-    expect(Object.keys(played)).toEqual(['plan-1', 'probe-1', 'plan-2', 'hunt']);
-    expect(played['plan-2'][0]).toMatchObject({ calls: [], outputs: { matrix: '[]' } });
-    expect(played.hunt[0]).toMatchObject({
-      calls: ['8', '7', '7', '7', '7'],
-      warnings: [],
-      jobOutputs: { status: 'found', commit: github.origin.ids[7] },
-    });
-    expect(github.pings).toHaveLength(1);
-  });
+  it(
+    'searches on the matrix, skips the rounds that it does not need, and leaves only the revert and the lines to the last job',
+    { tags: ['tour'] },
+    async () => {
+      const github = await redNightly();
+      const played = await playWorkflow(WORKFLOW, github, {
+        run: TEST,
+        runners: 4,
+        good: 'HEAD~7',
+        bad: 'HEAD~4',
+        ...QUICK,
+      });
+      expect(Object.keys(played)).toEqual(['plan-1', 'probe-1', 'plan-2', 'hunt']);
+      expect(played['plan-2'][0]).toMatchObject({ calls: [], outputs: { matrix: '[]' } });
+      expect(played.hunt[0]).toMatchObject({
+        calls: ['8', '7', '7', '7', '7'],
+        warnings: [],
+        jobOutputs: { status: 'found', commit: github.origin.ids[7] },
+      });
+      expect(github.pings).toHaveLength(1);
+    },
+  );
 
   it('loses only time to lost runners and to doubled, half-written and foreign files', async () => {
     const github = await redNightly();

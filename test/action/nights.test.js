@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { split } from 'shlex';
@@ -30,34 +31,38 @@ async function twoCulprits() {
 }
 
 describe('a suite with two regressions, an old failure and a flaky test', () => {
-  it('gets an issue for each culprit and one for the old failure, and each is closed by itself', async () => {
-    const github = await twoCulprits();
-    const { ids } = github.origin;
-    const first = await runAction(github, { run: SUITE }, { env: { DOWN: 'legacy', FLAKY: 'clock' } });
+  it(
+    'gets an issue for each culprit and one for the old failure, and each is closed by itself',
+    { tags: ['tour'] },
+    async () => {
+      const github = await twoCulprits();
+      const { ids } = github.origin;
+      const first = await runAction(github, { run: SUITE }, { env: { DOWN: 'legacy', FLAKY: 'clock' } });
 
-    expect(first).toMatchObject({ code: 0, outputs: { commit: ids[4], author: 'cart-author', 'issue-number': '1' } });
-    expect(JSON.parse(first.outputs.findings)).toEqual([
-      { status: 'found', commit: ids[4], tests: ['cart works'], issue: 1 },
-      { status: 'found', commit: ids[9], tests: ['tax works'], issue: 2 },
-      { status: 'good-fails', commit: null, tests: ['legacy works'], issue: 3 },
-      { status: 'flaky', commit: null, tests: ['clock works'], issue: 3 },
-    ]);
-    const named = github.issues.map(({ title, body }) => [
-      ...new Set(`${title} ${parseBody(body).page}`.match(/(?<![\w$])\w+(?= works)/g)),
-    ]);
-    expect(named).toEqual([['cart'], ['tax'], ['legacy', 'clock']]);
-    expect(github.pings).toEqual([
-      { login: 'cart-author', issue: 1 },
-      { login: 'tax-author', issue: 2 },
-    ]);
-    for (const { html_url: url } of github.issues) expect(first.summary).toContain(url);
+      expect(first).toMatchObject({ code: 0, outputs: { commit: ids[4], author: 'cart-author', 'issue-number': '1' } });
+      expect(JSON.parse(first.outputs.findings)).toEqual([
+        { status: 'found', commit: ids[4], tests: ['cart works'], issue: 1 },
+        { status: 'found', commit: ids[9], tests: ['tax works'], issue: 2 },
+        { status: 'good-fails', commit: null, tests: ['legacy works'], issue: 3 },
+        { status: 'flaky', commit: null, tests: ['clock works'], issue: 3 },
+      ]);
+      const named = github.issues.map(({ title, body }) => [
+        ...new Set(`${title} ${parseBody(body).page}`.match(/(?<![\w$])\w+(?= works)/g)),
+      ]);
+      expect(named).toEqual([['cart'], ['tax'], ['legacy', 'clock']]);
+      expect(github.pings).toEqual([
+        { login: 'cart-author', issue: 1 },
+        { login: 'tax-author', issue: 2 },
+      ]);
+      for (const { html_url: url } of github.issues) expect(first.summary).toContain(url);
 
-    github.origin.extend(1, { 13: { cart: null } });
-    expect(
-      (await runAction(github, { run: SUITE }, { env: { DOWN: 'legacy', FLAKY: 'clock' } })).outputs,
-    ).toMatchObject({ commit: ids[9], 'issue-number': '2' });
-    expect([states(github), github.pings.length]).toEqual([['closed', 'open', 'open'], 2]);
-  });
+      github.origin.extend(1, { 13: { cart: null } });
+      expect(
+        (await runAction(github, { run: SUITE }, { env: { DOWN: 'legacy', FLAKY: 'clock' } })).outputs,
+      ).toMatchObject({ commit: ids[9], 'issue-number': '2' });
+      expect([states(github), github.pings.length]).toEqual([['closed', 'open', 'open'], 2]);
+    },
+  );
 });
 
 describe('an issue that version 1.0 filed is continued', () => {
@@ -163,41 +168,45 @@ describe('a re-bisect', () => {
     expect(READY_MADE.fields).toHaveLength(10);
   });
 
-  it("runs from the issue's own command, resumes without repeats, and when finished hunts afresh", async () => {
-    const github = await redNightly({ 0: { '.github/workflows/again.yml': REBISECT }, 7: BUG });
-    const first = await runQuickly(github, { 'max-runs': 4, setup: 'echo "it\'s set up"', timeout: '9m' });
-    const words = split(/^gh workflow run [^]*?(?=\n```)/m.exec(github.issues[0].body)[0]);
-    expect(words.slice(0, 6)).toEqual([
-      'gh',
-      'workflow',
-      'run',
-      'again.yml',
-      '-R',
-      `${new URL(github.url).host}/acme/shop`,
-    ]);
-    const { command, more, ...fields } = Object.fromEntries(
-      words
-        .slice(6)
-        .filter((word) => word !== '-f')
-        .map((field) => field.split(/=(.*)/s, 2)),
-    );
-    expect(JSON.parse(more)).toEqual({ timeout: '9m', pinpoint: 'false' });
-    github.origin.extend(2);
-    const dispatch = { event: 'workflow_dispatch', job: 'hunt', uncounted: true };
-    const again = () => runQuickly(github, { run: command, ...fields, ...JSON.parse(more) }, dispatch);
+  it(
+    "runs from the issue's own command, resumes without repeats, and when finished hunts afresh",
+    { tags: ['tour'] },
+    async () => {
+      const github = await redNightly({ 0: { '.github/workflows/again.yml': REBISECT }, 7: BUG });
+      const first = await runQuickly(github, { 'max-runs': 4, setup: 'echo "it\'s set up"', timeout: '9m' });
+      const words = split(/^gh workflow run [^]*?(?=\n```)/m.exec(github.issues[0].body)[0]);
+      expect(words.slice(0, 6)).toEqual([
+        'gh',
+        'workflow',
+        'run',
+        'again.yml',
+        '-R',
+        `${new URL(github.url).host}/acme/shop`,
+      ]);
+      const { command, more, ...fields } = Object.fromEntries(
+        words
+          .slice(6)
+          .filter((word) => word !== '-f')
+          .map((field) => field.split(/=(.*)/s, 2)),
+      );
+      expect(JSON.parse(more)).toEqual({ timeout: '9m', pinpoint: 'false' });
+      github.origin.extend(2);
+      const dispatch = { event: 'workflow_dispatch', job: 'hunt', uncounted: true };
+      const again = () => runQuickly(github, { run: command, ...fields, ...JSON.parse(more) }, dispatch);
 
-    const resumed = await again();
-    expect(resumed).toMatchObject({
-      culprit: '7',
-      outputs: { 'issue-number': '1' },
-      report: { name: 'Nightly / test' },
-    });
-    expect((await again()).calls).toEqual([...first.calls, ...resumed.calls]);
-    expect(github.comments.map(({ body }) => body)).toEqual(
-      like(/^@author-login/, /The first bad commit is/, /The answer is the same/),
-    );
-    expect([github.issues.length, github.pings.length]).toEqual([1, 1]);
-  });
+      const resumed = await again();
+      expect(resumed).toMatchObject({
+        culprit: '7',
+        outputs: { 'issue-number': '1' },
+        report: { name: 'Nightly / test' },
+      });
+      expect((await again()).calls).toEqual([...first.calls, ...resumed.calls]);
+      expect(github.comments.map(({ body }) => body)).toEqual(
+        like(/^@author-login/, /The first bad commit is/, /The answer is the same/),
+      );
+      expect([github.issues.length, github.pings.length]).toEqual([1, 1]);
+    },
+  );
 
   it('reuses no runs of another script, and takes given ends', async () => {
     const github = await redNightly({ 7: BUG, 9: { bug2: '' } });

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { GitHub } from '../support/github.js';
 import { BUG, line, TEST } from '../support/repository.js';
@@ -16,24 +17,28 @@ async function rangeOf(github, setting, inputs) {
 const bare = () => GitHub.start(line(12, { 7: BUG }));
 
 describe('the last green commit', () => {
-  it("is this matrix leg's, though a sibling failed and other branches, pull requests and forks passed later", async () => {
-    const github = await bare();
-    const legs = (linux, mac) => ({ 'test (linux, 24)': linux, 'test (mac, 24)': mac });
-    github.addRun(1, legs('success', 'success'));
-    github.addRun(3, legs('failure', 'success'));
-    github.addRun(4, legs('success', 'failure'));
-    github.addRun(5, legs('success', 'success'), { head_branch: 'other' });
-    github.addRun(5, legs('success', 'success'), { event: 'pull_request' });
-    github.addRun(5, legs('success', 'success'), { head_repository: { id: 2 } });
-    const runId = github.addRun(12, legs(null, null));
-    const setting = { runId, jobIndex: 1, matrix: { os: 'mac', node: 24 } };
-    expect(await rangeOf(github, setting)).toMatchObject({
-      good: '3',
-      origin: 'last-green',
-      report: { name: 'Nightly / test (mac, 24)' },
-    });
-    expect((await rangeOf(github, setting, { 'job-check-run-id': '' })).good).toBe('3');
-  });
+  it(
+    "is this matrix leg's, though a sibling failed and other branches, pull requests and forks passed later",
+    { tags: ['tour'] },
+    async () => {
+      const github = await bare();
+      const legs = (linux, mac) => ({ 'test (linux, 24)': linux, 'test (mac, 24)': mac });
+      github.addRun(1, legs('success', 'success'));
+      github.addRun(3, legs('failure', 'success'));
+      github.addRun(4, legs('success', 'failure'));
+      github.addRun(5, legs('success', 'success'), { head_branch: 'other' });
+      github.addRun(5, legs('success', 'success'), { event: 'pull_request' });
+      github.addRun(5, legs('success', 'success'), { head_repository: { id: 2 } });
+      const runId = github.addRun(12, legs(null, null));
+      const setting = { runId, jobIndex: 1, matrix: { os: 'mac', node: 24 } };
+      expect(await rangeOf(github, setting)).toMatchObject({
+        good: '3',
+        origin: 'last-green',
+        report: { name: 'Nightly / test (mac, 24)' },
+      });
+      expect((await rangeOf(github, setting, { 'job-check-run-id': '' })).good).toBe('3');
+    },
+  );
 
   it('is not one that a force-push removed', async () => {
     const github = await redNightly();

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -62,7 +63,7 @@ describe('a script', () => {
 });
 
 describe('secrets', () => {
-  it('reach no issue, mail, report, state file, git argument or git config', async () => {
+  it('reach no issue, mail, report, state file, git argument or git config', { tags: ['tour'] }, async () => {
     const github = await redNightly();
     const smtp = await startSmtp();
     const shaped = `ghp_${'a1B2'.repeat(9)}`;

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -11,7 +12,7 @@ const { version } = JSON.parse(readFileSync(join(PROJECT, 'package.json'), 'utf8
 const SHORT_HUNT = ['--good', 'HEAD~2', '--confidence', '0.8'];
 
 describe('the command', () => {
-  it('takes the test after --, word for word, and prints plain lines to a pipe', async () => {
+  it('takes the test after --, word for word, and prints plain lines to a pipe', { tags: ['tour'] }, async () => {
     const repository = line(2, { 2: { 'a bug': '' } });
     const { code, stdout, stderr } = await firstbad(repository.path, [
       ...SHORT_HUNT,

@@ -50,23 +50,27 @@ describe('the base algorithm', () => {
     expect(['7', '8', '11', '12']).toContain(firstChoice(graph));
   });
 
-  it('agrees with git rev-list --bisect-all on random graphs with several good commits', async () => {
-    const property = fc.asyncProperty(shapes, fc.nat(), async (shape, pick) => {
-      const repository = repositoryOf(
-        [[], ...shape].map((parents, name) => ({ name, parents, files: { [name]: 'x' } })),
-      );
-      const { ids } = repository;
-      const goods = [...new Set([ids[0], ids[pick % Math.ceil(shape.length / 2)]])];
-      const byGit = repository.git('rev-list', '--bisect-all', ids[shape.length], '--not', ...goods);
-      const expected = Object.fromEntries(
-        [...byGit.matchAll(/^(\w+) \(.*dist=(\d+)\)$/gm)].map(([, id, score]) => [id, Number(score)]),
-      );
-      expect(scoresOf(new Graph(await readRange(new Git(repository.path), ids[shape.length], goods)))).toEqual(
-        expected,
-      );
-    });
-    await fc.assert(property, { seed: 1, numRuns: 40 });
-  });
+  it(
+    'agrees with git rev-list --bisect-all on random graphs with several good commits',
+    { tags: ['slow'] },
+    async () => {
+      const property = fc.asyncProperty(shapes, fc.nat(), async (shape, pick) => {
+        const repository = repositoryOf(
+          [[], ...shape].map((parents, name) => ({ name, parents, files: { [name]: 'x' } })),
+        );
+        const { ids } = repository;
+        const goods = [...new Set([ids[0], ids[pick % Math.ceil(shape.length / 2)]])];
+        const byGit = repository.git('rev-list', '--bisect-all', ids[shape.length], '--not', ...goods);
+        const expected = Object.fromEntries(
+          [...byGit.matchAll(/^(\w+) \(.*dist=(\d+)\)$/gm)].map(([, id, score]) => [id, Number(score)]),
+        );
+        expect(scoresOf(new Graph(await readRange(new Git(repository.path), ids[shape.length], goods)))).toEqual(
+          expected,
+        );
+      });
+      await fc.assert(property, { seed: 1, numRuns: 40 });
+    },
+  );
 
   it('chooses a commit with the highest score', () => {
     const property = fc.property(shapes, (shape) => {

@@ -69,7 +69,7 @@ describe('our log replays in git to the same commit', () => {
     expectToReplay(repository, saved(translate(report.log, model, repository)), repository.ids[culprit]);
   });
 
-  it('as the command saves it', async () => {
+  it('as the command saves it', { tags: ['slow'] }, async () => {
     const repository = real.line(8, { 5: BUG });
     const log = join(newFolder(), 'out.log');
     await quickHunt(repository, { log });
@@ -136,7 +136,7 @@ describe('replay', () => {
     expect((await replay(repository, log)).culprit).toBe('21');
   });
 
-  it('finds out and reports a wrong verdict', async () => {
+  it('finds out and reports a wrong verdict', { tags: ['slow'] }, async () => {
     const { repository, log } = halfway({ slip: true });
     const result = await quickHunt(repository, { good: null, replay: saved(log) });
     expect(result).toMatchObject({
@@ -146,7 +146,7 @@ describe('replay', () => {
     expect(readable(result.report)).toContain('The replayed log is wrong');
   });
 
-  it('names nobody on the word of a finished log alone', async () => {
+  it('names nobody on the word of a finished log alone', { tags: ['slow'] }, async () => {
     const repository = real.line(8, { 6: BUG });
     const log = [
       'start',
@@ -174,7 +174,7 @@ describe('replay', () => {
     expect(existsSync(join(repository.path, 'ran'))).toBe(false);
   });
 
-  it('refuses a file beyond the limit', async () => {
+  it('refuses a file beyond the limit', { tags: ['slow'] }, async () => {
     const log = saved('#'.repeat(2 ** 20 + 1));
     expect(await refusalOf(real.line(1), { good: null, replay: log })).toContain('larger than 1 MiB');
   });

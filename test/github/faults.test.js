@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { TOKENS } from '../support/github.js';
 import { Shop } from '../support/shop.js';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -16,7 +17,7 @@ const findingsOf = (repository, { findings }) =>
   findings.map(({ commit, status, tests }) => [commit ? repository.nameOf(commit) : status, ...tests]);
 
 describe('the command', () => {
-  it('gives two new failures, an old one and a flaky one each their own answer', async () => {
+  it('gives two new failures, an old one and a flaky one each their own answer', { tags: ['tour'] }, async () => {
     const repository = line(10, { 0: { feed: '' }, 3: { tax: '' }, 8: { post: '' } });
     const run = `if [ $((CALL % 3)) = 1 ]; then touch clock; fi; ${tapFor('feed', 'post', 'clock', 'tax', 'cart')}`;
     const { code, report } = await hunt(repository, { run });
@@ -60,7 +61,7 @@ describe('the command', () => {
     expect(readable(report)).toContain('No space left');
   });
 
-  it('finds a fix, with a log that git replays', async () => {
+  it('finds a fix, with a log that git replays', { tags: ['tour'] }, async () => {
     const [repository, log] = [line(8, { 0: BUG, 6: { bug: null } }), join(newFolder(), 'fix.log')];
     const result = await quickHunt(repository, { find: 'fix', bad: 1, good: null, log });
     expect(result).toMatchObject({ code: 0, culprit: '6', report: { culprit: { revert: 'passes' } } });
@@ -97,36 +98,40 @@ describe('pinpoint', () => {
       .filter(Boolean)
       .join(eol);
 
-  it('finds the guilty line among edits of every kind, and gives a patch where the revert conflicts', async () => {
-    const repository = line(4, {
-      0: {
-        'a b.txt': text(),
-        'dos.txt': text({}, '\r\n'),
-        old: 'a file that is renamed\n',
-        gone: 'x',
-        logo: '\0one',
-        'yarn.lock': text(),
-      },
-      2: {
-        'a b.txt': text({ 1: 'new first\nline 1', 9: '', 20: 'guilty', 40: 'changed last' }),
-        'dos.txt': text({ 5: 'edited' }, '\r\n'),
-        'yarn.lock': text({ 2: 'one', 30: 'two' }),
-        ...{ old: null, new: 'a file that is renamed\n', gone: null, logo: '\0two' },
-      },
-      4: { 'a b.txt': text({ 1: 'rewritten\nand longer\nstill', 9: '', 20: 'guilty', 40: 'changed last' }) },
-    });
-    const before = repository.state();
-    const { report } = await quickHunt(repository, { pinpoint: true, run: '! grep -q guilty "a b.txt"' });
-    expect(repository.state()).toEqual(before);
-    expect([report.lines, report.culprit.revert]).toEqual([[{ path: 'a b.txt', start: 20, end: 20 }], 'conflicts']);
-    expect(report.pinpoint).toMatchObject({
-      hunks: 1,
-      of: 10,
-      diff: expect.stringContaining(' line 19\n-line 20\n+guilty\n line 21\n'),
-    });
-    repository.gitWith(report.pinpoint.patch, 'apply');
-    expect(repository.git('diff', '--unified=0')).toMatch(/@@.*\n-guilty\n\+line 20$/);
-  });
+  it(
+    'finds the guilty line among edits of every kind, and gives a patch where the revert conflicts',
+    { tags: ['tour'] },
+    async () => {
+      const repository = line(4, {
+        0: {
+          'a b.txt': text(),
+          'dos.txt': text({}, '\r\n'),
+          old: 'a file that is renamed\n',
+          gone: 'x',
+          logo: '\0one',
+          'yarn.lock': text(),
+        },
+        2: {
+          'a b.txt': text({ 1: 'new first\nline 1', 9: '', 20: 'guilty', 40: 'changed last' }),
+          'dos.txt': text({ 5: 'edited' }, '\r\n'),
+          'yarn.lock': text({ 2: 'one', 30: 'two' }),
+          ...{ old: null, new: 'a file that is renamed\n', gone: null, logo: '\0two' },
+        },
+        4: { 'a b.txt': text({ 1: 'rewritten\nand longer\nstill', 9: '', 20: 'guilty', 40: 'changed last' }) },
+      });
+      const before = repository.state();
+      const { report } = await quickHunt(repository, { pinpoint: true, run: '! grep -q guilty "a b.txt"' });
+      expect(repository.state()).toEqual(before);
+      expect([report.lines, report.culprit.revert]).toEqual([[{ path: 'a b.txt', start: 20, end: 20 }], 'conflicts']);
+      expect(report.pinpoint).toMatchObject({
+        hunks: 1,
+        of: 10,
+        diff: expect.stringContaining(' line 19\n-line 20\n+guilty\n line 21\n'),
+      });
+      repository.gitWith(report.pinpoint.patch, 'apply');
+      expect(repository.git('diff', '--unified=0')).toMatch(/@@.*\n-guilty\n\+line 20$/);
+    },
+  );
 });
 
 describe('setup', () => {

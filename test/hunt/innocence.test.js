@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { hunt, quickHunt } from '../support/cli.js';
 import { readable } from '../support/pages.js';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -34,7 +35,7 @@ describe('jobs', () => {
 });
 
 describe('state', () => {
-  it('lets a hunt go on where it stopped, with no run repeated', async () => {
+  it('lets a hunt go on where it stopped, with no run repeated', { tags: ['tour'] }, async () => {
     const repository = line(8, { 3: BUG });
     const first = await hunt(repository, { state: 'hunt-state', 'max-runs': 4, ...QUICK });
     expect(first).toMatchObject({ status: 'incomplete', code: 4, calls: ['8', '0', '4', '2'] });

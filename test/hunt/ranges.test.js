@@ -1,10 +1,11 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { quickHunt } from '../support/cli.js';
 import { withImport, withRelease } from '../support/histories.js';
 import { readable } from '../support/pages.js';
 import { BUG, line, repositoryOf } from '../support/repository.js';
 
-it('a bug on a merged branch is found, even where that has a root of its own', async () => {
+it('a bug on a merged branch is found, even where that has a root of its own', { tags: ['tour'] }, async () => {
   const repository = repositoryOf(withImport({ i2: BUG }));
   expect(await quickHunt(repository)).toMatchObject({
     code: 0,

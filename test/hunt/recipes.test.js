@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { quickHunt } from '../support/cli.js';
 import { twoSides } from '../support/histories.js';
@@ -36,7 +37,7 @@ describe('an untestable stretch', () => {
     );
   });
 
-  it('is repaired unasked with the commit that ends it', async () => {
+  it('is repaired unasked with the commit that ends it', { tags: ['tour'] }, async () => {
     const result = await huntCleanly(line(16, { ...STRETCH, 8: BUG }), { run: SKIPPING });
     expect(result.culprit).toBe('8');
     expect(readable(result.report)).toMatch(/git cherry-pick --no-commit[^]*Commit 12 applied:/);
@@ -102,7 +103,7 @@ describe('carry', () => {
 describe('metric-pattern', () => {
   const options = { 'metric-pattern': 'took (\\S+) ms' };
 
-  it('never measures two commits at once', async () => {
+  it('never measures two commits at once', { tags: ['tour'] }, async () => {
     const run = 'mkdir "$SCRATCH/busy" || exit 200; sleep 0.05; echo "took $(cat cost) ms"; rmdir "$SCRATCH/busy"';
     expect(
       (await quickHunt(line(8, { 0: { cost: '10' }, 5: { cost: '20' } }), { ...options, run, jobs: 4 })).culprit,

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { quickHunt } from '../support/cli.js';
@@ -14,7 +15,7 @@ describe('exit codes', () => {
     expect(result.calls).toHaveLength(3);
   });
 
-  it('a crash aborts, naming the signal and the way to hunt it', async () => {
+  it('a crash aborts, naming the signal and the way to hunt it', { tags: ['tour'] }, async () => {
     const run = onBug('ulimit -c 0; kill -s SEGV $$');
     expect(readable((await quickHunt(line(3, { 3: BUG }), { run })).report)).toMatch(/SIGSEGV[^]*bad-exit-codes: 139/);
     expect((await quickHunt(line(3, { 3: BUG }), { run, 'bad-exit-codes': '134,139' })).culprit).toBe('3');

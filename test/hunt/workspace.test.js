@@ -1,3 +1,4 @@
+// @module-tag slow
 import { chmodSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -17,7 +18,7 @@ const waiting = async (started) => {
 };
 
 describe('the checkout', () => {
-  it.each([{}, { jobs: 3 }])('is as it was after a hunt with %j', async (options) => {
+  it.each([{}, { jobs: 3 }])('is as it was after a hunt with %j', { tags: ['tour'] }, async (options) => {
     const repository = busyCheckout();
     const before = repository.state();
     const { culprit, stderr } = await quickHunt(repository, { run: VANDAL, ...options });

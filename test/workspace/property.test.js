@@ -1,3 +1,4 @@
+// @module-tag slow
 import { join } from 'node:path';
 import { build as bundle } from 'esbuild';
 import fc from 'fast-check';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -39,7 +40,7 @@ describe('the start after a kill', () => {
     expect(contentsUnder(/removed is in (\S+)\./.exec(warning)[1])).toEqual(['junk', 'junk']);
   });
 
-  it('lets untracked files stay as they were written since', async () => {
+  it('lets untracked files stay as they were written since', { tags: ['tour'] }, async () => {
     const repository = busyCheckout();
     await abandon(repository);
     const later = { 'later/new.txt': 'new', 'notes/é *.txt': 'written on' };

@@ -123,7 +123,8 @@ export class OutputDigest {
       const tells = MAY_TELL.test(line);
       const isError = tells && isErrorLine(line);
       if (tells) this.#examined++;
-      if (isError && this.#errors.size < MOST_ERRORS && tellingWords(line)) this.#errors.add(tellingWords(line));
+      const words = isError && this.#errors.size < MOST_ERRORS && tellingWords(line);
+      if (words) this.#errors.add(words);
       this.#missing ||= saysMissing(line);
       const isName = tells && this.#noteName(line);
       if (this.#foreignFrames.includes(line) && !matching[index]) continue;

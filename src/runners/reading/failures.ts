@@ -71,7 +71,12 @@ function twinsOf(found: Found, { failures, passedAt, skipped, exactNames }: Name
 
 /** The failures of a run as they are stored. `keys` has each session's key. */
 export function describeFailures(keys: ReadonlyMap<Session, string>, redact: Redact): FailedTest[] {
-  const safe = (text: string, root: string) => withoutRoot(redact(text), root).slice(0, TEXT_LENGTH);
+  // A test's name, title and address are often one text, and redacting is slow.
+  let last = { text: '', redacted: '' };
+  const safe = (text: string, root: string) => {
+    if (text !== last.text) last = { text, redacted: redact(text) };
+    return withoutRoot(last.redacted, root).slice(0, TEXT_LENGTH);
+  };
   const taken = new Map<string, number>();
   return gatherNamesakes([...keys.keys()]).map(([found, listedAs, namesakes]) => {
     const { session, failure } = found;

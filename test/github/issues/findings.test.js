@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { findingsOutput } from '../../../src/action/print/outputs.ts';
 import { BODY_LIMIT, parseBody } from '../../../src/formats/issue-body.ts';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { parseBody, writeBody } from '../../../src/formats/issue-body.ts';
 import { TOKENS } from '../../support/github.js';

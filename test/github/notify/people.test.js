@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { parseBody } from '../../../src/formats/issue-body.ts';
 import { mentionsIn } from '../../support/pages.js';
@@ -13,7 +14,7 @@ async function notify(details, prepare = () => {}, inputs = {}) {
 }
 
 describe('who is notified', () => {
-  it('the author, in a new comment that says by itself what broke', async () => {
+  it('the author, in a new comment that says by itself what broke', { tags: ['tour'] }, async () => {
     const { shop, issue, pinged } = await notify({});
     const [comment] = shop.github.commentsOn(issue);
     for (const part of ['@author-login', shop.ids[7], 'Commit 7', 'Nightly / test', 'Error: the sum is wrong'])

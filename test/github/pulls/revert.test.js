@@ -1,3 +1,4 @@
+// @module-tag slow
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -27,42 +28,46 @@ async function writable(changes) {
   return github;
 }
 
-it('revert-pr tests the revert at the present tip, opens it as a draft, and closes it when the test is fixed', async () => {
-  const github = await writable({ 7: { files: BUG, message: 'Fixes #3 for @somebody' } });
-  const { origin } = github;
-  const workspace = checkOut(github).write({ 'notes.txt': 'mine' });
-  const before = workspace.state();
-  const sha = origin.ids[12];
-  origin.extend(2);
+it(
+  'revert-pr tests the revert at the present tip, opens it as a draft, and closes it when the test is fixed',
+  { tags: ['tour'] },
+  async () => {
+    const github = await writable({ 7: { files: BUG, message: 'Fixes #3 for @somebody' } });
+    const { origin } = github;
+    const workspace = checkOut(github).write({ 'notes.txt': 'mine' });
+    const before = workspace.state();
+    const sha = origin.ids[12];
+    origin.extend(2);
 
-  const result = await runQuickly(github, { 'revert-pr': true, token: TOKENS.app }, { workspace, sha });
+    const result = await runQuickly(github, { 'revert-pr': true, token: TOKENS.app }, { workspace, sha });
 
-  const [pull] = github.pulls;
-  const url = `${github.url}/acme/shop/pull/${pull.number}`;
-  expect(result).toMatchObject({ code: 0, warnings: [], culprit: '7', outputs: { 'revert-url': url } });
-  expect(result.calls.filter((commit) => commit === '14')).toEqual(['14']);
-  expect(pull).toMatchObject({
-    draft: true,
-    base: 'main',
-    body: expect.stringMatching(`#1[^]*${origin.ids[14]}.*and passed`),
-  });
-  expect(github.pushes).toEqual(like(NEW_BRANCH));
-  expect(origin.git('rev-parse', 'main', `${pull.head}^`)).toBe(`${origin.ids[14]}\n${origin.ids[14]}`);
-  expect(origin.git('diff', '--name-status', 'main', pull.head)).toMatch(/^D\tbug\nD\twork\/\d+\/7.txt$/);
-  const message = origin.git('log', '-1', '--format=%B', pull.head);
-  expect(message).toContain(`This reverts commit ${origin.ids[7]}.`);
-  expect(message + pull.title + liveText(pull.body)).not.toMatch(/#3|@somebody/);
-  expect([github.issues[0].body, result.summary]).toEqual(like(url, url));
-  expect(workspace.state()).toEqual(before);
+    const [pull] = github.pulls;
+    const url = `${github.url}/acme/shop/pull/${pull.number}`;
+    expect(result).toMatchObject({ code: 0, warnings: [], culprit: '7', outputs: { 'revert-url': url } });
+    expect(result.calls.filter((commit) => commit === '14')).toEqual(['14']);
+    expect(pull).toMatchObject({
+      draft: true,
+      base: 'main',
+      body: expect.stringMatching(`#1[^]*${origin.ids[14]}.*and passed`),
+    });
+    expect(github.pushes).toEqual(like(NEW_BRANCH));
+    expect(origin.git('rev-parse', 'main', `${pull.head}^`)).toBe(`${origin.ids[14]}\n${origin.ids[14]}`);
+    expect(origin.git('diff', '--name-status', 'main', pull.head)).toMatch(/^D\tbug\nD\twork\/\d+\/7.txt$/);
+    const message = origin.git('log', '-1', '--format=%B', pull.head);
+    expect(message).toContain(`This reverts commit ${origin.ids[7]}.`);
+    expect(message + pull.title + liveText(pull.body)).not.toMatch(/#3|@somebody/);
+    expect([github.issues[0].body, result.summary]).toEqual(like(url, url));
+    expect(workspace.state()).toEqual(before);
 
-  origin.extend(1, { 15: { bug: null } });
-  await runAction(github, { mode: 'resolve', run: null, token: TOKENS.app });
-  expect([pull.state, github.commentsOn(pull), branchesOf(github)]).toEqual([
-    'closed',
-    like(/no longer needed/),
-    ['main'],
-  ]);
-});
+    origin.extend(1, { 15: { bug: null } });
+    await runAction(github, { mode: 'resolve', run: null, token: TOKENS.app });
+    expect([pull.state, github.commentsOn(pull), branchesOf(github)]).toEqual([
+      'closed',
+      like(/no longer needed/),
+      ['main'],
+    ]);
+  },
+);
 
 /** Delivers a simulated hunt's report about the real repository, whose commits have the same names. */
 async function night(

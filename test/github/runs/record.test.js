@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { connect } from '../../../src/github/api/client.ts';
 import { findLastGreen } from '../../../src/github/runs/last-green.ts';

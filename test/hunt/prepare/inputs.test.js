@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { openRepository } from '../../../src/git/repository.ts';
 import { resolveInputs } from '../../../src/hunt/prepare/inputs.ts';

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { expect, it } from 'vitest';
 import { quickHunt } from '../../support/cli.js';
 import { line } from '../../support/repository.js';
@@ -14,7 +15,7 @@ const OPTIONS = { run: 'sh check.sh', junit: 'out/*.xml', pinpoint: false };
 const findingsOf = (repository, { findings }) =>
   findings.map(({ commit, tests }) => [repository.nameOf(commit), tests]);
 
-it('a JUnit report gives each failing test its own culprit', async () => {
+it('a JUnit report gives each failing test its own culprit', { tags: ['tour'] }, async () => {
   const repository = line(8, { 0: START, 3: { fee: '6' }, 6: { tax: '6' } });
   const { report } = await quickHunt(repository, OPTIONS);
   expect(findingsOf(repository, report)).toEqual([
