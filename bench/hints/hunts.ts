@@ -1,13 +1,13 @@
 import { Replacements } from '../../src/git/replacements.ts';
 import { openRepository } from '../../src/git/repository.ts';
-import { localHistory } from '../../src/hunt/prepare/local-history.ts';
 import { runHunt } from '../../src/hunt/loop/loop.ts';
-import { parseOptions } from '../../src/options/parse.ts';
-import { huntSchema } from '../../src/options/schema.ts';
-import type { Recipe, Run } from '../../src/probe/run.ts';
+import { localHistory } from '../../src/hunt/prepare/local-history.ts';
 import type { Conclusion } from '../../src/investigate/conclusion.ts';
 import type { HuntContext } from '../../src/investigate/inquiry.ts';
 import type { GitHistory, Machine } from '../../src/investigate/ports.ts';
+import { parseOptions } from '../../src/options/parse.ts';
+import { huntSchema } from '../../src/options/schema.ts';
+import type { Recipe, Run } from '../../src/probe/run.ts';
 
 export type Outcome = Omit<Run, 'id' | 'commit'>;
 
@@ -39,6 +39,7 @@ export async function replayHunt(history: GitHistory, bad: string, good: string,
     earlier: [],
     slots: 1,
     isolated: false,
+    holdsBuild: () => Promise.resolve(false),
     reachesIntoCheckout: () => Promise.resolve(false),
   };
   const signal = new AbortController().signal;

@@ -65,7 +65,11 @@ export async function checkOut(
     if (apply(base ? filesOf(base) : new Map(), filesOf(side)) === 'conflict') return notRun('conflict');
     preparation.tree = treeOf(files);
   }
-  let obstacle = revert ? apply(filesOf(revert), repository.filesBefore(revert)) : undefined;
+  const reverts = (revert ? [revert, ...(recipe.alsoRevert ?? [])] : []).map((id) =>
+    apply(filesOf(id), repository.filesBefore(id)),
+  );
+  let obstacle =
+    reverts.find((result) => result === 'conflict') ?? (reverts.includes(undefined) ? undefined : reverts[0]);
   if (undo) {
     const hunks = (await simulatedHistory(repository).hunksOf(undo.of)).filter((_, place) =>
       undo.hunks.includes(place),
@@ -89,7 +93,13 @@ export async function checkOut(
   if (repair) obstacle = apply(repository.filesBefore(repair), filesOf(repair));
   if (obstacle) return notRun(obstacle);
 
-  if (recipe.carry)
-    files = take(take(files, new Map(), recipe.carry.drop), filesOf(recipe.carry.from), recipe.carry.paths);
+  if (recipe.carry) {
+    const { from, paths, drop, patch } = recipe.carry;
+    const [before, after] = [repository.filesBefore(from), filesOf(from)];
+    files = take(files, new Map(), drop);
+    if (!patch) files = take(files, after, paths);
+    else if (apply(before, take(before, after, paths)) === 'conflict') return notRun('conflict');
+  }
+  files = take(files, new Map(), recipe.remove ?? []);
   return { ...preparation, files: take(files, filesOf(carry.from), carry.paths) };
 }

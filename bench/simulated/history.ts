@@ -2,8 +2,8 @@ import { Graph } from '../../src/engine/graph.ts';
 import type { FileChange } from '../../src/git/changes.ts';
 import type { CommitInfo } from '../../src/git/commits.ts';
 import { splitLines, type Hunk } from '../../src/git/hunks.ts';
-import { memoize, memoizeByIdentity } from '../../src/memoize.ts';
 import type { GitHistory } from '../../src/investigate/ports.ts';
+import { memoize, memoizeByIdentity } from '../../src/memoize.ts';
 import { hash, type Files, type SimulatedRepository } from './repository.ts';
 
 const NO_BLOB = '0'.repeat(40);
@@ -172,6 +172,13 @@ export const simulatedHistory = memoizeByIdentity((repository: SimulatedReposito
     filesHolding: later((id, text) =>
       [...filesOf(id)].flatMap(([path, content]) => (content.includes(text) ? path : [])),
     ),
+    filesMatching: later((id, word, paths) =>
+      paths.filter((path) => filesOf(id).get(path)?.toLowerCase().includes(word)),
+    ),
+    sizesOf: later(() => {
+      const contents = repository.between(repository.tip, []).flatMap(({ files }) => [...files.values()]);
+      return new Map(contents.map((content) => [hash(content), content.length]));
+    }),
     formerNames: later(formerNames),
   };
 });

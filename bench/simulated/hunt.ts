@@ -37,6 +37,7 @@ export interface Scenario extends Scripts {
   /** The verdicts of a `replay` log. */
   secondHand?: HuntContext['secondHand'];
   reachesIntoCheckout?: boolean;
+  holdsBuild?: boolean;
   observer?: Observer;
 }
 
@@ -99,6 +100,7 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
     slots: options['metric-pattern'] ? 1 : options.jobs,
     isolated: options.isolate || options.jobs > 1,
     reachesIntoCheckout: () => Promise.resolve(scenario.reachesIntoCheckout === true),
+    holdsBuild: () => Promise.resolve(scenario.holdsBuild === true),
   };
   // A hunt follows only a night that was red.
   for (let night = 0; scenario.reportsLeft && !hunt.tonight?.results?.failed.length && night < 1000; night++)

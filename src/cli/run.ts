@@ -32,7 +32,7 @@ export async function runHunt(
   const inPlace = !options.isolate && options.jobs === 1 && options.mode !== 'plan' && !demo;
   if (inPlace && process.stderr.isTTY)
     observer.info('Testing in this checkout. To keep working meanwhile, add --isolate.');
-  const result = await hunt({ options, name, signal, redact, observer });
+  const result = await hunt({ options, name, signal, redact, observer, takesUncommittedTests: true });
   if (result.kind === 'cancelled') {
     observer.info('Cancelled before there was a range. The checkout is as it was.');
     return EXIT.cancelled;

@@ -45,11 +45,21 @@ export interface Checks {
   laterCommitsTried?: number;
   earlierBreak?: { culprit: string; passedAt: string };
   clash?: Clash;
+  /** The test fails from this commit on, but with another complaint. Runs that lack tonight's count as passes. */
+  otherComplaintFrom?: string;
+}
+
+/** What one commit added to something that has a limit. */
+export interface Share {
+  commit: string;
+  added: number;
 }
 
 /** Why the author of a test that never passed is not named. */
 export type NeverPassedReason =
-  | 'only-tests'
+  | 'unsure-steps'
+  | 'stale-build'
+  | 'other-culprits'
   | 'dependencies-changed'
   | 'isolated'
   | 'inseparable'
@@ -68,14 +78,33 @@ export type Result =
   /** The one candidate added the test, or turned it on. */
   | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'never-passed'; reason: NeverPassedReason }
   /**
-   * The one candidate fits the runs, and yet is not named: it was found with a carried test and no revert backs it up,
-   * or the test passed in a green run that contained it, or it would be the fix but may only have turned the test off.
+   * The one candidate fits the runs, and yet is not named: it was found with a carried test that later code changes the
+   * outcome of, or the test passed in a green run that contained it, or it would be the fix but may only have turned the
+   * test off, or the test fails there even without its change.
    */
   | {
       status: 'ambiguous';
       candidates: string[];
       confidence: number;
-      cause: 'unconfirmed' | 'passed-on-record' | 'turned-off';
+      cause: 'unconfirmed' | 'passed-on-record' | 'turned-off' | 'not-content';
+    }
+  /** The finding's `exposedBy` only brought the failure to light. The candidates are what is known of its cause. */
+  | {
+      status: 'ambiguous';
+      candidates: string[];
+      confidence: number;
+      cause: 'exposed';
+      how: 'before-range' | 'cannot-run-earlier' | 'failed-before' | 'regenerated';
+    }
+  /** The first candidate used up most of a limit, and the second crossed it. Without a `unit` the command printed the numbers. */
+  | {
+      status: 'ambiguous';
+      candidates: string[];
+      confidence: number;
+      cause: 'budget';
+      shares: [Share, Share];
+      unit?: 'ms' | 'bytes';
+      total?: number;
     }
   /** The first candidate fits the runs. The others came later, were not tested, and moved `packages` that it uses. */
   | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'later-bump'; packages: string[] }
@@ -106,6 +135,8 @@ export type Result =
       candidates?: string[];
     };
 
+export type Ambiguous<Cause> = Extract<Result, { status: 'ambiguous'; cause: Cause }>;
+
 export type Status = Result['status'];
 
 /** What was in the checkout for a run, and how it was run. */
@@ -114,10 +145,14 @@ export interface Variant {
   /** Applied on top, to make the commit testable. */
   mend?: string;
   revert?: string;
+  /** Reverted as well. */
+  alsoReverted?: string[];
   merge?: string;
   applied?: string[];
   /** The test's files came from this commit. */
   carriedFrom?: string;
+  /** The source was deleted, to see whether the tests read it. */
+  withoutSource?: boolean;
   /** Some of this commit's hunks were taken out. */
   undone?: { of: string; hunks: number };
   /** Dependencies were installed in this way, in a few words. */
@@ -205,11 +240,17 @@ export interface Finding extends DependencyDetails {
   metric?: { before: Level; after: Level };
   /** The commit that added the failing test, where the test has failed ever since. With `found` it is the culprit. */
   testAddedBy?: string;
+  /** The commit that brought the failure to light, and did not cause it. */
+  exposedBy?: string;
+  /** The tests are marked as sure to fail, and make the run red by passing. */
+  nowPasses?: boolean;
   testMissingAt: string[];
   /** What a commit that could not be tested printed, where such commits are why there is no culprit. */
   untestable?: { commit: string; excerpt: string };
-  /** The test's files were taken into older commits unasked, as it was absent or skipped there. */
-  carried?: { from: string; paths: string[] };
+  /** Tests were taken into older commits unasked. This is how they came into the one that `failure` is from. */
+  carried?: { from: string; paths: string[]; drop?: string[]; patch?: boolean };
+  /** Tests that were not committed yet, and were taken along. `carried.from` may be a commit that was made of them. */
+  uncommitted?: string[];
   /** Runs in the checkout contradicted each other and those in a fresh worktree did not, so only those count. */
   staleBuild?: boolean;
   /** The shell cannot find this word of `run` at any commit. */

@@ -173,7 +173,9 @@ function environmentFor({ config = [], env }: GitSettings): Record<string, strin
   });
   merged.GIT_CONFIG_COUNT = String(inherited + config.length);
   const wanted = (entry: [string, string | undefined]): entry is [string, string] =>
-    entry[1] !== undefined && !/^(INPUT_|ACTIONS_)/.test(entry[0]) && !GIT_LOCATION_VARIABLES.test(entry[0]);
+    entry[1] !== undefined &&
+    !/^(INPUT_|ACTIONS_)/.test(entry[0]) &&
+    (!GIT_LOCATION_VARIABLES.test(entry[0]) || entry[0] in (env ?? {}));
   return Object.fromEntries(Object.entries(merged).filter(wanted));
 }
 

@@ -14,6 +14,7 @@ import { runHunt, type HuntEnd, type LoopSettings } from './loop/loop.ts';
 import { planRound, runOnce } from './many-runners.ts';
 import { withEquipment, type Equipment } from './prepare/equipment.ts';
 import { fingerprint } from './prepare/fingerprint.ts';
+import { holdsBuild } from './prepare/holds-build.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
 import { chooseStart, usableHunts } from './prepare/start.ts';
 import { compileReport } from './report/compile.ts';
@@ -24,8 +25,13 @@ export async function hunt(request: HuntRequest): Promise<HuntResult> {
   const began = performance.now();
   // Reading output makes much garbage, which V8 lets pile up to four times what is live. A large process is slow to fork.
   setFlagsFromString('--heap-growing-percent=30');
+  const attempt = (asked: HuntRequest) =>
+    withEquipment(asked, (equipment) => huntWith(asked, equipment, () => performance.now() - began));
   try {
-    return await withEquipment(request, (equipment) => huntWith(request, equipment, () => performance.now() - began));
+    const result = await attempt(request);
+    if (result.kind !== 'report' || !result.isOfDraft || result.report.status !== 'not-reproduced') return result;
+    request.observer.info('Nothing fails with your uncommitted tests. Trying the committed ones.');
+    return await attempt({ ...request, takesUncommittedTests: false });
   } catch (error) {
     if (request.signal.aborted && error === request.signal.reason) return { kind: 'cancelled' };
     throw error;
@@ -42,6 +48,8 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     : new KeptRuns(fingerprint(repository.root, fingerprints.withAnyExitCodes, inputs.bad));
   const knownRuns = state?.read(observer.warn) ?? kept!.read();
   if (kept && knownRuns.length > 0) observer.info(`Going on from the ${knownRuns.length} runs that the last try kept.`);
+  const { draft, paths = [] } = equipment.uncommitted ?? {};
+  if (draft) observer.info(`Taking your uncommitted tests along: ${paths.slice(0, 20).join(', ')}.`);
   const context = await contextFor(request, equipment);
   const settings: LoopSettings = {
     hunt: context,
@@ -85,9 +93,9 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     fixes: inputs.fixes,
     directory: repository.subdirectory,
     milliseconds: Math.round(elapsed()),
-    editedFiles: workspace.editedFiles,
+    editedFiles: workspace.editedFiles.filter((path) => !draft || !paths.includes(path)),
   });
-  return { kind: 'report', ...reported };
+  return { kind: 'report', ...reported, isOfDraft: draft !== undefined };
 }
 
 async function contextFor(request: HuntRequest, equipment: Equipment): Promise<HuntContext> {
@@ -110,6 +118,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     directory: repository.subdirectory,
     workflowFile: request.workflowFile,
     unsureSteps: request.unsureSteps,
+    uncommitted: equipment.uncommitted,
     skipped,
     secondHand: replay?.secondHand ?? [],
     failedTonight: request.failedTonight === true,
@@ -118,6 +127,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     slots: options['metric-pattern'] ? 1 : options.jobs,
     isolated: settings.isolated,
     reachesIntoCheckout: memoize(() => reachesIntoCheckout(repository)),
+    holdsBuild: memoize(() => holdsBuild(repository)),
   };
 }
 

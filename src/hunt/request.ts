@@ -21,6 +21,8 @@ export interface HuntRequest {
   failedTonight?: boolean;
   /** The workflow that the hunt is a step of, from the root. */
   workflowFile?: string;
+  /** At the desk: tests that are not committed yet belong to the bad commit. */
+  takesUncommittedTests?: boolean;
   /** What this job's issues have stored, the most recently seen first. */
   earlier?: EarlierHunt[];
   /** Asked between runs. Gives a new `earlier` once there is news, as when another matrix leg has filed a culprit. */
@@ -30,7 +32,7 @@ export interface HuntRequest {
 }
 
 export type HuntResult =
-  | ({ kind: 'report' } & Reported)
+  | ({ kind: 'report'; /** Its bad commit was made of uncommitted tests. */ isOfDraft?: boolean } & Reported)
   | { kind: 'plan'; commits: string[] }
   | { kind: 'probed'; runs: number }
   /** Cancelled before there was a range or anything else to report on. */

@@ -3,7 +3,10 @@ import type { Hunk } from '../git/hunks.ts';
 import type { Inquiry, Scope } from './inquiry.ts';
 
 /** The answer for one failure, and what it rests on. */
-export interface Conclusion extends Pick<Finding, 'testAddedBy' | 'unknownCommand' | 'dependency' | 'releaseSearch'> {
+export interface Conclusion extends Pick<
+  Finding,
+  'testAddedBy' | 'exposedBy' | 'unknownCommand' | 'dependency' | 'releaseSearch'
+> {
   kind: 'conclusion';
   result: Result;
   inquiry: Inquiry;

@@ -4,7 +4,7 @@ import type { Outcome } from '../engine/search.ts';
 import type { GoodOrigin, Judgement } from '../formats/report.ts';
 import type { EarlierHunt, SavedHunt } from '../formats/saved-hunt.ts';
 import type { HuntOptions } from '../options/schema.ts';
-import type { Recipe, Run } from '../probe/run.ts';
+import type { Carry, Recipe, Run } from '../probe/run.ts';
 import type { FailedTest } from '../runners/results/results.ts';
 import type { NightRecord } from './night-record.ts';
 import type { GitHistory } from './ports.ts';
@@ -46,6 +46,10 @@ export interface HuntContext {
   isolated: boolean;
   /** Whether an editable install or a search path makes isolated runs read the user's checkout. */
   reachesIntoCheckout: () => Promise<boolean>;
+  /** Whether the checkout has ignored files that may have been built from its source. */
+  holdsBuild: () => Promise<boolean>;
+  /** Tests that the user has not committed yet. Where a `draft` had to be made of them, that is the bad commit. */
+  uncommitted?: { paths: string[]; draft?: { commit: string; parent: string } };
 }
 
 export interface Reading extends Judgement {
@@ -103,6 +107,8 @@ export interface Scope extends Footing {
   nameable: ReadonlySet<string> | undefined;
   /** An untestable stretch, tested with the commit that ends it applied on top. */
   repair?: { commit: string; stretch: ReadonlySet<string> };
-  /** The test's files, taken into every older commit from the one that this range ends with. */
-  carry?: Recipe['carry'];
+  /** The tests of a commit, held fixed in all commits that lack it. Each way is tried where those before it do not run. */
+  carry?: { from: string; ways: readonly Carry[] };
+  /** A commit that changed the tests, and answers for their failure all the same. */
+  answerable?: string;
 }

@@ -4,7 +4,8 @@ import type { Conclusion } from './conclusion.ts';
 import { findLines } from './explain/lines/find-lines.ts';
 import { findRelease } from './explain/release/find-release.ts';
 import type { Inquiry } from './inquiry.ts';
-import { isNeed, need, alongside, type Need } from './need.ts';
+import { isUnexpectedPass } from './judge/complaints.ts';
+import { alongside, isNeed, need, type Need } from './need.ts';
 import { deservesExtraCare } from './search/extra-care.ts';
 import { findFix } from './search/find-fix.ts';
 import { narrowDown } from './search/narrow-down.ts';
@@ -52,6 +53,7 @@ async function explain(answer: Conclusion, former: EarlierHunt | undefined): Pro
   if (result.status === 'good-fails' && answer.unknownCommand === undefined && inquiry.hunt.options.find === 'break')
     return findRelease(answer, former);
   if (result.status !== 'found' || !scope || answer.testAddedBy) return answer;
+  if (inquiry.test && isUnexpectedPass(inquiry.test)) return answer;
   const guilty = await findLines(scope, result, checks?.revert);
   return isNeed(guilty) ? guilty : { ...answer, guilty };
 }

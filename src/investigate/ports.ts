@@ -6,7 +6,7 @@ import type { LineOrigin } from '../git/line-origins.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { Selection } from '../runners/selecting/selection.ts';
 
-/** What the steps may ask of git. Commits never change, so every answer may be kept. Paths are from the root. */
+/** What the questions may ask of git. Commits never change, so every answer may be kept. Paths are from the root. */
 export interface GitHistory {
   /** The name of the checkout's folder. */
   checkoutName: string;
@@ -44,6 +44,10 @@ export interface GitHistory {
   readFile(commit: string, path: string): Promise<string | undefined>;
   /** The files of a commit that hold `text`. */
   filesHolding(commit: string, text: string): Promise<string[]>;
+  /** Those of `paths` that hold `word`, in any case. */
+  filesMatching(commit: string, word: string, paths: readonly string[]): Promise<string[]>;
+  /** In bytes. Leaves out what a partial clone lacks. */
+  sizesOf(blobs: readonly string[]): Promise<Map<string, number>>;
   /** The names that these files of `commit` had before, at any time since `goods`. */
   formerNames(paths: readonly string[], commit: string, goods: readonly string[]): Promise<string[]>;
 }

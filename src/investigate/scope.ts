@@ -3,9 +3,9 @@ import type { Rates } from '../engine/rates.ts';
 import type { Measurement } from '../engine/shift.ts';
 import type { Sides } from '../formats/report.ts';
 import { memoizeByIdentity } from '../memoize.ts';
-import { contentKey, type Recipe, type Run } from '../probe/run.ts';
-import { lacksTest, verdictOn } from './evidence.ts';
-import type { Scope, Footing } from './inquiry.ts';
+import { contentKey, type Carry, type Recipe, type Run } from '../probe/run.ts';
+import { predatesTest, runsOf, verdictOn } from './evidence.ts';
+import type { Footing, Scope } from './inquiry.ts';
 
 /** `tip` is the newer end, at which the test behaves as it does from the wanted commit on. */
 export async function openScope(
@@ -28,25 +28,36 @@ export async function openScope(
   };
 }
 
-export function recipeFor({ restarts, repair, carry }: Scope, commit: string): Recipe {
+export function recipeFor(scope: Scope, commit: string): Recipe {
+  const { restarts, repair, carry, graph } = scope;
   const recipe: Recipe = { commit };
   if (restarts.length > 0) recipe.restart = restarts.at(-1);
   if (repair?.stretch.has(commit)) recipe.repair = repair.commit;
-  if (carry && commit !== carry.from) recipe.carry = carry;
+  if (carry && !graph.includes(commit, carry.from)) recipe.carry = wayInto(scope, recipe, carry);
   return recipe;
+}
+
+function wayInto({ inquiry, graph }: Scope, recipe: Recipe, { from, ways }: NonNullable<Scope['carry']>): Carry {
+  const mayRun = (carry: Carry) => {
+    const runs = runsOf(inquiry, { ...recipe, carry });
+    return runs.length === 0 || !runs.every((run) => predatesTest(inquiry, run));
+  };
+  // At the parent they all come to the same files.
+  return (graph.parentsOf(from)[0] === recipe.commit ? undefined : ways.find(mayRun)) ?? ways[0]!;
 }
 
 /** The runs that are evidence in a range. */
 export const runsIn = memoizeByIdentity((scope: Scope): Run[] =>
-  scope.inquiry.runs.filter((run) => {
-    if (run.restart && !scope.restarts.includes(run.restart)) return false;
-    const recipe = recipeFor(scope, run.commit);
-    if (contentKey(run) === contentKey(recipe)) return true;
-    // Where a commit has the test of its own, that says more than a carried one.
-    const reading = recipe.carry && contentKey(run) === run.commit ? scope.inquiry.judge.read(run) : undefined;
-    return reading !== undefined && reading.verdict !== 'skip' && !reading.unlisted;
-  }),
+  scope.inquiry.runs.filter(
+    (run) =>
+      (!run.restart || scope.restarts.includes(run.restart)) &&
+      contentKey(run) === contentKey(recipeFor(scope, run.commit)),
+  ),
 );
+
+/** Those at a commit, or at another with the same files. */
+export const runsAt = (scope: Scope, commit: string): Run[] =>
+  runsIn(scope).filter((run) => scope.graph.treeOf(run.commit) === scope.graph.treeOf(commit));
 
 const OPPOSITE: Record<Verdict, Verdict> = { good: 'bad', bad: 'good', skip: 'skip' };
 
@@ -65,22 +76,35 @@ export const verdictsIn = memoizeByIdentity((scope: Scope): Observation[] => {
   return [...(scope.carry ? [] : inquiry.hunt.secondHand.filter(stands)), ...own];
 });
 
+/** The commits that were seen to be from before the test could run. */
+export const commitsBeforeTest = memoizeByIdentity((scope: Scope): Set<string> => {
+  const { inquiry, graph } = scope;
+  const follows = (commit: string, verdict: Verdict) =>
+    verdictsIn(scope).some(
+      (seen) =>
+        seen.verdict === verdict &&
+        (seen.commit === commit ||
+          graph.includes(commit, seen.commit) ||
+          (verdict === 'good' && graph.range.bases.includes(seen.commit))),
+    );
+  const isBefore = (run: Run) =>
+    predatesTest(inquiry, run) &&
+    run.commit !== graph.range.bad &&
+    !follows(run.commit, 'bad') &&
+    // A carried test that has run on older code is not too new for this.
+    !(run.carry && follows(run.commit, 'good'));
+  return new Set(runsIn(scope).flatMap((run) => (isBefore(run) ? run.commit : [])));
+});
+
 /**
  * The same as the engine is to see them, for which `bad` is what the wanted commit brings. A commit from before the
  * test began to run is on the good side for now: that leads to where it began, and nobody is named on it.
  */
 export const observationsIn = memoizeByIdentity((scope: Scope): Observation[] => {
-  const { inquiry, graph } = scope;
   const verdicts = verdictsIn(scope);
-  if (inquiry.hunt.options.find === 'fix')
+  if (scope.inquiry.hunt.options.find === 'fix')
     return verdicts.map((seen) => ({ ...seen, verdict: OPPOSITE[seen.verdict] }));
-
-  const lacking = scope.carry ? [] : runsIn(scope).filter((run) => lacksTest(inquiry, run));
-  if (lacking.length === 0) return verdicts;
-  const followsFailure = (commit: string) =>
-    verdicts.some((seen) => seen.verdict === 'bad' && (seen.commit === commit || graph.includes(commit, seen.commit)));
-  const before = new Set(lacking.map(({ commit }) => commit).filter((commit) => !followsFailure(commit)));
-  before.delete(graph.range.bad);
+  const before = commitsBeforeTest(scope);
   return verdicts.map((seen) =>
     before.has(seen.commit) && seen.verdict === 'skip' ? { ...seen, verdict: 'good' } : seen,
   );

@@ -12,12 +12,19 @@ export const recipeSchema = z.object({
   repair: commitId.optional(),
   /** Undone on top. */
   revert: commitId.optional(),
+  /** Undone after that, in this order. */
+  alsoRevert: z.array(commitId).max(100).optional(),
   /** Merged in. */
   merge: commitId.optional(),
   /** Marks a run of the search that began when this commit was seen to pass after a first culprit. */
   restart: commitId.optional(),
-  /** A test's files, taken from a later commit. `drop` are the names that they had before. */
-  carry: z.object({ from: commitId, paths: lines, drop: lines }).optional(),
+  /**
+   * Tests, taken from a later commit. `drop` are the names that they had before. With `patch`, only what that commit
+   * changed in `paths` is applied.
+   */
+  carry: z.object({ from: commitId, paths: lines, drop: lines, patch: z.boolean().optional() }).optional(),
+  /** Files and folders that are deleted, to see whether the tests read them. */
+  remove: lines.optional(),
   /** Hunks of a commit, by their place in it, that are taken out. */
   undo: z.object({ of: commitId, hunks: z.array(z.int().min(0)) }).optional(),
   install: installSchema.optional(),
@@ -75,6 +82,12 @@ export const runSchema = recipeSchema.extend({
   unreadable: z.string().max(100).optional(),
   signature: signatureSchema.optional(),
   excerpt: z.string().max(40_000).optional(),
+  /** The lines of a passing run that read like errors. */
+  complaints: lines.optional(),
+  /** A passing run says that it took something from a cache. */
+  cached: z.boolean().optional(),
+  /** The numbers in the last lines of output, each by the word beside it. */
+  figures: z.record(z.string().max(100), z.number()).optional(),
   /** What became of each test, where the output or a JUnit report says. */
   results: resultsSchema.optional(),
   /** Set where a failing run's output reads like trouble with the machine. */
@@ -88,6 +101,7 @@ export const runSchema = recipeSchema.extend({
 
 /** What to put in the checkout. */
 export type Recipe = z.infer<typeof recipeSchema>;
+export type Carry = NonNullable<Recipe['carry']>;
 export type Signature = z.infer<typeof signatureSchema>;
 export type NotRunCause = z.infer<typeof notRunCause>;
 export type MachineFault = z.infer<typeof faultSchema>;
@@ -95,15 +109,18 @@ export type Ending = z.infer<typeof endingSchema>;
 /** The facts of one test run. Its verdict is not among them, as that depends on how the bad commit fails. */
 export type Run = z.infer<typeof runSchema>;
 
+/** The commit's own code, at most made testable: no experiment on it. */
+export const isOfRange = ({ revert, merge, undo, remove, install }: Recipe): boolean =>
+  !revert && !merge && !undo && !remove && !install;
+
 /** The commit as it is, with nothing applied, undone or installed specially. */
-export const isPlain = ({ repair, revert, merge, carry, undo, install }: Recipe): boolean =>
-  !repair && !revert && !merge && !carry && !undo && !install;
+export const isPlain = (recipe: Recipe): boolean => isOfRange(recipe) && !recipe.repair && !recipe.carry;
 
 /** Equal for recipes that test the same files, however much of the suite they run and wherever. */
 export const contentKey = memoizeByIdentity((recipe: Recipe): string => {
   if (isPlain(recipe)) return recipe.commit;
-  const { commit, repair, revert, merge, carry, undo, install } = recipe;
-  return JSON.stringify([commit, repair, revert, merge, carry, undo, install], sortedKeys);
+  const { commit, repair, revert, alsoRevert, merge, carry, remove, undo, install } = recipe;
+  return JSON.stringify([commit, repair, revert, alsoRevert, merge, carry, remove, undo, install], sortedKeys);
 });
 
 /** Asking the registry for dates changes nothing of what is tested. */

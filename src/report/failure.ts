@@ -100,10 +100,11 @@ export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockCo
   );
   const patches = [...(run?.applied ?? []), ...(run?.mend ? [run.mend] : [])];
   const steps = [
+    report.uncommitted && carried && 'git stash',
     `git checkout ${shortId(commit)}`,
     patches.length > 0 && `git cherry-pick --no-commit ${patches.map(shortId).join(' ')}`,
+    ...(carried && run?.carriedFrom ? carrySteps(carried) : []),
     script.carry.length > 0 && `git checkout ${shortId(range.bad)} -- ${join(script.carry)}`,
-    carried && run?.carriedFrom && `git checkout ${shortId(carried.from)} -- ${join(carried.paths)}`,
     script.directory && `cd ${quote(script.directory)}`,
     script.setup ?? (report.bumped?.length ? "# install this commit's dependencies" : undefined),
     run?.stage !== 'setup' && (reproduce && reproduce.length <= room.characters / 2 ? reproduce : script.run),
@@ -111,5 +112,16 @@ export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockCo
   return [
     paragraph(say`To see it yourself:`),
     codeBlock(clip(steps.filter(Boolean).join('\n').trimEnd(), room.characters), 'sh'),
+  ];
+}
+
+function carrySteps({ from, paths, drop = [], patch }: NonNullable<Finding['carried']>): string[] {
+  const id = shortId(from);
+  const take = patch
+    ? `git diff-tree --patch --binary ${id}~ ${id} -- ${join(paths)} | git -c merge.default=union apply --3way`
+    : `git checkout --no-overlay ${id} -- ${join(paths)}`;
+  return [
+    ...(drop.length > 0 ? [`git rm -r --quiet --ignore-unmatch -- ${join(drop)}`] : []),
+    ...(paths.length > 0 ? [take] : []),
   ];
 }

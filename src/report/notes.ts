@@ -22,6 +22,8 @@ export function notesOn(phrases: Phrases): Note[] {
     report.status === 'found' && editedTestFiles(report).length > 0 && uncommittedEdits(report),
     changesOnlyTests(phrases) &&
       say`This commit changed only tests. If they are right, they show a bug that is older than it.`,
+    culprit?.otherComplaintFrom !== undefined &&
+      say`The test fails since ${phrases.id(culprit.otherComplaintFrom)}, but what it complained of then has been mended. Runs without tonight's complaint count as passes.`,
     earlier &&
       (phrases.seeksFix
         ? say`The test had been fixed before, by ${phrases.id(earlier.culprit)}, but failed again at ${phrases.id(earlier.passedAt)}.`
@@ -50,19 +52,14 @@ function changesOnlyTests({ report: { culprit }, seeksFix }: Phrases): boolean {
 }
 
 function newTestNotes(phrases: Phrases): Note[] {
-  const { status, tests, testAddedBy, testMissingAt, carried } = phrases.report;
-  if (carried) {
-    return [
-      say`The test is missing or skipped at older commits, so they were tested with ${someOf(carried.paths, code)} from ${phrases.id(carried.from)}.`,
-    ];
-  }
-  // A known test is carried back unasked wherever that matters, so there is nothing to advise.
-  if (tests.length > 0 && (testAddedBy !== undefined || status === 'found')) return [];
+  const { status, tests, testAddedBy, testMissingAt, carried, uncommitted } = phrases.report;
+  if (uncommitted) return [say`Your uncommitted tests were taken along: ${someOf(uncommitted, code, 20)}.`];
+  if (carried)
+    return [say`Older commits were tested with ${someOf([...carried.paths], code)} from ${phrases.id(carried.from)}.`];
+  // A test that can be made out is carried back unasked, so there is nothing to advise.
+  if (testAddedBy !== undefined || testMissingAt.length === 0 || (tests.length > 0 && status === 'found')) return [];
   return [
-    testAddedBy !== undefined
-      ? say`The test fails since it was added, in ${phrases.id(testAddedBy)}. The bug that it shows may be older: name the test's files in ${'carry'} to find out.`
-      : testMissingAt.length > 0 &&
-        say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
+    say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
   ];
 }
 

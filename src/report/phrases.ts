@@ -51,10 +51,12 @@ export function endingText(ending: Ending): string {
 }
 
 export function recipeText(variant: Variant): string {
-  const { commit, mend, revert, merge, applied = [], carriedFrom, undone, installed, narrowed, clean } = variant;
+  const { commit, mend, revert, alsoReverted = [], merge, applied = [], carriedFrom, withoutSource } = variant;
+  const { undone, installed, narrowed, clean } = variant;
   const patches = [...applied, ...(mend ? [mend] : [])].map(shortId);
   const changes = [
-    revert && `${shortId(revert)} reverted`,
+    revert && `${[revert, ...alsoReverted].slice(0, 10).map(shortId).join(', ')} reverted`,
+    withoutSource && 'its source deleted',
     merge && `${shortId(merge)} merged`,
     patches.length > 0 && `${patches.slice(0, 10).join(', ')} applied`,
     carriedFrom && `the test from ${shortId(carriedFrom)}`,
@@ -81,7 +83,8 @@ export function failureTitle({ name, tests }: Pick<Report, 'name' | 'tests'>): s
 }
 
 /** A run of the commit as it is, or as it had to be made testable. */
-export const isOfCommitItself = ({ revert, merge, undone }: Variant): boolean => !revert && !merge && !undone;
+export const isOfCommitItself = ({ revert, merge, undone, withoutSource }: Variant): boolean =>
+  !revert && !merge && !undone && !withoutSource;
 
 /** Ways to speak of the finding that a report has in front. */
 export class Phrases {

@@ -3,6 +3,7 @@ import { shortId } from '../git/history.ts';
 import { addedFailingTest } from './culprit/found.ts';
 import { releaseVerdict } from './dependencies/section.ts';
 import { likelyCause } from './no-culprit/causes.ts';
+import { ranOnOlderCode } from './no-culprit/never-passed.ts';
 import { failureTitle, hasUntestedCommits, Phrases } from './phrases.ts';
 import { clip, titleText } from './writers/nodes.ts';
 
@@ -32,11 +33,16 @@ export function verdict(report: Report): string {
     case 'found': {
       const commit = `${shortId(result.culprit)}: ${titleText(commits[result.culprit]?.subject ?? '', 120)}`;
       if (metric) return `shifted at ${commit}`;
+      if (report.nowPasses)
+        return `now ${tests.length > 1 ? 'pass' : 'passes'}, against ${tests.length > 1 ? 'their' : 'its'} mark, since ${commit}`;
       if (addedFailingTest(report)) return `${fails} since ${shortId(result.culprit)} added a failing test`;
       return `${find === 'fix' ? 'fixed' : 'broken'} by ${commit}`;
     }
     case 'ambiguous':
-      if (result.cause === 'never-passed') return `${has} never passed, and nobody is blamed`;
+      if (result.cause === 'never-passed')
+        return `${ranOnOlderCode(report) ? `${has} never passed` : fails}, and nobody is blamed`;
+      if (result.cause === 'exposed') return `${fails} from an older bug, and nobody is blamed`;
+      if (result.cause === 'budget') return `${fails} at a limit that was nearly used up, and nobody is blamed`;
       return find === 'fix'
         ? `${is} fixed, and the commit cannot be singled out`
         : `${fails}, and the first bad commit cannot be singled out`;

@@ -1,10 +1,9 @@
 import type { HuntContext } from '../../investigate/inquiry.ts';
 import { isNeed, type Need } from '../../investigate/need.ts';
-import type { Select } from '../../investigate/trust/fewer-tests.ts';
 import type { Run } from '../../probe/run.ts';
 import { findFailures, type Failure } from './failures.ts';
-import { Groups, splitByChangedFile } from './groups.ts';
-import { testOf, askAbout, type Situation } from './inquiries.ts';
+import { Groups } from './groups.ts';
+import { askAbout, testOf, type Situation } from './inquiries.ts';
 import { joinKnownCulprits } from './join-culprits.ts';
 import { inTurn, isExtra } from './schedule.ts';
 import { Selections } from './selections.ts';
@@ -14,8 +13,7 @@ import type { Standing } from './standing.ts';
 const PATIENCE = 24;
 
 /** What was last said about a group, and after how many runs. */
-interface Entry {
-  standings: Standing[];
+interface Entry extends Standing {
   runs: number;
 }
 
@@ -46,7 +44,7 @@ export class Agenda {
 
   /** What each failure said when it was last asked. */
   get latest(): Standing[] {
-    return joinKnownCulprits([...this.#entries.values()].flatMap(({ standings }) => standings));
+    return joinKnownCulprits([...this.#entries.values()]);
   }
 
   /** Up to `most` needs, of the failures whose turn it is. None once every failure has its answer. */
@@ -55,7 +53,10 @@ export class Agenda {
     const failures = findFailures(this.#hunt, lab.runs);
     const selects = await this.#selections.available(failures);
     const groups = new Map(this.#groups.of(failures, lab.runs).map((group) => [nameOf(group), group]));
-    const ask = (name: string) => askGroup(groups.get(name)!, situation, selects);
+    const ask = async (name: string): Promise<Entry> => {
+      const group = groups.get(name)!;
+      return { failures: group, answer: await askAbout(group[0]!, situation, selects), runs: lab.runs.length };
+    };
     const entries = new Map<string, Entry>();
     for (const name of groups.keys()) entries.set(name, this.#entries.get(name) ?? (await ask(name)));
     this.#entries = entries;
@@ -67,9 +68,7 @@ export class Agenda {
       // The hunt's end, and what only adds to an answer, wait until every answer has been seen to stand.
       const isExtraOnly = due.every(({ purpose }) => isExtra(purpose));
       const forAll = due.length === 0 ? lab.runs.length : isExtraOnly ? lastSearch(lab.runs) : 0;
-      const stale = [...entries].filter(
-        ([, { runs, standings: own }]) => runs < (own.some(isDue) ? lab.runs.length : forAll),
-      );
+      const stale = [...entries].filter(([, entry]) => entry.runs < (isDue(entry) ? lab.runs.length : forAll));
       if (stale.length === 0) return due;
       for (const [name] of stale) entries.set(name, await ask(name));
     }
@@ -87,11 +86,3 @@ const nameOf = (group: readonly Failure[]) => `${testOf(group[0]!)?.id ?? group[
 
 /** How many runs there were up to the last one that tested a commit, and not a part of one or another install. */
 const lastSearch = (runs: readonly Run[]) => runs.findLastIndex(({ undo, install }) => !undo && !install) + 1;
-
-async function askGroup(group: Failure[], situation: Situation, selects: readonly Select[]): Promise<Entry> {
-  const shared = await askAbout(group[0]!, situation, selects);
-  const standings: Standing[] = [];
-  for (const [index, part] of (await splitByChangedFile(group, shared)).entries())
-    standings.push({ failures: part, answer: index === 0 ? shared : await askAbout(part[0]!, situation, selects) });
-  return { standings, runs: situation.runs.length };
-}

@@ -1,14 +1,11 @@
 import { isUnfinished } from '../../formats/saved-hunt.ts';
 import { groupBy } from '../../group-by.ts';
-import type { Conclusion } from '../../investigate/conclusion.ts';
-import type { Judge, HuntContext } from '../../investigate/inquiry.ts';
-import { isWrittenIn } from '../../investigate/judge/test-files.ts';
+import type { HuntContext, Judge } from '../../investigate/inquiry.ts';
 import { formerSelves, judgeTest } from '../../investigate/judge/test.ts';
-import { isNeed, type Need } from '../../investigate/need.ts';
 import type { Run } from '../../probe/run.ts';
 import type { FailedTest } from '../../runners/results/schema.ts';
 import type { Failure } from './failures.ts';
-import { formerHuntOf, testOf } from './inquiries.ts';
+import { formerHuntOf } from './inquiries.ts';
 
 /** How one test has behaved in the runs that were read so far. */
 interface Track {
@@ -76,27 +73,4 @@ export class Groups {
     if (!this.#behaviours.has(behaviour)) this.#behaviours.set(behaviour, this.#behaviours.size);
     return this.#behaviours.get(behaviour)!;
   }
-}
-
-/**
- * Tests that look alike in every run may still differ in whether they were there before the culprit. That can only be
- * so where the culprit changed their file, so each such file's old and new tests are looked into by themselves.
- * The first part keeps the answer.
- */
-export async function splitByChangedFile(failures: Failure[], answer: Conclusion | Need): Promise<Failure[][]> {
-  if (failures.length === 1 || isNeed(answer)) return [failures];
-  const { result, scope, inquiry, testAddedBy } = answer;
-  const commit = scope?.carry?.from ?? testAddedBy ?? (result.status === 'found' ? result.culprit : undefined);
-  if (commit === undefined) return [failures];
-  const { history } = inquiry.hunt;
-  const changed = (await history.filesChangedBy(commit)).map(({ path }) => path);
-  const [parent = commit] = scope?.graph.parentsOf(commit) ?? [];
-  const parts = new Map<string | undefined, Failure[]>();
-  for (const failure of failures) {
-    const { file, title = '' } = testOf(failure) ?? {};
-    const home = file === undefined ? undefined : changed.find((path) => `/${path}`.endsWith(`/${file}`));
-    const key = home && `${await isWrittenIn(history, parent, [home], title)} ${home}`;
-    (parts.get(key) ?? parts.set(key, []).get(key)!).push(failure);
-  }
-  return [...parts.values()];
 }

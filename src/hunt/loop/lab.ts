@@ -147,8 +147,15 @@ export class Lab {
       throw error;
     });
 
-    // Half a commit or a part of the suite may crash where the user's own command would not, so that only counts as no verdict.
-    if (asksToAbort(hunt, run) && !recipe.undo && !recipe.select && !recipe.install) {
+    // Half a commit, a carried test or a part of the suite may crash where the user's own command would not, so that only counts as no verdict.
+    if (
+      asksToAbort(hunt, run) &&
+      !recipe.undo &&
+      !recipe.remove &&
+      !recipe.carry &&
+      !recipe.select &&
+      !recipe.install
+    ) {
       log.end({ run, judgement: undefined });
       return { kind: 'aborted', run };
     }

@@ -11,6 +11,7 @@ import type { HuntRequest } from '../request.ts';
 import { scriptFingerprints } from './fingerprint.ts';
 import { resolveInputs } from './inputs.ts';
 import { localHistory } from './local-history.ts';
+import { findUncommittedTests, type Uncommitted } from './uncommitted.ts';
 
 /** The real parts of a hunt, and its inputs checked against the repository. */
 export interface Equipment {
@@ -20,6 +21,7 @@ export interface Equipment {
   machine: LocalMachine;
   settings: MachineSettings;
   inputs: Awaited<ReturnType<typeof resolveInputs>>;
+  uncommitted: Uncommitted | undefined;
   fingerprints: Awaited<ReturnType<typeof scriptFingerprints>>;
 }
 
@@ -34,7 +36,11 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
   let machine: LocalMachine | undefined;
   try {
     await recoverInstalls(repository, observer.warn);
-    const inputs = await resolveInputs(repository, request);
+    const given = await resolveInputs(repository, request);
+    const uncommitted = request.takesUncommittedTests
+      ? await findUncommittedTests(repository, options, { bad: given.bad, scratch: workspace.scratch })
+      : undefined;
+    const inputs = { ...given, bad: uncommitted?.draft?.commit ?? given.bad };
     const { bad, goods, fixes } = inputs;
     const newest = options.find === 'fix' ? goods[0]! : bad;
     const replacements = await Replacements.gather(repository, observer.warn);
@@ -62,7 +68,7 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
       ...{ bad: newest, fixes, shell, groups, redact, repository, workspace, history, leaveAlone },
     };
     machine = await LocalMachine.open(settings);
-    return await use({ repository, workspace, history, machine, settings, inputs, fingerprints });
+    return await use({ repository, workspace, history, machine, settings, inputs, uncommitted, fingerprints });
   } finally {
     groups.endAll();
     try {

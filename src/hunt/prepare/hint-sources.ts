@@ -17,7 +17,7 @@ const PATIENCE_MS = { diffs: 10_000, blame: 10_000 };
 export function hintSources(
   { git, commonDir }: Repository,
   cancelled?: AbortSignal,
-): Pick<GitHistory, 'changesIn' | 'diffsIn' | 'blameIn'> {
+): Pick<GitHistory, 'changesIn' | 'diffsIn' | 'blameIn' | 'sizesOf'> {
   const config = memoize(() => readFileSync(join(commonDir, 'config'), 'utf8'));
   const lacksTrees = () => /partialclonefilter = .*tree:/i.test(config());
   const lacksFiles = () => /^\s*(promisor = true|partialclone)/im.test(config());
@@ -47,6 +47,11 @@ export function hintSources(
     diffsIn: memoizeByIdentity(async (graph: Graph) => {
       const changes = await changesIn(graph);
       return (await within('diffs', (hurried) => readDiffs(hurried, changes))) ?? new Map<string, string>();
+    }),
+    sizesOf: memoize(async (blobs) => {
+      const list = ['cat-file', '--batch-check=%(objectname) %(objectsize)'];
+      const text = await within('diffs', (hurried) => hurried.run(list, { input: `${blobs.join('\n')}\n` }));
+      return new Map([...(text ?? '').matchAll(/^(\w+) (\d+)$/gm)].map(([, blob, size]) => [blob!, Number(size)]));
     }),
     blameIn: async (graph, path) => (await blames(graph)(path)) ?? [],
   };

@@ -3,7 +3,7 @@ import { Graph } from '../../engine/graph.ts';
 import { lastToKeepLines } from '../../git/blame.ts';
 import { changedLines, changesOf, changesWithin, formerNames } from '../../git/changes.ts';
 import { describeCommits } from '../../git/commits.ts';
-import { GitFailure } from '../../git/git.ts';
+import { GitFailure, literal } from '../../git/git.ts';
 import { completeRange, rangeArguments } from '../../git/history.ts';
 import { readHunks } from '../../git/hunks.ts';
 import type { Replacements } from '../../git/replacements.ts';
@@ -18,6 +18,11 @@ export function localHistory(repository: Repository, replacements: Replacements,
   const git = repository.git.uncancellable();
   const content = (commit: string) => replacements.contentOf(commit);
   const orNothing = (error: unknown) => (error instanceof GitFailure ? undefined : Promise.reject(error as Error));
+  const grep = async (commit: string, pattern: readonly string[], paths: readonly string[]) => {
+    const search = ['grep', '-I', '-z', '--files-with-matches', '--fixed-strings', ...pattern, content(commit), '--'];
+    const found = await git.fields([...search, ...paths.map(literal)]).catch(orNothing);
+    return (found ?? []).map((entry) => entry.slice(entry.indexOf(':') + 1));
+  };
 
   return {
     range: memoize(async (bad, goods) => {
@@ -42,11 +47,10 @@ export function localHistory(repository: Repository, replacements: Replacements,
     hunksOf: memoize((commit) => readHunks(git, content(commit))),
     listFiles: memoize((commit) => git.fields(['ls-tree', '-r', '-z', '--name-only', content(commit)])),
     readFile: memoize((commit, path) => git.run(['cat-file', 'blob', `${content(commit)}:${path}`]).catch(orNothing)),
-    filesHolding: memoize(async (commit, text) => {
-      const search = ['grep', '-I', '-z', '--files-with-matches', '--fixed-strings', '-e', text, content(commit), '--'];
-      const found = await git.fields(search).catch(orNothing);
-      return (found ?? []).map((entry) => entry.slice(entry.indexOf(':') + 1));
-    }),
+    filesHolding: memoize((commit, text) => grep(commit, ['-e', text], [])),
+    filesMatching: memoize(async (commit, word, paths) =>
+      paths.length > 0 ? grep(commit, ['--ignore-case', '-e', word], paths) : [],
+    ),
     formerNames: memoize((paths, commit, goods) => formerNames(git, rangeArguments(commit, goods), paths)),
   };
 }

@@ -2,12 +2,13 @@ import { Evidence, onlySkipped } from '../../engine/evidence.ts';
 import { Graph } from '../../engine/graph.ts';
 import { writeBisectLog } from '../../formats/bisect-log.ts';
 import type { CulpritDetails, Finding, Result, RunLine } from '../../formats/report.ts';
+import { testChangesOf } from '../../investigate/cause/ways.ts';
 import type { Conclusion } from '../../investigate/conclusion.ts';
 import { dependencyDetails } from '../../investigate/explain/bumps.ts';
 import { hintsFor } from '../../investigate/hints/hints.ts';
 import type { Inquiry, Scope } from '../../investigate/inquiry.ts';
 import { exitCodeOf } from '../../investigate/judge/command.ts';
-import { addsFailingTest } from '../../investigate/judge/test-files.ts';
+import { isUnexpectedPass } from '../../investigate/judge/complaints.ts';
 import { countSides, observationsIn, verdictsIn } from '../../investigate/scope.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
@@ -22,7 +23,10 @@ const MISSING_TEST_CODES = [4, 5, 126, 127];
 export async function describeFinding({ tests, conclusions }: SharedOutcome, end: HuntEnd): Promise<Finding> {
   const [conclusion] = conclusions as [Conclusion];
   const { result, inquiry, scope, unknownCommand, dependency, releaseSearch } = conclusion;
-  const { options, bad, history, start } = inquiry.hunt;
+  const { options, history, start, uncommitted } = inquiry.hunt;
+  const bad = uncommitted?.draft?.parent ?? inquiry.hunt.bad;
+  // An older test that fails too has shown the bug all along.
+  const exposedBy = conclusions.every((other) => other.exposedBy) ? conclusion.exposedBy : undefined;
   const isFix = options.find === 'fix';
   const found = result.status === 'found' ? result : undefined;
   const range = scope ?? withoutRange(inquiry);
@@ -30,6 +34,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
   const observations = listRuns(inquiry, end);
   const testMissingAt = missingTests(inquiry, observations);
   const shown = runToShow(conclusion, end);
+  const nowPasses = !isFix && tests.length > 0 && tests.every(isUnexpectedPass);
 
   return {
     status: result.status,
@@ -54,14 +59,18 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
       test: inquiry.test?.name,
     },
     reproduce: await narrowCommand(conclusion, tests, end),
-    culprit: found && (await detailCulprit(range, found, conclusion)),
+    // Good news is never to be reverted.
+    culprit: found && { ...(await detailCulprit(range, found, conclusion)), ...(nowPasses && { revert: undefined }) },
     ...describeLines(conclusions),
     sides: scope && countSides(scope, found?.culprit ?? graph.range.bad),
     metric: scope && options['metric-pattern'] && compareLevels(scope, found?.culprit),
-    testAddedBy: conclusion.testAddedBy ?? (await addedWithCommand(conclusion, testMissingAt)),
+    testAddedBy: conclusion.testAddedBy ?? (await addedWithCommand(conclusion)),
+    exposedBy: exposedBy === uncommitted?.draft?.commit ? undefined : exposedBy,
+    uncommitted: uncommitted?.paths,
+    nowPasses: nowPasses || undefined,
     testMissingAt,
     untestable: found ? undefined : sampleOfSkips(range, result),
-    carried: scope?.carry && { from: scope.carry.from, paths: scope.carry.paths },
+    carried: scope?.carry && (shown?.carry ?? scope.carry.ways[0]),
     staleBuild: inquiry.manner.clean || undefined,
     unknownCommand,
     dependency,
@@ -114,7 +123,9 @@ function missingTests({ judge, test }: Inquiry, lines: readonly RunLine[]): stri
     MISSING_TEST_CODES.includes(ending.code) &&
     !!codeAtBad &&
     ending.code !== codeAtBad;
-  const asItIs = lines.filter((line) => !line.mend && !line.revert && !line.merge && !line.undone && !line.installed);
+  const asItIs = lines.filter(
+    (line) => !line.mend && !line.revert && !line.merge && !line.undone && !line.withoutSource && !line.installed,
+  );
   return [
     ...new Set(
       asItIs.filter((line) => line.reason === 'test-missing' || hasMissingCode(line)).map(({ commit }) => commit),
@@ -122,11 +133,9 @@ function missingTests({ judge, test }: Inquiry, lines: readonly RunLine[]): stri
   ];
 }
 
-/** Where no test can be made out: the culprit, or the commit after those that lack the test, if it brought the test. */
-async function addedWithCommand({ result, inquiry }: Conclusion, testMissingAt: readonly string[]) {
-  const { hunt, test } = inquiry;
-  const afterGap = result.status === 'ambiguous' && testMissingAt.length > 0 ? result.candidates.at(-1) : undefined;
-  const commit = result.status === 'found' ? result.culprit : afterGap;
-  if (commit === undefined || test || hunt.options.find === 'fix') return undefined;
-  return (await addsFailingTest(inquiry, commit, await hunt.history.filesChangedBy(commit))) ? commit : undefined;
+/** Where no test is named: the culprit, if it brought a file of tests and its tests fail on all older code. */
+async function addedWithCommand({ result, inquiry, scope }: Conclusion): Promise<string | undefined> {
+  if (result.status !== 'found' || inquiry.test || scope?.answerable !== result.culprit) return undefined;
+  const changes = await testChangesOf(inquiry, result.culprit);
+  return changes.some(({ status }) => status === 'A') ? result.culprit : undefined;
 }

@@ -3,12 +3,26 @@ import type { Variant } from '../../formats/report.ts';
 import type { Recipe } from '../../probe/run.ts';
 
 /** A recipe in the report's terms. */
-export const variantOf = ({ commit, repair, revert, merge, carry, undo, install, select, clean }: Recipe): Variant => ({
+export const variantOf = ({
+  commit,
+  repair,
+  revert,
+  alsoRevert,
+  merge,
+  carry,
+  remove,
+  undo,
+  install,
+  select,
+  clean,
+}: Recipe): Variant => ({
   commit,
   mend: repair,
   revert,
+  alsoReverted: alsoRevert,
   merge,
   carriedFrom: carry?.from,
+  withoutSource: remove && true,
   undone: undo && { of: undo.of, hunks: undo.hunks.length },
   installed: install && describeInstall(install),
   narrowed: select?.level,

@@ -69,6 +69,7 @@ export function judgeCommand(
     if (run.ending.kind === 'timeout' && !huntsHang) return skip('timeout');
     if (hunt.options['failure-pattern'])
       return matches(run) ? BAD : skip(run.signature?.missing ? 'test-missing' : 'pattern-missing');
+    if (gotPastTonightsEnd(run, reference)) return GOOD;
     if (run.ending.kind === 'timeout' || !run.signature || !signature || !clearlyDiffer(run.signature, signature))
       return BAD;
     return skip(run.signature.missing ? 'test-missing' : 'different-failure');
@@ -89,6 +90,14 @@ export function judgeCommand(
     return results?.counts?.ran === 0 && reference?.results?.counts?.ran ? skip('test-missing') : GOOD;
   };
   return { reference, textOf: ({ excerpt }) => excerpt ?? '', read };
+}
+
+/** Tonight the runner never came to its end. Where it does, other tests' failures are not the one that is hunted. */
+function gotPastTonightsEnd({ results }: Run, tonight: Run | undefined): boolean {
+  const wasCutShort = tonight?.testMilliseconds !== undefined && !!tonight.excerpt && !tonight.results?.complete;
+  if (!wasCutShort || !results?.complete || results.failed.length === 0) return false;
+  // Tonight's output may only be in a form that is not read.
+  return !results.failed.some(({ title, wholeFile }) => wholeFile || tonight.excerpt!.includes(title));
 }
 
 /** For a hang or a crash that comes beside failing tests, which have judges of their own. */

@@ -1,9 +1,6 @@
-import type { FileChange } from '../../git/changes.ts';
-import { mentionsIn } from '../hints/names.ts';
 import type { Inquiry } from '../inquiry.ts';
 import type { GitHistory } from '../ports.ts';
 
-const MOST_FILES = 300;
 const MOST_HOMES = 5;
 const TEST_FILE = /(^|[/._-])(tests?|specs?|checks?)([/._-]|$)|[a-z](Test|Spec)s?\.|__tests__|__snapshots__|conftest/;
 
@@ -20,7 +17,12 @@ export async function filesOfTest(
   if (!test) return [];
   const { file, title, wholeFile } = test;
   const listed = file ? (await history.listFiles(commit)).filter((path) => `/${path}`.endsWith(`/${file}`)) : [];
-  if (listed.length === 1) return listed;
+  // A runner that goes by the stack gives the file that threw.
+  if (
+    listed.length === 1 &&
+    (wholeFile || isTestFile(listed[0]!) || (await isWrittenIn(history, commit, listed, title)))
+  )
+    return listed;
   // Go writes a subtest's spaces as underscores, so its parent's name is the one to look for.
   const names = wholeFile ? [] : [sourceName(title), ...(/^Test\w+(?=\/)/.exec(test.name) ?? [])];
   for (const name of names.filter((candidate) => candidate.length > 1 && !candidate.includes('\n'))) {
@@ -29,7 +31,7 @@ export async function filesOfTest(
     const homes = likely.find((paths) => paths.length > 0) ?? [];
     if (homes.length > 0 && homes.length <= MOST_HOMES) return homes.filter((path) => !isCarried(options.carry, path));
   }
-  return [];
+  return listed.length === 1 ? listed : [];
 }
 
 export const isCarried = (carry: readonly string[], path: string): boolean =>
@@ -39,28 +41,4 @@ export const isCarried = (carry: readonly string[], path: string): boolean =>
 export async function isWrittenIn(history: GitHistory, commit: string, paths: readonly string[], title: string) {
   const sources = await Promise.all(paths.map((path) => history.readFile(commit, path)));
   return sources.some((source) => source?.includes(sourceName(title)));
-}
-
-/** For the command as a whole: whether the commit adds a test file that it or its failure names, or a failing test. */
-export async function addsFailingTest(
-  { hunt, judge }: Inquiry,
-  commit: string,
-  files: readonly FileChange[],
-): Promise<boolean> {
-  const { options, history } = hunt;
-  const tests = files.filter(({ path }) => isTestFile(path) && !isCarried(options.carry, path)).slice(0, MOST_FILES);
-  const strengthOf = mentionsIn(`${judge.reference?.excerpt ?? ''}\n${options.run}`);
-  if (tests.some(({ path, status }) => status === 'A' && strengthOf(path) > 0.5)) return true;
-  const names = judge.reference?.signature?.names ?? [];
-  if (tests.length === 0 || names.length === 0) return false;
-
-  const { added, removed } = await history.changedLines(
-    commit,
-    tests.map(({ path }) => path),
-  );
-  // Runners put the file, suite or class beside the name that stands in the source.
-  const spellings = names.map((name) => /^test\w+(?= [\w.]+$)/.exec(name)?.[0] ?? name.split(/ [>›] |::/).at(-1)!);
-  const declares = (lines: string, name: string) =>
-    [`'${name}'`, `"${name}"`, ` ${name}(`].some((form) => lines.includes(form));
-  return spellings.some((name) => declares(added, name) && !declares(removed, name));
 }

@@ -1,28 +1,13 @@
 import { groupBy } from '../../group-by.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
-import { tellingWords } from '../../probe/output/failure-lines.ts';
 import { clearlyDiffer } from '../../probe/output/similarity.ts';
 import type { Run } from '../../probe/run.ts';
 import { lookUp, type FailedTest, type Sighting, type TestResults } from '../../runners/results/results.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
 import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './command.ts';
+import { failAlike } from './complaints.ts';
 
 const UNLISTED: Reading = { verdict: 'good', unlisted: true };
-const COMPARED_LINES = 4;
-const LEAST_SHARED_WORDS = 0.5;
-const FRAME = /^\s*(at |File "|❯ )|:\d+(:\d+)?\)?:?( in \S+)?$/;
-
-/** Whether two messages may be the same failure, going by the words of their first lines. In doubt they may. */
-export function failAlike(one: string, other: string): boolean {
-  if (one === other) return true;
-  const [mine, theirs] = [one, other].map((message) => {
-    const lines = message.split('\n').filter((line) => line.trim() !== '' && !FRAME.test(line));
-    return new Set(tellingWords(lines.slice(0, COMPARED_LINES).join(' ')).split(' ').filter(Boolean));
-  }) as [Set<string>, Set<string>];
-  if (mine.size === 0 || theirs.size === 0) return true;
-  const shared = [...mine].filter((word) => theirs.has(word)).length;
-  return shared / (mine.size + theirs.size - shared) >= LEAST_SHARED_WORDS;
-}
 
 const isSeen = ({ status }: Sighting) => status === 'failed' || status === 'passed' || status === 'skipped';
 const failedByTitle = memoizeByIdentity(({ failed }: TestResults) => groupBy(failed, ({ title }) => title));

@@ -1,31 +1,36 @@
-import type { Checks } from '../../formats/report.ts';
+import type { Checks, RevertResult } from '../../formats/report.ts';
 import { shortId } from '../../git/history.ts';
+import { findArrival } from '../cause/arrival.ts';
+import { findLastStraw } from '../cause/last-straw.ts';
+import { checkRegenerated } from '../cause/regenerated.ts';
+import { isNewAt } from '../cause/silent-pass.ts';
+import { swapTests } from '../cause/swap.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { explainMerge } from '../explain/merge.ts';
-import type { Scope } from '../inquiry.ts';
-import { isNeed, alongside, type Need } from '../need.ts';
-import { countSides, openScope, ratesOf } from '../scope.ts';
+import type { Found, Scope } from '../inquiry.ts';
+import { alongside, isNeed, type Need } from '../need.ts';
+import { countSides, openScope, ratesOf, runsAt } from '../scope.ts';
 import { narrowDown, type Narrowed } from '../search/narrow-down.ts';
+import { about, runsWith, type Exposure } from '../suspect.ts';
+import { isContentToBlame } from './content.ts';
 import { findLaterPass } from './later-pass.ts';
-import { ranBefore } from './quiet-passes.ts';
 import { checkRevert, withRevertAhead } from './revert.ts';
 import { checkRhythm, repeatingLast } from './rhythm.ts';
+import { findTonightsComplaint } from './same-complaint.ts';
 
-export type Appears = Narrowed & { kind: 'appears' };
-
-/** Finds a culprit and tries to refute it: by undoing it, and by looking for a later commit that passes. */
-export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise<Conclusion | Appears | Need> {
-  const narrowed = await narrowDown(range);
+/** Finds a culprit and tries to refute it. It stops at a commit that may only have shown the failure. */
+export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise<Conclusion | Exposure | Need> {
+  const narrowed = (await findArrival(range)) ?? (await narrowDown(range));
+  if (narrowed.kind === 'exposure') return narrowed;
+  const cleared = await lookBehindSuspect(narrowed);
+  if (cleared) return cleared;
   if (narrowed.kind === 'need') return withRevertAhead(repeatingLast(narrowed));
-  if (narrowed.kind === 'appears') return narrowed;
   const { scope } = narrowed;
   const { graph } = scope;
   if (narrowed.outcome.status !== 'found') return conclude(scope, narrowed.outcome, { checks });
 
   const { culprit, passingParents } = narrowed.outcome;
   const during = (wanted: Need): Need => ({ ...wanted, progress: { scope, candidates: [culprit] } });
-  if (!(await ranBefore(scope, culprit, passingParents))) return { kind: 'appears', commit: culprit, scope };
-
   const repeat = checkRhythm(scope, culprit, passingParents[0]);
   const revert = await checkRevert(scope, culprit);
   if (isNeed(revert))
@@ -43,11 +48,18 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
   const { passedAt } = later;
   if (passedAt) {
     const restarts = [...scope.restarts, passedAt];
-    const rest = await openScope({ ...scope, restarts }, { tip: graph.range.bad, carry: scope.carry });
+    const rest = await openScope(
+      { ...scope, restarts },
+      { carry: scope.carry && graph.includes(passedAt, scope.carry.from) ? undefined : scope.carry },
+    );
     const again = await findAndConfirm(rest, { earlierBreak: { culprit, passedAt } });
     const note = `${shortId(culprit)} broke the test, but it passed again at ${shortId(passedAt)}.`;
     return isNeed(again) ? { ...again, note } : again;
   }
+
+  // An issue's culprit has been through this.
+  const other = culprit === scope.known?.culprit ? undefined : await otherCause(scope, outcome, revert.result);
+  if (other) return isNeed(other) ? about({ scope, commit: culprit }, other) : other;
 
   const bothSidesPass = outcome.passingParents.length === 2 && graph.parentsOf(culprit).length === 2;
   const clash = bothSidesPass && !scope.carry ? await explainMerge(scope, culprit, rates) : undefined;
@@ -55,4 +67,44 @@ export async function findAndConfirm(range: Scope, checks: Checks = {}): Promise
   return conclude(scope, outcome, {
     checks: { ...checks, revert: revert.result, laterCommitsTried: later.tried, clash },
   });
+}
+
+/** Asked as soon as one suspect is left, since repeats at a commit that is not the cause would be wasted. */
+async function lookBehindSuspect(
+  narrowed: Exclude<Narrowed, Exposure> | Need,
+): Promise<Conclusion | Exposure | Need | undefined> {
+  const found = narrowed.kind === 'outcome' && narrowed.outcome.status === 'found' ? narrowed.outcome : undefined;
+  const { scope, candidates } =
+    (narrowed.kind === 'need'
+      ? narrowed.progress
+      : { scope: narrowed.scope, candidates: found ? [found.culprit] : [] }) ?? {};
+  if (!scope || candidates?.length !== 1) return undefined;
+  const [commit] = candidates as [string];
+  const { inquiry, graph, carry, known, answerable } = scope;
+  const parents = found?.passingParents ?? graph.parentsOf(commit);
+  const [parent] = parents;
+  const hasRuns = parent !== undefined && runsWith(scope, commit, 'bad').length > 0 && runsAt(scope, parent).length > 0;
+  // Which parents of a merge count is known only in the end.
+  if (!hasRuns || (!found && parents.length > 1) || inquiry.hunt.options['metric-pattern']) return undefined;
+  if (await isNewAt(scope, commit, parents)) return { kind: 'exposure', how: 'appears', commit, scope };
+
+  const hasPassed = runsWith(scope, parent, 'good').length > 0;
+  if (!hasPassed || parents.length > 1 || commit === known?.culprit) return undefined;
+  const isHeld = carry && (commit === carry.from || !graph.includes(commit, carry.from));
+  const maySwap = !isHeld && commit !== answerable && inquiry.judge.reference?.stage === 'run';
+  const suspect = { scope, commit, parent };
+  return (await findLastStraw(suspect)) ?? (maySwap ? swapTests(suspect) : undefined);
+}
+
+async function otherCause(scope: Scope, found: Found, revert: RevertResult): Promise<Conclusion | Need | undefined> {
+  const { culprit, confidence } = found;
+  if (revert !== 'passes' && !scope.inquiry.hunt.options['metric-pattern']) {
+    const isContent = isContentToBlame(scope, found);
+    if (isNeed(isContent)) return isContent;
+    if (!isContent)
+      return conclude(scope, { status: 'ambiguous', cause: 'not-content', candidates: [culprit], confidence });
+    const later = await findTonightsComplaint(scope, culprit, findAndConfirm);
+    if (later) return later;
+  }
+  return checkRegenerated(scope, found);
 }

@@ -7,18 +7,17 @@ import type { GitHistory } from '../ports.ts';
 const MOST_BUMPS_READ = 50;
 const MOST_FILES_READ = 200;
 const DOTTED_NAMES = /(?<![\w-])[\w-]+(?=\.[a-z_]|::|\/)/gi;
-const QUOTED_NAMES = /(?<=['"`/])[\w-]+/g;
-const IMPORTED_NAMES = /(?<=\b(?:import|from|use) )[\w-]+/g;
+const IMPORTED_NAMES = /(?<=\b(?:import|from|use|require|module(?: named)?)[ (]['"]?(?:@[\w-]+\/)?)[\w-]+/g;
 
 /** A package as code spells it: `@acme/Fee-Tables` is `fee_tables`. */
 const inCode = (name: string) => name.toLowerCase().replace(/^.*\//, '').replaceAll('-', '_');
 
 const namesIn = (text: string) =>
-  new Set([DOTTED_NAMES, QUOTED_NAMES, IMPORTED_NAMES].flatMap((pattern) => text.match(pattern) ?? []).map(inCode));
+  new Set([DOTTED_NAMES, IMPORTED_NAMES].flatMap((pattern) => text.match(pattern) ?? []).map(inCode));
 
 /**
  * A commit that begins to use a package fails with tonight's install if a later bump broke that use, though it passed
- * for its author. No run can tell, so it is not named where its lines or the failure speak of a package that moved.
+ * for its author. No run can tell, so it is not named where its lines or the failure use a package that moved.
  */
 export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion> {
   const { result, scope, inquiry } = answer;
@@ -32,7 +31,7 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
   const code = (await hunt.history.filesChangedBy(culprit)).map(({ path }) => path).filter((path) => !recognise(path));
   const added = code.length > 0 ? (await hunt.history.changedLines(culprit, code.slice(0, MOST_FILES_READ))).added : '';
   const mentioned = namesIn(`${added}\n${judge.reference ? judge.textOf(judge.reference) : ''}`);
-  // Every test speaks of its runner.
+  // Stack traces always name the test runner, so that name is no evidence.
   mentioned.delete(judge.reference?.results?.runner ?? '');
 
   const [bumps, packages] = [new Set<string>(), new Set<string>()];

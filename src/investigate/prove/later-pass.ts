@@ -3,7 +3,7 @@ import type { RevertResult } from '../../formats/report.ts';
 import { literal } from '../../git/git.ts';
 import { behaviourOf, verdictOn } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
-import { failAlike } from '../judge/test.ts';
+import { failAlike } from '../judge/complaints.ts';
 import { isNeed, type Need } from '../need.ts';
 import { recipeFor, runsIn, verdictsIn } from '../scope.ts';
 import { spreadOut } from '../search/spread-out.ts';

@@ -15,17 +15,17 @@ export interface RevertCheck {
 }
 
 /** A culprit that brought the test along takes it away when it is reverted, so the test is then put back. */
-function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string, onto = hunt.bad): Recipe {
-  const recipe = { commit: onto, revert: culprit };
-  return carry?.from === culprit ? { ...recipe, carry } : recipe;
+function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string): Recipe {
+  const recipe = { commit: hunt.bad, revert: culprit };
+  return carry?.from === culprit ? { ...recipe, carry: carry.ways.findLast(({ patch }) => !patch) } : recipe;
 }
 
 /** Undoes the culprit on top of the bad commit, and looks at this failure alone. */
-export async function checkRevert(scope: Scope, culprit: string, onto?: string): Promise<RevertCheck | Need> {
+export async function checkRevert(scope: Scope, culprit: string): Promise<RevertCheck | Need> {
   const { inquiry } = scope;
   const sides = countSides(scope, culprit);
   const onePassWillDo = await isOnePassEnough(scope, culprit, sides.after.failures);
-  const recipe = revertRecipe(scope, culprit, onto);
+  const recipe = revertRecipe(scope, culprit);
   const behaviour = behaviourOf(inquiry, recipe, ratesOf(sides), {
     judge: (counts, rates) => judgeRevert(counts, rates, onePassWillDo),
   });

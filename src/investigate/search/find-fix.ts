@@ -1,12 +1,14 @@
 import type { Outcome } from '../../engine/search.ts';
 import type { Result } from '../../formats/report.ts';
+import { mayHaveLeftOut } from '../cause/silent-pass.ts';
+import { carryChanges, testChangesOf } from '../cause/ways.ts';
 import { conclude, concludeEarly, type Conclusion } from '../conclusion.ts';
 import { behaviourOf } from '../evidence.ts';
-import type { Inquiry } from '../inquiry.ts';
+import type { Inquiry, Scope } from '../inquiry.ts';
 import { isNeed, type Need } from '../need.ts';
-import { mayTurnOff } from '../prove/quiet-passes.ts';
 import { resultOfPatch } from '../prove/revert.ts';
 import { countSides, openScope, ratesOf } from '../scope.ts';
+import { about, runsWith } from '../suspect.ts';
 import { reproduce } from './find-good.ts';
 import { narrowDown } from './narrow-down.ts';
 
@@ -27,7 +29,9 @@ export async function findFix(inquiry: Inquiry, { careful }: { careful: boolean 
   const { scope, outcome } = narrowed as typeof narrowed & { kind: 'outcome' };
   if (outcome.status !== 'found') return conclude(scope, inPlainTerms(outcome, good));
   const { culprit, confidence } = outcome;
-  if (await mayTurnOff(scope, culprit))
+  const isTurnedOff = await turnsOff(scope, culprit);
+  if (isNeed(isTurnedOff)) return about({ scope, commit: culprit }, isTurnedOff);
+  if (isTurnedOff)
     return conclude(scope, { status: 'ambiguous', cause: 'turned-off', candidates: [culprit], confidence });
 
   const { after, before } = ratesOf(countSides(scope, culprit));
@@ -35,6 +39,22 @@ export async function findFix(inquiry: Inquiry, { careful }: { careful: boolean 
   const behaviour = behaviourOf(inquiry, picked, { after: before, before: after });
   if (isNeed(behaviour)) return { ...behaviour, progress: { scope, candidates: [culprit] } };
   return conclude(scope, outcome, { checks: { revert: resultOfPatch(inquiry, picked, behaviour) } });
+}
+
+/** A commit after which the test may no longer run is a fix only if its parent's tests pass on its code. */
+async function turnsOff(scope: Scope, commit: string): Promise<boolean | Need> {
+  const { inquiry, graph } = scope;
+  const [parent] = graph.parentsOf(commit);
+  if (parent === undefined) return false;
+  if (!(await mayHaveLeftOut(inquiry, commit, runsWith(scope, commit, 'good'), runsWith(scope, parent, 'bad'))))
+    return false;
+  const undone = (await testChangesOf(inquiry, commit)).map((change) => ({
+    ...change,
+    status: change.status === 'A' ? 'D' : 'M',
+  }));
+  if (undone.length === 0) return true;
+  const behaviour = behaviourOf(inquiry, { commit, carry: carryChanges(parent, undone) }, { after: 1, before: 0 });
+  return isNeed(behaviour) ? behaviour : behaviour !== 'passes';
 }
 
 /** To the engine the newer end is the bad one, and a pass is what it hunts. */

@@ -27,7 +27,7 @@ export function reproduce(inquiry: Inquiry): Outcome | Need | undefined {
 export async function walkBack(
   inquiry: Inquiry,
   from: string,
-  { firstStep = 1, carry }: { firstStep?: number; carry?: Recipe['carry'] } = {},
+  { firstStep = 1, carried }: { firstStep?: number; carried?: (commit: string) => Recipe } = {},
 ): Promise<string | Need> {
   const { history, skipped, slots } = inquiry.hunt;
   const stops: string[] = [];
@@ -38,7 +38,7 @@ export async function walkBack(
     step *= 2;
     return stops.push(commit) > 0;
   };
-  const recipeFor = (commit: string): Recipe => (carry ? { commit, carry } : { commit });
+  const recipeFor = carried ?? ((commit: string): Recipe => ({ commit }));
   const countsAt = (commit: string) => countAt(inquiry, recipeFor(commit));
   const isUntried = (commit: string) =>
     !skipped.has(commit) && verdictCount(countsAt(commit)) + countsAt(commit).skips === 0;
@@ -51,9 +51,9 @@ export async function walkBack(
     }
     // The first verdict decides, so that later runs at the same commit cannot move the range under a resumed hunt.
     const first = runsOf(inquiry, recipeFor(commit)).find((run) => verdictOn(inquiry, run));
-    if (first && (verdictOn(inquiry, first) === 'good' || (!carry && lacksTest(inquiry, first)))) return commit;
+    if (first && (verdictOn(inquiry, first) === 'good' || (!carried && lacksTest(inquiry, first)))) return commit;
     skips = countsAt(commit).failures > 0 ? 0 : skips + 1;
-    if (carry && skips >= CARRIED_SKIPS_TO_STOP) break;
+    if (carried && skips >= CARRIED_SKIPS_TO_STOP) break;
   }
   const oldestFailure = stops.findLastIndex((commit) => countsAt(commit).failures > 0);
   return stops[oldestFailure + 1] ?? stops.at(-1) ?? from;

@@ -2,23 +2,21 @@ import type { Decision, Outcome, Search } from '../../engine/search.ts';
 import { count, lacksTest } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { isNeed, need, type Need } from '../need.ts';
-import { runsIn } from '../scope.ts';
+import { commitsBeforeTest, runsAt } from '../scope.ts';
+import type { Exposure } from '../suspect.ts';
 import { askFor, decideIn } from './ask-engine.ts';
 import { searchIn } from './prior.ts';
 import { repairStretch, sampleStretch, secondChances, stretchOf } from './repair-stretch.ts';
 
-export type Narrowed =
-  /** The scope may differ from the one asked about, by a repair. */
-  | { kind: 'outcome'; outcome: Outcome; scope: Scope }
-  /** The test fails from this commit on, and does not run at its parent. */
-  | { kind: 'appears'; commit: string; scope: Scope };
+/** The scope may differ from the one asked about, by a repair. */
+export type Narrowed = { kind: 'outcome'; outcome: Outcome; scope: Scope } | Exposure;
 
 /** Asks the engine where in a range the test's behaviour changes. */
 export async function narrowDown(scope: Scope, revert?: Search['revert']): Promise<Narrowed | Need> {
   const search = { ...(await searchIn(scope)), revert };
   const decision = decideIn(scope, search);
   const appears = whereTestAppears(scope, decision);
-  if (appears) return { kind: 'appears', commit: appears, scope };
+  if (appears) return { kind: 'exposure', how: 'appears', commit: appears, scope };
 
   if (decision.kind === 'done') {
     const recipes = secondChances(scope, decision.outcome);
@@ -42,12 +40,13 @@ function whereTestAppears(scope: Scope, decision: Decision): string | undefined 
   const { graph, inquiry } = scope;
   const suspects =
     decision.kind === 'test' ? decision.candidates : 'culprit' in decision.outcome ? [decision.outcome.culprit] : [];
-  if (suspects.length !== 1 || scope.carry || inquiry.hunt.options.find === 'fix') return undefined;
+  if (suspects.length !== 1 || inquiry.hunt.options.find === 'fix') return undefined;
   const [commit] = suspects as [string];
-  const runsAt = (id: string) => runsIn(scope).filter((run) => graph.treeOf(run.commit) === graph.treeOf(id));
-  const parents = graph.parentsOf(commit).map(runsAt);
+  const parents = graph.parentsOf(commit).map((parent) => runsAt(scope, parent));
   // A merge's other parent may have the test, and is then what it is compared with.
   const isOpen = decision.kind === 'test' && parents.length > 1;
-  const lacks = parents.flat().some((run) => lacksTest(inquiry, run)) && count(inquiry, parents.flat()).passes === 0;
-  return lacks && !isOpen && count(inquiry, runsAt(commit)).failures > 0 ? commit : undefined;
+  const lacks =
+    parents.flat().some((run) => (run.carry ? commitsBeforeTest(scope).has(run.commit) : lacksTest(inquiry, run))) &&
+    count(inquiry, parents.flat()).passes === 0;
+  return lacks && !isOpen && count(inquiry, runsAt(scope, commit)).failures > 0 ? commit : undefined;
 }

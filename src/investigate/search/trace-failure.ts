@@ -1,15 +1,13 @@
 import { verdictCount } from '../../engine/evidence.ts';
 import { isUnfinished, type EarlierHunt } from '../../formats/saved-hunt.ts';
-import { isPlain } from '../../probe/run.ts';
+import { findCause } from '../cause/find-cause.ts';
 import { conclude, concludeEarly, type Conclusion } from '../conclusion.ts';
-import { count } from '../evidence.ts';
-import type { Inquiry, Footing } from '../inquiry.ts';
-import { failAlike } from '../judge/test.ts';
+import { count, failsUnderFormerName, wholeRunAt } from '../evidence.ts';
+import type { Footing, Inquiry } from '../inquiry.ts';
 import { isNeed, type Need } from '../need.ts';
-import { findAndConfirm } from '../prove/confirm.ts';
 import { doubtingLaterBumps } from '../prove/later-bumps.ts';
 import { openScope, runsIn } from '../scope.ts';
-import { carryTest } from './carry-test.ts';
+import { about } from '../suspect.ts';
 import { reproduce, walkBack } from './find-good.ts';
 import { checkCommand } from './mistyped.ts';
 import { recheckCulprit } from './recheck.ts';
@@ -46,13 +44,11 @@ export async function traceFailure(
     answer = await searchBehind(footing, answer.result.good);
   if (!isNeed(answer) && answer.result.status === 'flaky' && answer.scope?.start.origin === 'walk')
     answer = await lookPastLuckyPass(answer);
-  return isNeed(answer) ? answer : doubtingLaterBumps(sparingGreenCommits(answer));
+  if (!isNeed(answer)) answer = sparingGreenCommits(answer);
+  return isNeed(answer) ? answer : doubtingLaterBumps(answer);
 }
 
-async function searchFrom(footing: Footing): Promise<Conclusion | Need> {
-  const answer = await findAndConfirm(await openScope(footing));
-  return answer.kind === 'appears' ? carryTest(answer) : answer;
-}
+const searchFrom = async (footing: Footing) => findCause(await openScope(footing));
 
 async function searchBehind(footing: Footing, from: string): Promise<Conclusion | Need> {
   const good = await walkBack(footing.inquiry, from);
@@ -84,20 +80,18 @@ async function lookPastLuckyPass(flaky: Conclusion): Promise<Conclusion | Need> 
 }
 
 /** The test passed with every commit that a green run contained, unless it is newer than that run. */
-function sparingGreenCommits(answer: Conclusion): Conclusion {
+function sparingGreenCommits(answer: Conclusion): Conclusion | Need {
   const { result, scope, inquiry } = answer;
   const { record, options } = inquiry.hunt;
   if (result.status !== 'found' || !record || !scope || options.carry.length > 0) return answer;
-  if (scope.carry && !failsUnderFormerName(inquiry, record.green.commit)) return answer;
-  if (!scope.graph.includes(record.green.commit, result.culprit)) return answer;
   const { culprit, confidence } = result;
+  const green = record.green.commit;
+  if (!scope.graph.includes(green, culprit)) return answer;
+  if (scope.carry && !scope.graph.includes(green, scope.carry.from)) {
+    // Under another name it may have been in that run.
+    const wanted = inquiry.test && culprit !== scope.known?.culprit && wholeRunAt(inquiry, green);
+    if (wanted) return about({ scope, commit: culprit }, wanted);
+    if (!failsUnderFormerName(inquiry, (commit) => commit === green)) return answer;
+  }
   return conclude(scope, { status: 'ambiguous', cause: 'passed-on-record', candidates: [culprit], confidence });
-}
-
-/** Whether a commit, as it is, has a test in the same file that fails in the same way. */
-function failsUnderFormerName({ sequence, test }: Inquiry, commit: string): boolean {
-  return sequence
-    .filter((run) => run.commit === commit && isPlain(run))
-    .flatMap(({ results }) => results?.failed ?? [])
-    .some((other) => other.file === test!.file && failAlike(other.message, test!.message));
 }

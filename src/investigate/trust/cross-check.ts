@@ -1,5 +1,5 @@
 import { verdictCount } from '../../engine/evidence.ts';
-import { contentKey, isPlain, type Recipe, type Run } from '../../probe/run.ts';
+import { contentKey, isOfRange, isPlain, type Recipe, type Run } from '../../probe/run.ts';
 import type { Conclusion } from '../conclusion.ts';
 import { count, countAt, runsOf, verdictOn } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
@@ -9,7 +9,6 @@ import { need, type Need } from '../need.ts';
 const PASSES_TO_DISAGREE = { steady: 2, flaky: 5 };
 
 const sameContent = ({ commit, repair, carry, clean }: Run): Recipe => ({ commit, repair, carry, clean });
-const isOfRange = ({ revert, merge, undo, install }: Run) => !revert && !merge && !undo && !install;
 
 /**
  * A test may fail alone and pass among its neighbours, and then the narrow command tells another story. So the oldest

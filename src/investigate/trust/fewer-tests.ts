@@ -1,9 +1,9 @@
 import type { Recipe, Run } from '../../probe/run.ts';
 import { concludeEarly, type Conclusion } from '../conclusion.ts';
-import { count, countAt, lacksTest, runsOf, verdictOn, shareOfSuite } from '../evidence.ts';
-import type { Inquiry } from '../inquiry.ts';
-import { failAlike } from '../judge/test.ts';
-import { isNeed, need, alongside, type Need } from '../need.ts';
+import { count, countAt, runsOf, shareOfSuite, verdictOn } from '../evidence.ts';
+import type { Inquiry, Reading } from '../inquiry.ts';
+import { failAlike } from '../judge/complaints.ts';
+import { alongside, isNeed, need, type Need } from '../need.ts';
 import { crossCheck, findDisagreement } from './cross-check.ts';
 
 export type Select = NonNullable<Recipe['select']>;
@@ -53,11 +53,18 @@ export async function withFewerTests(
 /** The inquiry with the first of `selects` as its way to run. The others, and the whole command, are to fall back on. */
 function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
   const { judge } = given;
+  const isSeen = (reading: Reading | undefined) =>
+    reading !== undefined && reading.verdict !== 'skip' && !reading.unlisted;
   const isSeenToRun = (run: Run) =>
     selects.some(({ key }) => key === run.select!.key) && (run.results?.counts?.ran ?? 0) > 0;
-  // Where the whole command has shown that the test is not there, a selection that finds nothing says the same.
-  const absenceIsReal = given.runs.some((run) => !run.select && lacksTest(given, run));
-  // Likewise for a commit that cannot even load the tests.
+  // A selection that finds nothing says that the test is not there, until a wider run has found it all the same.
+  const isAbsenceFalse = given.runs.some(
+    (run) =>
+      run.select &&
+      judge.read(run)?.reason === 'test-missing' &&
+      runsOf(given, run).some((other) => isSeen(judge.read(other))),
+  );
+  // A commit that cannot even load the tests fails the whole command in the same way.
   const isBrokenAlike = (run: Run) =>
     given.runs.some(
       (other) =>
@@ -71,8 +78,9 @@ function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
   const isConclusive = (run: Run) => {
     const reading = judge.read(run);
     if (reading?.verdict !== 'skip') return reading !== undefined && (!reading.unlisted || isSeenToRun(run));
-    if (reading.reason === 'test-missing') return absenceIsReal && !run.carry;
+    if (reading.reason === 'test-missing') return !run.carry && !isAbsenceFalse;
     return (
+      (run.carry !== undefined && !!run.results?.failed.length) ||
       run.undo !== undefined ||
       run.fault !== undefined ||
       isBrokenAlike(run) ||

@@ -5,7 +5,7 @@ import { concludeEarly, type Conclusion } from '../conclusion.ts';
 import { lacksTest, runsOf, verdictOn } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { skip } from '../judge/command.ts';
-import { failAlike } from '../judge/test.ts';
+import { failAlike } from '../judge/complaints.ts';
 import { isNeed, need, type Need } from '../need.ts';
 
 // Before each control but the first. A lock or a hiccup may pass in that time; a full disk will not.
@@ -83,7 +83,8 @@ function findStreaks(inquiry: Inquiry): Streak[] {
   let isFlaky = false;
   for (const run of inquiry.runs) {
     const verdict = verdictOn(inquiry, run);
-    if (!verdict || run.ending.kind === 'not-run' || run.undo || run.install || lacksTest(inquiry, run)) continue;
+    if (!verdict || run.ending.kind === 'not-run' || run.undo || run.remove || run.install || lacksTest(inquiry, run))
+      continue;
     const key = `${contentKey(run)} ${run.clean}`;
     const streak = streaks.at(-1)!;
     if (verdict === 'good') {

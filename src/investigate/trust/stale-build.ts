@@ -3,6 +3,7 @@ import type { Conclusion } from '../conclusion.ts';
 import { count, countAt, verdictOn } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
 import { isNeed, need, type Need } from '../need.ts';
+import { runsWith } from '../suspect.ts';
 
 type Search = (inquiry: Inquiry) => Promise<Conclusion | Need>;
 
@@ -10,13 +11,13 @@ type Search = (inquiry: Inquiry) => Promise<Conclusion | Need>;
 const RUNS_TO_CALL_STEADY = 2;
 
 /**
- * What `setup` builds may outlive its commit, and then a commit passes or fails by what came before it. So runs that
- * contradict each other are repeated in a fresh worktree, and the search goes on there if they are steady.
+ * What `setup` builds or a cache keeps may outlive its commit, and then a commit passes or fails by what came before it. So
+ * runs that contradict each other are repeated in a fresh worktree, and the search goes on there if they are steady.
  */
 export async function withFreshBuilds(given: Inquiry, search: Search): Promise<Conclusion | Need> {
   const { options, isolated } = given.hunt;
-  if (options.setup === undefined || isolated || options['metric-pattern'] || options.mode === 'plan')
-    return search(given);
+  const mayBeStale = options.setup !== undefined || given.runs.some(({ cached }) => cached);
+  if (!mayBeStale || isolated || options['metric-pattern'] || options.mode === 'plan') return search(given);
   const inPlace = { ...given, runs: given.runs.filter((run) => !run.clean) };
   const fresh: Inquiry = {
     ...given,
@@ -54,11 +55,15 @@ function contradictions(inquiry: Inquiry): string[] {
   return [...new Set(having('good').flatMap((run: Run) => (failed.has(run.commit) ? run.commit : [])))];
 }
 
-/** A build that is never redone makes the good commit fail, or a bystander look like the culprit. */
+/** A build that is never redone, or a pass that is replayed, makes the good commit fail or a bystander look guilty. */
 function doubtedBy(answer: Conclusion | Need): string[] {
   if (isNeed(answer) || answer.unknownCommand !== undefined) return [];
   const { result, checks, scope } = answer;
   if (result.status === 'good-fails') return [result.good];
   const isShaken = checks?.revert === 'still-fails' && !scope?.known;
-  return result.status === 'found' && isShaken ? [result.culprit, ...result.passingParents] : [];
+  if (result.status !== 'found' || !scope) return [];
+  if (isShaken) return [result.culprit, ...result.passingParents];
+  // Did the parent really pass?
+  const isReplayed = (parent: string) => runsWith(scope, parent, 'good').every((run) => run.cached && isPlain(run));
+  return scope.known ? [] : result.passingParents.filter(isReplayed);
 }

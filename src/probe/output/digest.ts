@@ -1,3 +1,4 @@
+import { detached } from '../../runners/reading/message.ts';
 import type { Redact } from '../../secrets.ts';
 import type { Run } from '../run.ts';
 import { Excerpt, ForeignFrames, isAssertion, isClutter } from './excerpt.ts';
@@ -11,6 +12,7 @@ import {
   tellingWords,
 } from './failure-lines.ts';
 import { FaultWatch } from './faults.ts';
+import { figuresIn } from './figures.ts';
 import { PatternWatch, type Patterns } from './pattern-watch.ts';
 
 export interface OutputSettings extends Patterns {
@@ -28,6 +30,10 @@ const ASSERTION_LINES = 10;
 const TRACEBACK = 'Traceback (most recent call last)';
 const MOST_NAMES = 200;
 const MOST_ERRORS = 40;
+const MOST_COMPLAINTS = 12;
+const FIGURE_LINES = 20;
+// As Go, Bazel, Gradle, Turborepo and Nx put it.
+const FROM_CACHE = /\bcached\b|cache hit|from.(?:the )?cache|local cache/i;
 // Past this many telling lines, more of them would only cost time.
 const MOST_LINES_EXAMINED = 20_000;
 
@@ -37,6 +43,7 @@ export class OutputDigest {
   readonly #log: (text: string) => void;
   readonly #names = new Set<string>();
   readonly #errors = new Set<string>();
+  readonly #complaints = new Set<string>();
   readonly #passages = { pattern: new Excerpt(), names: new Excerpt(), errors: new Excerpt() };
   readonly #assertion = new Excerpt(ASSERTION_LINES);
   readonly #foreignFrames = new ForeignFrames();
@@ -86,7 +93,12 @@ export class OutputDigest {
     if (unlogged > 0) this.#log(redact(tailText.slice(-unlogged)));
 
     const facts = this.#patterns.finish({ failed }, redact);
-    if (!failed) return facts;
+    const lastLines = tailText.split('\n').slice(-FIGURE_LINES).join('\n');
+    facts.figures = figuresIn(redact(lastLines).split('\n').map(shorten));
+    if (!failed) {
+      const complaints = this.#complaints.size > 0 ? [...this.#complaints] : undefined;
+      return { ...facts, complaints, cached: FROM_CACHE.test(tailText) || undefined };
+    }
     const { fault } = this.#faults;
     if (fault) facts.fault = { kind: fault.kind, line: shorten(redact(fault.line)) };
 
@@ -125,6 +137,7 @@ export class OutputDigest {
       if (tells) this.#examined++;
       const words = isError && this.#errors.size < MOST_ERRORS && tellingWords(line);
       if (words) this.#errors.add(words);
+      if (isError && this.#complaints.size < MOST_COMPLAINTS) this.#complaints.add(detached(line.trim()));
       this.#missing ||= saysMissing(line);
       const isName = tells && this.#noteName(line);
       if (this.#foreignFrames.includes(line) && !matching[index]) continue;

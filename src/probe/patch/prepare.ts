@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { literal, type Git } from '../../git/git.ts';
 import type { Hunk } from '../../git/hunks.ts';
 import { isAncestor } from '../../git/revisions.ts';
@@ -17,6 +19,8 @@ export interface Adjustments {
 }
 
 export type Preparation = Pick<Run, 'applied' | 'tree' | 'patch'> & { obstacle?: Run['ending'] };
+
+type Patched = 'applied' | 'conflict' | 'no-change';
 
 const LONGEST_PATCH = 20_000;
 const MERGE = [
@@ -64,8 +68,11 @@ async function adjust(
     preparation.tree = await indexTree(git);
   }
   if (recipe.revert) {
-    const result = await patch(checkout, 'revert', contentOf(recipe.revert));
-    if (result !== 'applied') return notRun(result);
+    const results: Patched[] = [];
+    for (const commit of [recipe.revert, ...(recipe.alsoRevert ?? [])])
+      results.push(await patch(checkout, 'revert', contentOf(commit)));
+    if (results.includes('conflict')) return notRun('conflict');
+    if (!results.includes('applied')) return notRun('no-change');
   }
   if (recipe.undo) {
     const all = await hunksOf(recipe.undo.of);
@@ -88,10 +95,13 @@ async function adjust(
     if (result !== 'applied') return notRun(result);
   }
   if (recipe.carry) {
-    const { from, paths, drop } = recipe.carry;
-    if (drop.length > 0) await git.run(['rm', '--quiet', '--force', '--ignore-unmatch', '--', ...drop.map(literal)]);
-    await take(checkout, contentOf(from), paths.map(literal));
+    const { paths, drop, patch: asPatch } = recipe.carry;
+    const from = contentOf(recipe.carry.from);
+    await remove(git, drop);
+    if (!asPatch) await take(checkout, from, paths.map(literal));
+    else if (!(await applyChanges(checkout, from, paths, scratch))) return notRun('conflict');
   }
+  await remove(git, recipe.remove ?? []);
   await take(checkout, contentOf(carry.from), carry.paths);
   return preparation;
 }
@@ -102,13 +112,26 @@ async function take(checkout: Checkout, commit: string, pathspecs: readonly stri
   await checkout.git.run(['checkout', '--quiet', '--force', '--no-overlay', commit, '--', ...pathspecs]);
 }
 
+async function remove(git: Git, paths: readonly string[]): Promise<void> {
+  if (paths.length > 0)
+    await git.run(['rm', '-r', '--quiet', '--force', '--ignore-unmatch', '--', ...paths.map(literal)]);
+}
+
+/** Tests are added side by side, so where lines conflict, those of both sides are kept. */
+async function applyChanges(checkout: Checkout, commit: string, paths: readonly string[], scratch: string) {
+  const { git } = checkout;
+  const [file, before] = [join(scratch, 'tests.patch'), await indexTree(git)];
+  await checkout.makeRoomFor(commit);
+  const diff = ['diff-tree', '--patch', '--binary', '--full-index', `${commit}^`, commit, '--', ...paths.map(literal)];
+  writeFileSync(file, await git.bytes(diff));
+  const isClean = await git.with({ config: [['merge.default', 'union']] }).succeeds(['apply', '--3way', file]);
+  if (!isClean) await git.run(['read-tree', '--reset', '-u', before]);
+  return isClean;
+}
+
 const indexTree = async (git: Git) => (await git.run(['write-tree'])).trim();
 
-async function patch(
-  checkout: Checkout,
-  verb: 'cherry-pick' | 'revert',
-  commit: string,
-): Promise<'applied' | 'conflict' | 'no-change'> {
+async function patch(checkout: Checkout, verb: 'cherry-pick' | 'revert', commit: string): Promise<Patched> {
   const { git } = checkout;
   const [parents, before] = await Promise.all([git.lines(['rev-parse', `${commit}^@`]), indexTree(git)]);
   for (const source of [commit, ...parents.slice(0, 1)]) await checkout.makeRoomFor(source);

@@ -30,6 +30,8 @@ const cures = ({ report, subject }: Phrases) =>
 function revertAdvice(phrases: Phrases, found: Found): PhrasingContent[] {
   const { report, tip } = phrases;
   const revert = say`Reverting it on top of ${tip} ${cures(phrases)}: ${gitCommand('revert', phrases, found)}`;
+  if (report.nowPasses)
+    return say`this is good news. Remove the mark that expects a failure, and the run is green again.`;
   if (addedFailingTest(report))
     return say`correct the test, or fix the bug that it shows, which may be older.${report.culprit?.revert === 'passes' && say` ${revert}`}`;
   const tried = report.culprit?.laterCommitsTried ?? 0;

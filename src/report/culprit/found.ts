@@ -14,6 +14,8 @@ export const addedFailingTest = ({ commit, testAddedBy }: Finding): boolean =>
 export function deed(phrases: Phrases): PhrasingContent[] {
   const { report, what } = phrases;
   if (report.metric) return say`shifted the number in ${what}`;
+  if (report.nowPasses)
+    return say`made ${what} pass, which ${text(phrases.agree('is', 'are'))} still marked as expected to fail`;
   if (addedFailingTest(report)) {
     return report.tests.length === 0
       ? say`added a failing test to ${what}`
@@ -39,6 +41,11 @@ export function describeCulprit(phrases: Phrases, found: Found): BlockContent[] 
     labelled('Commit', commit.flat()),
     labelled('Author', describePeople(phrases, found.culprit)),
     labelled('Why this commit', evidence(phrases, found)),
+    report.exposedBy !== undefined &&
+      labelled(
+        'Exposed by',
+        say`${phrases.titled(report.exposedBy)}, whose tests brought the bug to light. That commit is not at fault, and should stay.`,
+      ),
     clash && labelled('Each side works alone', explainClash(phrases, clash)),
   ]);
 }
@@ -57,7 +64,9 @@ function evidence(phrases: Phrases, { culprit, passingParents, confidence }: Fou
 
   const { seeksFix } = phrases;
   const [changed, unchanged] = seeksFix ? (['passes', 'failures'] as const) : (['failures', 'passes'] as const);
-  const verb = { passes: 'passed', failures: 'failed' };
+  const verb = phrases.report.nowPasses
+    ? { passes: 'failed as expected', failures: 'passed' }
+    : { passes: 'passed', failures: 'failed' };
   const parents = passingParents.map((parent) => {
     const counts = phrases.at(parent);
     return say`${text(verb[unchanged])} ${counts[unchanged]} of ${verdictCount(counts)} at its parent ${phrases.id(parent)}`;

@@ -1,44 +1,12 @@
-import type { PhrasingContent } from 'mdast';
-import type { NeverPassedReason, Result } from '../../formats/report.ts';
+import type { Result } from '../../formats/report.ts';
 import { number, type Phrases } from '../phrases.ts';
 import { code, link, say, someOf, text } from '../writers/nodes.ts';
-import { likelyCause } from './causes.ts';
 import type { Explanation } from './explanation.ts';
-
-const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: PhrasingContent[]]> = {
-  'only-tests': [
-    say`That commit changed only tests, so the test may well have passed for its author, on another machine or with other dependencies.`,
-    say`look for what differs from the day when it was added, such as a dependency or the machine. If nothing does, the test is wrong or shows an older bug.`,
-  ],
-  'dependencies-changed': [
-    say`But dependency files changed later, and the older commits were tested with today's install.`,
-    say`give the install command as ${'setup'}, so that each commit has its own dependencies, and hunt again.`,
-  ],
-  isolated: [
-    say`But with ${'isolate'} or ${'jobs'}, an editable install or a link can make every commit run the code of the original checkout.`,
-    say`hunt again without ${'isolate'} and ${'jobs'}, or give a ${'setup'} that installs the project in each worktree.`,
-  ],
-  inseparable: [
-    say`But the test could not be tried apart from that commit's other changes, so nothing shows that they are the cause.`,
-    say`read the commit below. The test is wrong, shows an older bug, or needs something that is not here.`,
-  ],
-  'world-changed': [
-    say`But nothing shows that it failed back then. A service, a certificate or the date can make it fail at every commit today.`,
-    say`read the failure below, and look for what the test relies on outside the repository.`,
-  ],
-  'like-older-tests': [
-    say`But other tests fail in the same way before that commit, so the cause may be theirs.`,
-    say`fix those tests first. Something that they all need may be missing here.`,
-  ],
-  'written-before': [
-    say`But the test seems to be older than that commit, which turned it on or renamed it.`,
-    say`hunt again with an older ${'good'}, or with none. If the test never worked, fix it or skip it again.`,
-  ],
-};
+import { explainBudget, explainExposed } from './exposed.ts';
+import { explainNeverPassed } from './never-passed.ts';
 
 export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'ambiguous' }): Explanation {
-  const { metric, sides, observations } = phrases.report;
-  const carried = observations.some(({ carriedFrom }) => carriedFrom !== undefined);
+  const { metric, sides } = phrases.report;
   const { what, seeksFix } = phrases;
   const { candidates } = result;
   const last = phrases.id(candidates.at(-1)!);
@@ -52,18 +20,22 @@ export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'a
       : say`${phrases.fails} from ${last} on, but may have broken any time before.`;
   const unproven = say`The runs point to ${last} as ${phrases.goal}, but it may be innocent.`;
   switch (result.cause) {
-    case 'never-passed': {
-      const [why, advice] = NEVER_PASSED[result.reason];
+    case 'never-passed':
+      return explainNeverPassed(phrases, result);
+    case 'exposed':
+      return explainExposed(phrases, result);
+    case 'budget':
+      return explainBudget(phrases, result);
+    case 'not-content':
       return [
-        say`${what} ${text(phrases.agree('has', 'have'))} never passed in this hunt, and nobody is blamed.`,
-        say`The test fails since it was added or turned on, in ${last}${carried && say`, and passes at no older commit that it was carried to`}. ${why}`,
-        likelyCause(phrases) ?? advice,
+        say`${phrases.fails} from ${last} on, but not because of what that commit changed.`,
+        say`With its whole change taken out, it still fails there. Nobody has been notified.`,
+        say`look at what git knows of that commit besides its files: a tag that points to it, its message or its date.`,
       ];
-    }
     case 'unconfirmed':
       return [
         unproven,
-        say`It was found by carrying the test back to commits that never had it, and ${seeksFix ? say`cherry-picking it onto` : say`reverting it on top of`} ${phrases.tip} was not seen to make the test pass. Nobody has been notified.`,
+        say`It was found by carrying the test back to commits that never had it, where it fails with another message than tonight's. Reverting it on top of ${phrases.tip} was not seen to make the test pass. Nobody has been notified.`,
         say`read the commit below. The test may rely on a later change as well.`,
       ];
     case 'passed-on-record':

@@ -49,7 +49,7 @@ class UnittestParser implements Parser {
     const block = previous === RULE ? BLOCK.exec(line) : null;
     const ran = previous === DASHES ? RAN.exec(line) : null;
     const outcome = this.#ran ? OUTCOME.exec(line) : null;
-    if (block) this.#beginBlock(entryOf(block[1]!, block[2]!));
+    if (block) this.#beginBlock(entryOf(block[1]!, block[2]!), line);
     else if (ran)
       [this.#ran, this.#failure] = [{ count: Number(ran[1]), milliseconds: Number(ran[2]) * 1000 }, undefined];
     else if (outcome) this.#end(outcome[1] ?? '');
@@ -93,11 +93,13 @@ class UnittestParser implements Parser {
     session.confirmed ||= entry.path.at(-1)?.startsWith('test') ?? false;
   }
 
-  #beginBlock(entry: Entry): void {
+  #beginBlock(entry: Entry, heading: string): void {
     this.#settle();
     const session = this.#open();
     const failure = session.failOnce(entry, new Message(session.root, false));
     if (failure.message.isEmpty) failure.message = session.newMessage();
+    // No traceback follows this one.
+    if (heading.startsWith('UNEXPECTED')) failure.message.addText('Unexpected success');
     this.#failure = failure;
     this.#inTraceback = this.#inFrames = false;
   }

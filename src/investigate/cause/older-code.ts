@@ -1,0 +1,138 @@
+import type { Result } from '../../formats/report.ts';
+import { conclude, type Conclusion } from '../conclusion.ts';
+import { count, countAt, failsUnderFormerName, isLeftOut } from '../evidence.ts';
+import { isDocumentation } from '../hints/names.ts';
+import type { Found, Scope } from '../inquiry.ts';
+import { complaintsOf } from '../judge/complaints.ts';
+import { isTestSide } from '../judge/test-side.ts';
+import { isNeed, need, type Need } from '../need.ts';
+import { findAndConfirm } from '../prove/confirm.ts';
+import { openScope, recipeFor, runsAt } from '../scope.ts';
+import { walkBack } from '../search/find-good.ts';
+import { spreadOut } from '../search/spread-out.ts';
+import { runsWith, type Exposure } from '../suspect.ts';
+import { mayHaveLeftOut } from './silent-pass.ts';
+import { waysFor } from './swap.ts';
+
+/** The tests pass on no older code that was tried. */
+export interface Nowhere {
+  kind: 'nowhere';
+  /** Missing if there was nothing to carry. */
+  held?: Scope;
+  /** The oldest commit that can run them, if that lies within the range. They fail there. */
+  failsFrom?: string;
+}
+
+// One failure may be a flaky test's, and would send the search beyond the range.
+const FAILURES_AT_START = 2;
+// Commits that cannot run the tests may only be broken for a while, with others before them that can.
+const SAMPLES_OF_TOO_OLD = 3;
+
+/** Holds a commit's tests fixed, and searches the older code for what makes them fail. */
+export async function searchOlderCode(exposure: Exposure): Promise<Conclusion | Exposure | Nowhere | Need> {
+  const { commit, scope: plain, how } = exposure;
+  const held = await holdTests(exposure);
+  if (!held || isNeed(held)) return held ?? { kind: 'nowhere' };
+  const range = await rangeThatMayPass(held);
+  if (!range || isNeed(range)) return range ?? { kind: 'nowhere', held };
+
+  const answer = await findAndConfirm(range);
+  if (isNeed(answer)) return answer;
+  if (answer.kind === 'exposure') {
+    if (answer.commit !== commit && range.graph.includes(answer.commit, commit)) return answer;
+    const isInRange = answer.commit !== commit && range.start === plain.start;
+    return (
+      sampleTooOld(range, answer.commit) ?? { kind: 'nowhere', held, failsFrom: isInRange ? answer.commit : undefined }
+    );
+  }
+  const { result } = answer;
+  // The commit that the test came with failed only with a repair, which this range does not have.
+  if (result.status === 'not-reproduced' && plain.repair) {
+    const candidates = plain.graph.commits.map(({ id }) => id).filter((id) => plain.graph.includes(commit, id));
+    return conclude(plain, { status: 'ambiguous', cause: 'untestable', candidates, confidence: 0.5 });
+  }
+  if (result.status === 'good-fails' || (result.status === 'flaky' && how === 'printed'))
+    return { kind: 'nowhere', held };
+  if (result.status !== 'found') return answer;
+  return range.graph.includes(result.culprit, commit) ? answer : weighOlderCause(exposure, answer, result);
+}
+
+/** Carries what is surely tests and, if the test does not show up with that, what may be code too. */
+async function holdTests(exposure: Exposure): Promise<Scope | Need | undefined> {
+  const { commit, scope } = exposure;
+  const { inquiry, graph } = scope;
+  const [parent] = graph.parentsOf(commit);
+  let held: Scope | undefined;
+  for (const widely of parent === undefined ? [] : [false, true]) {
+    const ways = await waysFor(exposure, { widely });
+    if (ways.length === 0) continue;
+    held = await openScope(scope, { carry: { from: commit, ways } });
+    const runs = runsAt(held, parent!);
+    if (runs.length === 0) return needFor(held, [parent!]);
+    const [passes, failures] = [runsWith(held, parent!, 'good'), runsWith(held, commit, 'bad')];
+    if (!runs.every((run) => isLeftOut(inquiry, run)) && !(await mayHaveLeftOut(inquiry, commit, passes, failures)))
+      break;
+  }
+  return held;
+}
+
+/** The range itself, unless the tests fail at its start. A green night says nothing of tests that it did not run. */
+async function rangeThatMayPass(held: Scope): Promise<Scope | Need | undefined> {
+  const { inquiry, graph } = held;
+  const { from, ways } = held.carry!;
+  const [base] = graph.range.bases;
+  if (base === undefined) return held;
+  const { passes, failures, skips } = count(inquiry, runsAt(held, base));
+  if (passes === 0 && skips === 0 && failures < FAILURES_AT_START) return needFor(held, [base]);
+  if (passes > 0 || failures === 0) return held;
+
+  // The cause may lie in a helper or a fixture, which the whole test side brings along.
+  const own = ways.length > 1 && !ways[1]!.patch ? { ...held, carry: { from, ways: ways.slice(1, 2) } } : undefined;
+  if (own && runsAt(own, base).length === 0) return needFor(own, [base]);
+  if (own && runsWith(own, base, 'good').length > 0) return own;
+
+  const carried = (commit: string) => ({ ...recipeFor(held, commit), restart: undefined });
+  const good = await walkBack(inquiry, from, { carried });
+  if (isNeed(good)) return { ...good, progress: { scope: held, candidates: [from] } };
+  const there = countAt(inquiry, carried(good));
+  if (there.passes === 0 && there.failures > 0) return undefined;
+  return openScope({ ...held, start: { goods: [good], origin: 'walk' }, restarts: [] }, { carry: held.carry });
+}
+
+function sampleTooOld(scope: Scope, firstToRun: string): Need | undefined {
+  if (firstToRun === scope.carry!.from) return undefined;
+  const line = scope.graph.firstParentLine(firstToRun).slice(0, -1);
+  const untried = spreadOut(line, SAMPLES_OF_TOO_OLD).filter((id) => runsAt(scope, id).length === 0);
+  return untried.length > 0 ? needFor(scope, untried) : undefined;
+}
+
+async function weighOlderCause(
+  { commit, scope: plain }: Exposure,
+  answer: Conclusion,
+  { culprit, confidence }: Found,
+): Promise<Conclusion> {
+  const { inquiry, graph, start } = plain;
+  const scope = answer.scope!;
+  const unnamed = { status: 'ambiguous', candidates: [culprit], confidence } satisfies Partial<Result>;
+  const exposedBy = failsUnderFormerName(inquiry, (id) => !graph.includes(id, commit)) ? undefined : commit;
+  if (graph.numberOf(culprit) === undefined && !start.fromRecord && start.origin !== 'walk')
+    return conclude(scope, { ...unnamed, cause: 'exposed', how: 'before-range' }, { exposedBy: commit });
+
+  // If the commit's own code changes the complaint, the old code may fail its tests for reasons of its age.
+  const changes = await inquiry.hunt.history.filesChangedBy(commit);
+  const hasCode = changes.some(({ path }) => !isTestSide(path, inquiry.hunt) && !isDocumentation(path));
+  const complaintsAt = (id: string) => runsWith(scope, id, 'bad').map((run) => complaintsOf(inquiry, run).join('\n'));
+  const isAsTonight = complaintsAt(graph.parentsOf(commit)[0]!).some((text) => complaintsAt(commit).includes(text));
+  if (hasCode && !isAsTonight && answer.checks?.revert !== 'passes' && culprit !== scope.known?.culprit)
+    return conclude(scope, { ...unnamed, cause: 'unconfirmed' });
+  return { ...answer, exposedBy };
+}
+
+const needFor = (scope: Scope, commits: readonly string[]): Need => ({
+  ...need(
+    scope.inquiry,
+    'search',
+    commits.map((commit) => recipeFor(scope, commit)),
+  ),
+  progress: { scope, candidates: [scope.carry!.from] },
+});

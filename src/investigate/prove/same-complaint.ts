@@ -1,0 +1,68 @@
+import { memoizeByIdentity } from '../../memoize.ts';
+import { isOfRange, type Run } from '../../probe/run.ts';
+import type { Conclusion } from '../conclusion.ts';
+import type { Inquiry, Scope } from '../inquiry.ts';
+import { GOOD } from '../judge/command.ts';
+import { complaintsOf } from '../judge/complaints.ts';
+import { isNeed, need, type Need } from '../need.ts';
+import { recipeFor, runsAt } from '../scope.ts';
+import { runsWith, type Exposure } from '../suspect.ts';
+
+const NAME = /[\w./-]*\p{L}[\w./-]*(?<![./-])/gu;
+
+const namesIn = (inquiry: Inquiry, run: Run) => new Set(complaintsOf(inquiry, run).join('\n').match(NAME));
+
+/** What all of these runs name, and none of the others. */
+function onlyIn(inquiry: Inquiry, runs: readonly Run[], others: readonly Run[]): string[] {
+  const [mine, theirs] = [runs, others].map((some) => some.map((run) => namesIn(inquiry, run))) as [
+    Set<string>[],
+    Set<string>[],
+  ];
+  return [...(mine[0] ?? [])].filter(
+    (name) => mine.every((names) => names.has(name)) && !theirs.some((names) => names.has(name)),
+  );
+}
+
+/**
+ * Is it tonight's failure? A test that lists offenders stays red when the first is mended and another has come. So where
+ * the culprit complains of one thing and tonight's run of another, `search` looks for where tonight's complaint began.
+ */
+export async function findTonightsComplaint(
+  scope: Scope,
+  culprit: string,
+  search: (scope: Scope) => Promise<Conclusion | Exposure | Need>,
+): Promise<Conclusion | Need | undefined> {
+  const { inquiry, graph } = scope;
+  const { judge, hunt } = inquiry;
+  // An issue stores no output but the bad commit's.
+  const isLegible = (run: Run) => judge.textOf(run) !== '';
+  const [then, tonight] = [culprit, graph.range.bad].map((id) => runsWith(scope, id, 'bad').filter(isLegible)) as [
+    Run[],
+    Run[],
+  ];
+  const hasOwnRun = runsAt(scope, culprit).some(inquiry.isOwn);
+  if (tonight.length > 0 && scope.known && !hasOwnRun) return need(inquiry, 'confirm', [recipeFor(scope, culprit)]);
+  const [mended, fresh] = [onlyIn(inquiry, then, tonight), onlyIn(inquiry, tonight, then)];
+  if (mended.length === 0 || fresh.length === 0) return undefined;
+
+  const names = (some: readonly string[], run: Run) => some.some((name) => namesIn(inquiry, run).has(name));
+  const read = (run: Run) => {
+    const reading = judge.read(run);
+    if (reading?.verdict !== 'bad' || !isOfRange(run) || (!isLegible(run) && inquiry.isOwn(run))) return reading;
+    return !isLegible(run) ? undefined : names(fresh, run) ? reading : GOOD;
+  };
+  const answer = await search({
+    ...scope,
+    inquiry: { ...inquiry, judge: { ...judge, read: memoizeByIdentity(read) } },
+  });
+  if (answer.kind !== 'conclusion') return isNeed(answer) ? answer : undefined;
+  if (answer.result.status !== 'found' || answer.result.culprit === culprit) return undefined;
+
+  // The later commit may only have reworded the failure. It is another offender if it stood in the list beside the first.
+  const paths = (await hunt.history.filesChangedBy(culprit)).map(({ path }) => path);
+  const written = `${paths.join('\n')}\n${(await hunt.history.changedLines(culprit, paths.slice(0, 200))).added}`;
+  const offenders = mended.filter((name) => written.includes(name));
+  const stoodBeside = runsWith(answer.scope!, answer.result.culprit, 'bad').some((run) => names(offenders, run));
+  if (answer.checks?.revert !== 'passes' && !stoodBeside) return undefined;
+  return { ...answer, checks: { ...answer.checks, otherComplaintFrom: culprit } };
+}

@@ -1,0 +1,17 @@
+const MOST_FIGURES = 24;
+const FIGURE =
+  /(?:(\p{L}[\p{L}_./-]{0,60})[^\p{L}\d]{1,8}|^\W{0,20})(\d{1,3}(?:,\d{3})+|\d{1,15}(?:\.\d{1,9})?)(?=\s?(\p{L}{0,20}))/gu;
+// The count of tests grows with every commit, and is no limit's concern. Frames hold only places.
+const NO_MEASUREMENT =
+  /\b(?:[Tt]ests?|pass(?:ed|ing)?|specs?|examples?)\b[ :]+\d|\d (?:tests?|pass|fail|spec|example)|:\d+:\d+|, line \d/;
+
+/** The numbers in some lines, each by the word before it or, where it begins its line, the word after. The last ones win. */
+export function figuresIn(lines: readonly string[]): Record<string, number> | undefined {
+  const figures = lines
+    .filter((line) => !NO_MEASUREMENT.test(line))
+    .flatMap((line) => [...line.matchAll(FIGURE)])
+    .map(
+      ([, before, digits, after]) => [(before ?? after!).toLowerCase(), Number(digits!.replaceAll(',', ''))] as const,
+    );
+  return figures.length > 0 ? Object.fromEntries(figures.slice(-MOST_FIGURES)) : undefined;
+}
