@@ -76,12 +76,13 @@ export function mirrored({ withCulprit, withoutCulprit }: RatePrior): RatePrior 
 
 // Even a steady test has a red night now and then, from a bug that was fixed since.
 const RED_NIGHTS_OF_A_STEADY_TEST = 0.03;
-// A new image or a slow service can make a test flaky overnight, so a record never rules that out.
-const CHANCE_THAT_IT_BEGAN_TONIGHT = 0.5;
 // A red night may have been another test's.
 const MOST_FROM_A_RECORD = 30;
 
-/** The prior after a record of earlier nights, each passed or not, all of them from before the culprit. */
+/**
+ * The prior after a record of earlier nights, each passed or not, all of them from before the culprit. Red nights make
+ * flakiness likelier. Green ones do not speak against it, since a new image or a slow service can bring it overnight.
+ */
 export function givenNights({ withCulprit, withoutCulprit }: RatePrior, nights: readonly boolean[]): RatePrior {
   const likelihood = (rate: number) => {
     const red = rate + (1 - rate) * RED_NIGHTS_OF_A_STEADY_TEST;
@@ -89,10 +90,7 @@ export function givenNights({ withCulprit, withoutCulprit }: RatePrior, nights: 
   };
   const update = (rates: WeightedRates) => {
     const fit = Math.min(MOST_FROM_A_RECORD, likelihood(rates.before) / likelihood(0));
-    return {
-      ...rates,
-      weight: rates.weight * (CHANCE_THAT_IT_BEGAN_TONIGHT + (1 - CHANCE_THAT_IT_BEGAN_TONIGHT) * fit),
-    };
+    return { ...rates, weight: rates.weight * Math.max(1, (1 + fit) / 2) };
   };
   return { withCulprit: withCulprit.map(update), withoutCulprit: withoutCulprit.map(update) };
 }

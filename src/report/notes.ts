@@ -55,7 +55,7 @@ function newTestNotes(phrases: Phrases): Note[] {
   const { status, tests, testAddedBy, testMissingAt, carried, uncommitted } = phrases.report;
   if (uncommitted) return [say`Your uncommitted tests were taken along: ${someOf(uncommitted, code, 20)}.`];
   if (carried)
-    return [say`Older commits were tested with ${someOf([...carried.paths], code)} from ${phrases.id(carried.from)}.`];
+    return [say`Older commits were tested with ${someOf(carried.paths, code)} from ${phrases.id(carried.from)}.`];
   // A test that can be made out is carried back unasked, so there is nothing to advise.
   if (testAddedBy !== undefined || testMissingAt.length === 0 || (tests.length > 0 && status === 'found')) return [];
   return [

@@ -23,10 +23,10 @@ describe('the revert check', () => {
   });
 });
 
-it('a test that the shell cannot find in old commits blames nobody and points to carry', async () => {
-  const result = await quickHunt(line(8, { 0: BUG, 5: { 'check.sh': `#!/bin/sh\n${TEST}\n` } }), { run: './check.sh' });
-  expect(result).toMatchObject({ status: 'ambiguous', culprit: undefined });
-  expect(readable(result.report)).toMatch(/fails since it was added[^]*carry/);
+it('a test that the shell cannot find in old commits is carried into them', async () => {
+  const repository = line(8, { 2: BUG, 5: { 'check.sh': `#!/bin/sh\n${TEST}\n` } });
+  const result = await quickHunt(repository, { run: './check.sh' });
+  expect(result).toMatchObject({ culprit: '2', report: { exposedBy: repository.ids[5] } });
 });
 
 it('a file that the output names leads to the commit that changed it', async () => {

@@ -3,7 +3,7 @@ import { describeReport } from '../../src/report/describe.ts';
 import { titleOf } from '../../src/report/title.ts';
 import * as sample from '../support/reports.js';
 
-const { BAD, CULPRIT, GOOD, LATER, PARENT, NIGHTLY, exit, failing, finding, goodFails, reportOf } = sample;
+const { BAD, CULPRIT, GOOD, LATER, PARENT, NIGHTLY, exit, failing, finding, goodFails, reportOf, runLine } = sample;
 const words = (found, facts, context) => describeReport(reportOf(found, facts), { context });
 const advice = (...args) => /^What to do: (.*)/m.exec(words(...args))[1];
 const ISOLATED = { script: { isolated: true } };
@@ -174,15 +174,34 @@ it('shows when the job was last green, and how its runner has changed', () => {
 describe('every outcome without a culprit', () => {
   const ambiguous = (cause, reason) => ({ status: 'ambiguous', cause, reason, confidence: 0.9, candidates: [CULPRIT] });
   const results = [
-    ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record', 'turned-off'].map((cause) =>
-      ambiguous(cause),
+    ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record', 'turned-off', 'not-content'].map(
+      (cause) => ambiguous(cause),
     ),
     { ...ambiguous('later-bump'), packages: ['fees'], candidates: [CULPRIT, LATER] },
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
-    ...['only-tests', 'dependencies-changed', 'isolated', 'inseparable', 'written-before', 'world-changed'].map((why) =>
-      ambiguous('never-passed', why),
-    ),
+    ...[
+      'unsure-steps',
+      'stale-build',
+      'other-culprits',
+      'dependencies-changed',
+      'isolated',
+      'inseparable',
+      'written-before',
+      'world-changed',
+    ].map((why) => ambiguous('never-passed', why)),
     ambiguous('never-passed', 'like-older-tests'),
+    ...['before-range', 'cannot-run-earlier', 'failed-before', 'regenerated'].map((how) => ({
+      ...ambiguous('exposed'),
+      how,
+    })),
+    ...['ms', 'bytes', undefined].map((unit) => ({
+      ...ambiguous('budget'),
+      unit,
+      shares: [
+        { commit: CULPRIT, added: 9000 },
+        { commit: LATER, added: 10 },
+      ],
+    })),
     ...['passes', 'untestable', 'no-shift'].map((cause) => ({ status: 'not-reproduced', cause })),
     { status: 'good-fails', good: GOOD },
     { status: 'bad-merge-base', mergeBase: PARENT },
@@ -204,8 +223,16 @@ describe('every outcome without a culprit', () => {
 
   it('says of a test that never passed neither that it broke nor who added it to blame', () => {
     const result = ambiguous('never-passed', 'dependencies-changed');
-    const text = words(finding(result, { testAddedBy: CULPRIT }));
-    expect(text).toMatch(/has never passed[^]*added or turned on, in 3333333[^]*give the install command as setup/);
+    const observations = [runLine(PARENT, 'bad', { carriedFrom: CULPRIT })];
+    const text = words(finding(result, { testAddedBy: CULPRIT, observations }));
+    expect(text).toMatch(/has never passed[^]*or turned on, in 3333333[^]*give the install command as setup/);
     expect(text).not.toContain('broke');
+  });
+
+  it('does not say "never passed" of a test that could not run on older code', () => {
+    const observations = [runLine(PARENT, 'skip', { carriedFrom: CULPRIT })];
+    const text = words(finding(ambiguous('never-passed', 'inseparable'), { testAddedBy: CULPRIT, observations }));
+    expect(text).toContain('could not be run on older code');
+    expect(text).not.toContain('never passed');
   });
 });

@@ -84,7 +84,7 @@ To see it yourself:
         carried: { from: BAD, paths: ['test/a b.js'] },
         observations: [runLine(CULPRIT, 'bad', { carriedFrom: BAD })],
       },
-      /git checkout 5555555 -- 'test\/a b.js'\n[^]*tested with `test\/a b.js` from `5555555`/,
+      /git checkout --no-overlay 5555555 -- 'test\/a b.js'\n[^]*tested with `test\/a b.js` from `5555555`/,
     ],
   ])('shows %s', (_, more, expected) => {
     const screen = firstScreen(found(more));

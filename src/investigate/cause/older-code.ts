@@ -1,8 +1,11 @@
 import type { Result } from '../../formats/report.ts';
+import { memoizeByIdentity } from '../../memoize.ts';
+import type { Run } from '../../probe/run.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { count, countAt, failsUnderFormerName, isLeftOut } from '../evidence.ts';
 import { isDocumentation } from '../hints/names.ts';
 import type { Found, Scope } from '../inquiry.ts';
+import { skip } from '../judge/command.ts';
 import { complaintsOf } from '../judge/complaints.ts';
 import { isTestSide } from '../judge/test-side.ts';
 import { isNeed, need, type Need } from '../need.ts';
@@ -30,12 +33,45 @@ const SAMPLES_OF_TOO_OLD = 3;
 
 /** Holds a commit's tests fixed, and searches the older code for what makes them fail. */
 export async function searchOlderCode(exposure: Exposure): Promise<Conclusion | Exposure | Nowhere | Need> {
-  const { commit, scope: plain, how } = exposure;
   const held = await holdTests(exposure);
   if (!held || isNeed(held)) return held ?? { kind: 'nowhere' };
-  const range = await rangeThatMayPass(held);
-  if (!range || isNeed(range)) return range ?? { kind: 'nowhere', held };
+  const nowhere: Nowhere = { kind: 'nowhere', held };
+  const mayPass = await rangeThatMayPass(held);
+  if (isNeed(mayPass)) return mayPass;
+  const outcome = mayPass ? await searchWithin(exposure, held, mayPass) : nowhere;
+  const exact = outcome.kind === 'nowhere' && !outcome.failsFrom && withExactComplaint(held);
+  return exact ? searchWithin(exposure, held, exact) : outcome;
+}
 
+/**
+ * Old code that fails the tests with another complaint, at an earlier assertion say, has not shown that they can never
+ * pass. Where that is so at the start of the range and not at its end, this is the range in which only the same one counts.
+ */
+function withExactComplaint(held: Scope): Scope | undefined {
+  const { inquiry, graph } = held;
+  const { from } = held.carry!;
+  const atItself = complaintsAt(held, from);
+  const isExact = (commit = from) => complaintsAt(held, commit).some((text) => atItself.includes(text));
+  const [base = from] = graph.range.bases;
+  if (!isExact(graph.parentsOf(from)[0]) || isExact(base) || complaintsAt(held, base).length === 0) return undefined;
+  const read = (run: Run) => {
+    const reading = inquiry.judge.read(run);
+    const isOther =
+      run.carry && reading?.verdict === 'bad' && !atItself.includes(complaintsOf(inquiry, run).join('\n'));
+    return isOther ? skip('different-failure') : reading;
+  };
+  return { ...held, inquiry: { ...inquiry, judge: { ...inquiry.judge, read: memoizeByIdentity(read) } } };
+}
+
+const complaintsAt = (scope: Scope, commit: string) =>
+  runsWith(scope, commit, 'bad').map((run) => complaintsOf(scope.inquiry, run).join('\n'));
+
+async function searchWithin(
+  exposure: Exposure,
+  held: Scope,
+  range: Scope,
+): Promise<Conclusion | Exposure | Nowhere | Need> {
+  const { commit, scope: plain, how } = exposure;
   const answer = await findAndConfirm(range);
   if (isNeed(answer)) return answer;
   if (answer.kind === 'exposure') {
@@ -121,8 +157,9 @@ async function weighOlderCause(
   // If the commit's own code changes the complaint, the old code may fail its tests for reasons of its age.
   const changes = await inquiry.hunt.history.filesChangedBy(commit);
   const hasCode = changes.some(({ path }) => !isTestSide(path, inquiry.hunt) && !isDocumentation(path));
-  const complaintsAt = (id: string) => runsWith(scope, id, 'bad').map((run) => complaintsOf(inquiry, run).join('\n'));
-  const isAsTonight = complaintsAt(graph.parentsOf(commit)[0]!).some((text) => complaintsAt(commit).includes(text));
+  const isAsTonight = complaintsAt(scope, graph.parentsOf(commit)[0]!).some((text) =>
+    complaintsAt(scope, commit).includes(text),
+  );
   if (hasCode && !isAsTonight && answer.checks?.revert !== 'passes' && culprit !== scope.known?.culprit)
     return conclude(scope, { ...unnamed, cause: 'unconfirmed' });
   return { ...answer, exposedBy };

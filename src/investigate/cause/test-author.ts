@@ -7,6 +7,7 @@ import { conclude, type Conclusion } from '../conclusion.ts';
 import { behaviourOf, count, countAt, failsUnderFormerName, isLeftOut, verdictOn, wholeRunAt } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { failAlike } from '../judge/complaints.ts';
+import { filesOfTest, isWrittenIn } from '../judge/test-files.ts';
 import { isOnBothSides, isTestSide } from '../judge/test-side.ts';
 import { isNeed, need, type Need } from '../need.ts';
 import { resultOfPatch } from '../prove/revert.ts';
@@ -95,13 +96,23 @@ async function failedBefore(
   if (others.some((other) => failAlike(other.message, test.message) && hasNeverPassed(other)))
     return 'like-older-tests';
 
-  const hasRun =
-    held && runsAt(held, parent).some((run) => !isLeftOut(inquiry, run) && verdictOn(inquiry, run) !== 'good');
+  return held && (await wasTriedApart(held, commit, parent)) ? undefined : 'inseparable';
+}
+
+/** Whether the commit wrote or turned on the test, and the test was then tried without the commit's code. */
+async function wasTriedApart(held: Scope, commit: string, parent: string): Promise<boolean> {
+  const { inquiry } = held;
+  const { hunt, test } = inquiry;
+  const carried = held.carry!.ways.findLast(({ patch }) => !patch)!.paths;
+  const own = (await hunt.history.filesChangedBy(commit)).filter(({ path }) => carried.includes(path));
   // A file that holds both the test and code takes the bug along when it is carried.
-  const edited = (await hunt.history.filesChangedBy(commit)).filter(({ status }) => status === 'M');
-  const carried = held?.carry!.ways[0]!.paths ?? [];
-  const tookCode = edited.some(({ path }) => carried.includes(path) && !isTestSide(path, hunt) && !isOnBothSides(path));
-  return hasRun && !tookCode ? undefined : 'inseparable';
+  const tookCode = own.some(({ path, status }) => status === 'M' && !isTestSide(path, hunt) && !isOnBothSides(path));
+  const runs = runsAt(held, parent).filter((run) => !isLeftOut(inquiry, run) && verdictOn(inquiry, run) !== 'good');
+  // An old test that did not load before this commit may have been broken by any earlier one.
+  const wasOnlyBlocked =
+    runs.every((run) => verdictOn(inquiry, run) === 'skip') &&
+    (await isWrittenIn(hunt.history, parent, await filesOfTest(inquiry, commit), test!.title));
+  return own.length > 0 && runs.length > 0 && !tookCode && !wasOnlyBlocked;
 }
 
 /** A service, a certificate or the date can make a test fail at every commit, though it passed when it was written. */

@@ -1,6 +1,7 @@
 // What a failure complains of, apart from where and when.
 import { isErrorLine, tellingWords } from '../../probe/output/failure-lines.ts';
 import type { Run } from '../../probe/run.ts';
+import { hasId, ID_LENGTH } from '../../runners/results/ids.ts';
 import type { FailedTest } from '../../runners/results/schema.ts';
 import type { Inquiry } from '../inquiry.ts';
 
@@ -35,6 +36,12 @@ export function complaintsOf({ judge, test }: Pick<Inquiry, 'judge' | 'test'>, r
 }
 
 export const steadyText = (line: string): string => line.replace(VOLATILE, '').trim();
+
+/** A failure is what it complains of. A test that lists its failed assertions has tonight's failure only with one of those. */
+export function failsOnlyOtherAssertions({ assertions }: FailedTest, tonight: FailedTest): boolean {
+  const ids = tonight.assertions?.match(new RegExp(`.{${ID_LENGTH}}`, 'g'));
+  return assertions !== undefined && !!ids && !ids.some((id) => hasId(assertions, id));
+}
 
 /** A test that is marked as sure to fail makes the run red by passing. */
 export const isUnexpectedPass = ({ message }: FailedTest): boolean => UNEXPECTED_PASS.test(message);

@@ -5,12 +5,16 @@ import type { Run } from '../../probe/run.ts';
 import { lookUp, type FailedTest, type Sighting, type TestResults } from '../../runners/results/results.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
 import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './command.ts';
-import { failAlike } from './complaints.ts';
+import { failAlike, failsOnlyOtherAssertions, isUnexpectedPass } from './complaints.ts';
 
 const UNLISTED: Reading = { verdict: 'good', unlisted: true };
 
 const isSeen = ({ status }: Sighting) => status === 'failed' || status === 'passed' || status === 'skipped';
 const failedByTitle = memoizeByIdentity(({ failed }: TestResults) => groupBy(failed, ({ title }) => title));
+
+/** Runners list an expected failure among the skips, or not at all. */
+const failsAsMarked = (sighting: Sighting) =>
+  sighting.status === 'failed' ? !isUnexpectedPass(sighting.test) : ['skipped', 'unlisted'].includes(sighting.status);
 
 /** The test as older commits have it, in another file or suite: it fails alike there, and is gone at the bad commit. */
 export function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]): FailedTest[] {
@@ -63,7 +67,16 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
     return results.passed === '' && results.failed.every(({ id }) => earlier.some((other) => other.id === id));
   };
 
-  const readFailure = (run: Run, { message }: FailedTest): Reading => {
+  /** Some failures are named after their error. With the tests held fixed and as many run, no new failure is a pass. */
+  const passesUnderAnotherName = ({ carry, select, results }: Run) =>
+    carry !== undefined &&
+    !select &&
+    (results!.counts?.ran ?? 0) >= (atBad.counts?.ran ?? Infinity) &&
+    results!.failed.every((other) => lookUp(atBad, other).status === 'failed');
+
+  const readFailure = (run: Run, failure: FailedTest): Reading => {
+    const { message } = failure;
+    if (run.results?.complete && failsOnlyOtherAssertions(failure, test)) return GOOD;
     // A file fails to load, and a test out of its time or with half a commit fails, for any number of reasons.
     const mustBeAlike =
       test.wholeFile || run.carry || run.undo || (run.fault && run.fault.kind !== reference.fault?.kind);
@@ -88,6 +101,7 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
     if (asksToAbort(hunt, run)) return skip('different-failure');
     if (stage === 'setup') return exitCodeOf(run) === 0 ? undefined : skip('setup-failed');
     const sighting = sight(run);
+    if (sighting && isUnexpectedPass(test) && failsAsMarked(sighting)) return GOOD;
     switch (sighting?.status) {
       case undefined:
         return readWithoutResults(run);
@@ -100,7 +114,7 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
       case 'skipped':
         return skip('test-skipped');
       case 'absent':
-        return skip('test-missing');
+        return passesUnderAnotherName(run) ? UNLISTED : skip('test-missing');
       case 'unreached':
         return ending.kind === 'timeout' ? skip('timeout') : wentOnPast(run) ? silenceMeans(run) : skip('not-reached');
     }

@@ -48,7 +48,9 @@ export async function findTonightsComplaint(
   const names = (some: readonly string[], run: Run) => some.some((name) => namesIn(inquiry, run).has(name));
   const read = (run: Run) => {
     const reading = judge.read(run);
-    if (reading?.verdict !== 'bad' || !isOfRange(run) || (!isLegible(run) && inquiry.isOwn(run))) return reading;
+    // The revert is advised as a cure, so for it the test must really pass.
+    const isCure = run.commit === hunt.bad && !isOfRange(run);
+    if (reading?.verdict !== 'bad' || isCure || (!isLegible(run) && inquiry.isOwn(run))) return reading;
     return !isLegible(run) ? undefined : names(fresh, run) ? reading : GOOD;
   };
   const answer = await search({
@@ -63,6 +65,7 @@ export async function findTonightsComplaint(
   const written = `${paths.join('\n')}\n${(await hunt.history.changedLines(culprit, paths.slice(0, 200))).added}`;
   const offenders = mended.filter((name) => written.includes(name));
   const stoodBeside = runsWith(answer.scope!, answer.result.culprit, 'bad').some((run) => names(offenders, run));
-  if (answer.checks?.revert !== 'passes' && !stoodBeside) return undefined;
+  const isStillListed = paths.some((path) => names([path], then[0]!) && names([path], tonight[0]!));
+  if (answer.checks?.revert !== 'passes' && (!stoodBeside || isStillListed)) return undefined;
   return { ...answer, checks: { ...answer.checks, otherComplaintFrom: culprit } };
 }

@@ -22,7 +22,7 @@ export function explainExposed(phrases: Phrases, { how, candidates }: Ambiguous<
     case 'cannot-run-earlier':
       return [
         headline,
-        say`The same tests fail from ${cause} on, and cannot run before it. So the bug came with that commit, or earlier. ${nobody}`,
+        say`The same tests fail like this from ${cause} on. Before it they cannot run, or fail in another way. So the bug came with that commit, or earlier. ${nobody}`,
         say`read the commit below, or write a test that needs nothing newer than the good commit.`,
       ];
     case 'failed-before':

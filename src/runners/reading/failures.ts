@@ -102,6 +102,7 @@ export function describeFailures(keys: ReadonlyMap<Session, string>, redact: Red
       ...(scope && { scope: session.idOf({ scope, path: [] }) }),
       parts: [testId(key), ...(scope ? [testId(key, scope)] : [])],
       ...(session.wentOn && { noBail: true }),
+      ...(failure.assertions && { assertions: packIds([...new Set(failure.assertions)]) }),
       message: message.render(redact),
     };
   });

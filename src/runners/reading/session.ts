@@ -23,6 +23,8 @@ export interface Failure extends Entry {
   after: number;
   /** It was cancelled, or failed only through the tests inside it. */
   unreached?: boolean;
+  /** The ids of its failed assertions, where the runner goes on after one and names each. */
+  assertions?: string[];
   /** The runner gives its file, which tells it from tests of its name in other files. */
   located?: boolean;
 }

@@ -2,6 +2,7 @@ import { CANCELLED, endNodeSession, fileEntry, locate, readCount, settleCancelle
 import { detached, Message } from '../reading/message.ts';
 import { indentOf, type Context, type Parser, type Runner, type Stream } from '../reading/runner.ts';
 import type { Failure, Session } from '../reading/session.ts';
+import { testId } from '../results/ids.ts';
 import { Diagnostics } from './diagnostics.ts';
 
 const RESULT = /^( *)(not )?ok(?: (\d+)| (?=- )|$)(?: ?(- )| |$)(.*)$/;
@@ -91,6 +92,7 @@ class TapStream {
       this.#heading.asserted ||= !directive?.[1];
       if (not && !directive?.[1]) failure = this.#heading.failure ??= session.fail({ path: [this.#heading.name] });
       failure?.message.addText(title);
+      if (failure) (failure.assertions ??= []).push(testId(title));
     } else failure = this.#record(title, depth, directive?.[1] ? 'skipped' : not ? 'failed' : 'passed');
     this.#block = { lines: new Diagnostics(indent.length, failure?.message), failure };
   }

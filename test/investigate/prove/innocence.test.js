@@ -128,10 +128,16 @@ describe('a test that is missing in old commits', () => {
   it.each([
     ['the shell', inShell],
     ['pytest', unlessMissing(failing('ERROR: file or directory not found: check.sh', 4))],
-  ])('as %s says, blames nobody and points to carry', async (_, run) => {
-    const result = await hunt(line(8, { 0: BUG, 5: script }), { run, inputs: { run: './check.sh' } });
+  ])('as %s says, is carried back to the bug', async (_, run) => {
+    const repository = line(8, { 2: BUG, 5: script });
+    const result = await hunt(repository, { run, inputs: { run: './check.sh' } });
+    expect(result).toMatchObject({ culprit: '2', report: { exposedBy: repository.ids[5] } });
+  });
+
+  it('blames nobody and points to carry where the command does not name it', async () => {
+    const result = await hunt(line(8, { 0: BUG, 5: script }), { run: inShell });
     expect(result).toMatchObject({ status: 'ambiguous', culprit: undefined });
-    expect(readable(result.report)).toMatch(/fails since it was added[^]*carry/);
+    expect(readable(result.report)).toMatch(/seems to be missing at[^]*carry/);
   });
 
   it('is pointed out even where the runner prints nothing', async () => {
@@ -149,19 +155,15 @@ describe('a test that is missing in old commits', () => {
     const run = ({ has }) => !has('tests/sum.sh') || failing('Error in tests/sum.sh');
     const result = await hunt(line(8, { 5: { 'tests/sum.sh': 'exit 1' } }), { run });
     expect(result.culprit).toBe('5');
-    expect(readable(result.report)).toContain('fails since it was added');
+    expect(readable(result.report)).toContain('added a failing test');
   });
 
-  it('is said to fail since it was added when a commit adds only the case, and blames nobody', async () => {
+  it('is said to fail since it was added when a commit adds only the case', async () => {
     const repository = line(8, { 0: { 'tests/old.sh': 'true' }, 5: { 'tests/old.sh': 'check "adds up"' } });
     const run = ({ read }) => !read('tests/old.sh').includes('adds up') || failing('not ok 1 - adds up');
     const result = await hunt(repository, { run });
-    expect(result).toMatchObject({
-      culprit: undefined,
-      candidates: ['5'],
-      report: { result: { cause: 'never-passed' } },
-    });
-    expect(readable(result.report)).toContain('fails since it was added');
+    expect(result.culprit).toBe('5');
+    expect(readable(result.report)).toContain('added a failing test');
   });
 });
 

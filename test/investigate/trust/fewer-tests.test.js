@@ -102,14 +102,14 @@ describe('narrowing does not change the answer', () => {
     expect([hunt.culprit, hunt.report.observations.filter(({ verdict }) => verdict === 'skip')]).toEqual(['9', []]);
   });
 
-  it('where old commits cannot load any test, which is found out with one whole run', async () => {
+  it('where old commits cannot load any test, for which no whole run is needed', async () => {
     const { run, levels } = narrowly(hundredTests(steady));
     const broken = (seen) => (seen.has('broken') ? { code: 2, output: 'ImportError: no module named six' } : run(seen));
     const hunt = await simulate(line(64, { 10: { broken: '' }, 50: { broken: null }, 57: BUG }), {
       run: broken,
       levels,
     });
-    expect([hunt.culprit, levelsOf(hunt).filter((level) => level === 'whole').length]).toEqual(['57', 2]);
+    expect([hunt.culprit, levelsOf(hunt).filter((level) => level === 'whole').length]).toEqual(['57', 1]);
   });
 
   it('where a part of the suite misses its coverage threshold, or crashes', async () => {

@@ -14,8 +14,12 @@ describe.each([
   it.each(['skip', 'absent'])('does not blame the commit whose settings turn a test on (%s before)', async (off) => {
     const history = { 0: { [FILE]: 'tax\n', 'pytest.ini': 'off' }, 2: { bug: '' }, 6: { 'pytest.ini': 'on' } };
     const check = ({ has, read }) => (read('pytest.ini') === 'off' ? off : !has('bug'));
-    const { report } = await simulate(line(8, history), { levels, run: quietly({ title: 'tax', file: FILE, check }) });
-    expect([report.status, report.result.cause, report.commit]).toEqual(['ambiguous', 'never-passed', null]);
+    const repository = line(8, history);
+    const { culprit, report } = await simulate(repository, {
+      levels,
+      run: quietly({ title: 'tax', file: FILE, check }),
+    });
+    expect([culprit, report.exposedBy]).toEqual(['2', repository.ids[6]]);
   });
 
   it('names a commit that changes the settings and breaks a test that ran before', async () => {
@@ -48,8 +52,8 @@ describe.each([
       bad: 0,
       good: 12,
     });
-    // Narrowed, the runner says that the test is skipped at the good commit.
-    const status = levels && outcome === 'skip' ? 'not-reproduced' : 'ambiguous';
+    // Narrowed, the runner says that the test does not run at the good commit.
+    const status = levels ? 'not-reproduced' : 'ambiguous';
     expect([report.status, report.commit]).toEqual([status, null]);
   });
 });

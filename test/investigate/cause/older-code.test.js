@@ -58,12 +58,9 @@ describe.each(RUNNERS)('with %s', (_, habits, levels) => {
     ]);
   });
 
-  it('the author of a test that never passed is not named for a commit of tests alone', async () => {
-    const { report, candidates } = await hunt({ 0: BUG, 9: { bare: true, files: ON } });
-    expect([report.result, candidates]).toMatchObject([
-      { status: 'ambiguous', cause: 'never-passed', reason: 'only-tests' },
-      ['9'],
-    ]);
+  it('a commit of tests alone has added a failing test if that passes on no older code', async () => {
+    const { report, culprit } = await hunt({ 0: BUG, 9: { bare: true, files: ON } });
+    expect([culprit, report.testAddedBy]).toEqual(['9', report.commit]);
   });
 
   const WITH_FEATURE = { 9: { [FILE]: 'import\nfee is flat\n', 'src/feature': '', ...BUG } };
@@ -75,6 +72,7 @@ describe.each(RUNNERS)('with %s', (_, habits, levels) => {
   });
 
   it.each([
+    ['unsure-steps', {}, { unsureSteps: ['Download the build'] }],
     ['isolated', {}, { inputs: { isolate: true }, reachesIntoCheckout: true }],
     ['dependencies-changed', { 0: { 'requirements.txt': 'a==1' }, 12: { 'requirements.txt': 'a==2' } }, {}],
   ])('but not where something else could explain it: %s', async (reason, history, more) => {
@@ -84,9 +82,9 @@ describe.each(RUNNERS)('with %s', (_, habits, levels) => {
     });
   });
 
-  it('a culprit that no revert backs up is not named', async () => {
-    const { report, candidates } = await hunt({ 4: BUG, 7: { 'src/fee': '7\n8' }, 11: ON });
-    expect([report.result.cause, candidates]).toEqual(['unconfirmed', ['4']]);
+  it('a revert that conflicts is no evidence against a culprit', async () => {
+    const { report, culprit } = await hunt({ 4: BUG, 7: { 'src/fee': '7\n8' }, 11: ON });
+    expect([culprit, report.culprit.revert]).toEqual(['4', 'conflicts']);
   });
 
   it('a green night does not hide a bug from a test that is newer than it, tonight or the next night', async () => {
@@ -147,7 +145,7 @@ describe.each(RUNNERS)('a test that fails at the given good commit too, with %s'
     ['turns on', SKIPPED],
   ])('does not lead to the commit that %s it', async (_, before) => {
     const history = { 0: before, 1: BUG, 6: { ...ON, 'src/layout': '' } };
-    const { report } = await simulate(line(8, history), { run, levels, good: 3 });
-    expect([report.commit, report.result.reason]).toEqual([null, 'written-before']);
+    const { report, candidates } = await simulate(line(8, history), { run, levels, good: 3 });
+    expect([report.commit, report.result.how, candidates]).toEqual([null, 'before-range', ['1']]);
   });
 });
