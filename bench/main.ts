@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { hints } from './sections/hints.ts';
 import * as real from './sections/real.ts';
+import { regressions } from './sections/regressions.ts';
 import * as simulated from './sections/simulated.ts';
 import { suites } from './sections/suites.ts';
 import { markdownOf, type BenchOptions, type Section } from './sections/table.ts';
 
 const USUAL: Record<string, Section> = { ...simulated, hints, ...real };
-const SECTIONS: Record<string, Section> = { ...USUAL, suites };
+const SECTIONS: Record<string, Section> = { ...USUAL, suites, regressions };
 
 const atLeast = (least: number) => (text: string) => {
   if (!/^\d+$/.test(text) || Number(text) < least) throw new InvalidArgumentError(`Give a whole number from ${least}.`);
@@ -18,10 +19,11 @@ const atLeast = (least: number) => (text: string) => {
 };
 
 const command = new Command('npm run bench --')
-  .argument('[section...]', `${Object.keys(SECTIONS).join(', ')} (default: all but suites)`)
+  .argument('[section...]', `${Object.keys(SECTIONS).join(', ')} (default: all but suites and regressions)`)
   .option('--trials <n>', 'hunts for each row of flaky; the other samples scale with it', atLeast(1), 1000)
   .option('--graphs <folder>', 'commit graphs for graphs and choice')
   .option('--clones <folder>', 'clones of projects to plant slips in, for hints')
+  .option('--regressions <file>', 'bugs in those clones that a later test showed, for regressions')
   .option('--suite-seconds <n>', 'how long the tests of a suite sleep in all, for suites', atLeast(0), 60)
   .option('--runners <name...>', 'the test runners for suites (default: all)')
   .parse();

@@ -16,6 +16,8 @@ export interface BenchOptions {
   graphs: string | undefined;
   /** A folder of clones. */
   clones: string | undefined;
+  /** A file that lists regressions in those clones. */
+  regressions: string | undefined;
   suiteSeconds: number;
   runners: string[] | undefined;
 }

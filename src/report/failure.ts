@@ -95,9 +95,13 @@ export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockCo
   const commit = result.status === 'found' ? result.culprit : result.status === 'good-fails' ? result.good : undefined;
   if (commit === undefined || report.unknownCommand !== undefined) return [];
   const verdict = seeksFix && result.status === 'found' ? 'good' : 'bad';
-  const run = observations.findLast(
+  const runs = observations.filter(
     (line) => line.commit === commit && isOfCommitItself(line) && line.verdict === verdict,
   );
+  const run = runs.at(-1);
+  // The narrow command is tonight's, and an old commit may have needed a wider one.
+  const isNarrow =
+    reproduce && reproduce.length <= room.characters / 2 && (!run || runs.some(({ narrowed }) => narrowed));
   const patches = [...(run?.applied ?? []), ...(run?.mend ? [run.mend] : [])];
   const steps = [
     report.uncommitted && carried && 'git stash',
@@ -107,7 +111,7 @@ export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockCo
     script.carry.length > 0 && `git checkout ${shortId(range.bad)} -- ${join(script.carry)}`,
     script.directory && `cd ${quote(script.directory)}`,
     script.setup ?? (report.bumped?.length ? "# install this commit's dependencies" : undefined),
-    run?.stage !== 'setup' && (reproduce && reproduce.length <= room.characters / 2 ? reproduce : script.run),
+    run?.stage !== 'setup' && (isNarrow ? reproduce : script.run),
   ];
   return [
     paragraph(say`To see it yourself:`),
