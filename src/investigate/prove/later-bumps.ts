@@ -2,15 +2,18 @@ import { recognise } from '../../dependencies/ecosystems.ts';
 import { movesBetween } from '../../dependencies/moves.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { readBothSides, untestedBumpsOf } from '../explain/bumps.ts';
+import { isDocumentation } from '../hints/names.ts';
+import { isTestSide } from '../judge/test-side.ts';
 import type { GitHistory } from '../ports.ts';
 
 const MOST_BUMPS_READ = 50;
 const MOST_FILES_READ = 200;
-const DOTTED_NAMES = /(?<![\w-])[\w-]+(?=\.[a-z_]|::|\/)/gi;
-const IMPORTED_NAMES = /(?<=\b(?:import|from|use|require|module(?: named)?)[ (]['"]?(?:@[\w-]+\/)?)[\w-]+/g;
+const DOTTED_NAMES = /(?<![\w./'"-])[\w-]+(?=\.[a-z_]|::)/gi;
+const IMPORTED_NAMES =
+  /(?<=\b(?:import|from|use|require|module(?: named)?)[ (]['"]?|(?:node_modules|-packages)\/)(?:@[\w-]+\/)?[\w-]+/g;
 
-/** A package as code spells it: `@acme/Fee-Tables` is `fee_tables`. */
-const inCode = (name: string) => name.toLowerCase().replace(/^.*\//, '').replaceAll('-', '_');
+/** A package as code spells it: `Fee-Tables` is `fee_tables`. */
+const inCode = (name: string) => name.toLowerCase().replaceAll('-', '_');
 
 const namesIn = (text: string) =>
   new Set([DOTTED_NAMES, IMPORTED_NAMES].flatMap((pattern) => text.match(pattern) ?? []).map(inCode));
@@ -28,7 +31,11 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
 
   const { hunt, judge } = inquiry;
   const { culprit, confidence } = result;
-  const code = (await hunt.history.filesChangedBy(culprit)).map(({ path }) => path).filter((path) => !recognise(path));
+  // The swap has cleared the culprit's tests, unless they are what it is named for.
+  const isTests = answer.testAddedBy !== undefined || scope.answerable === culprit;
+  const code = (await hunt.history.filesChangedBy(culprit))
+    .map(({ path }) => path)
+    .filter((path) => !recognise(path) && !isDocumentation(path) && (isTests || !isTestSide(path, hunt)));
   const added = code.length > 0 ? (await hunt.history.changedLines(culprit, code.slice(0, MOST_FILES_READ))).added : '';
   const mentioned = namesIn(`${added}\n${judge.reference ? judge.textOf(judge.reference) : ''}`);
   // Stack traces always name the test runner, so that name is no evidence.
@@ -50,7 +57,11 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
 async function movedBy(history: GitHistory, commit: string, paths: readonly string[]): Promise<string[]> {
   const changes = (await history.filesChangedBy(commit)).filter(({ path }) => paths.includes(path));
   const sides = await Promise.all(changes.map((change) => readBothSides(history, commit, change)));
-  const moves = sides.flatMap((locks) => (locks ? movesBetween(locks[0].packages, locks[1].packages) : []));
-  // What the culprit's author did not have cannot have worked for them.
-  return moves.filter(({ from }) => from !== null).map(({ name }) => name);
+  return sides.flatMap((locks) => {
+    const { direct } = locks?.[0] ?? {};
+    // What the culprit's author did not have, or did not depend on themselves, cannot have worked for them.
+    return (locks ? movesBetween(locks[0].packages, locks[1].packages) : [])
+      .filter(({ name, from }) => from !== null && (!direct || direct.includes(name)))
+      .map(({ name }) => name);
+  });
 }

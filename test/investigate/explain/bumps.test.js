@@ -74,6 +74,7 @@ describe('a commit that fails with a package that was moved later', () => {
     ['it uses only a package that stayed', history('import rates')],
     ['the name is only a word in a comment', history('# fee_tables are not used here')],
     ['the name is only a string in the code', history('kind = "fee_tables"')],
+    ['only its tests use the package', { ...history('x'), 4: { 'shop.py': 'x', 'test_shop.py': 'import fee_tables' } }],
     ['the package was only added later', history('import taxes', 'Fee-Tables==1\nrates==1\ntaxes==1\n')],
     ['each commit had its own install', history('import fee_tables'), { setup: () => true }],
   ])('is named if %s', async (_, changes, more) => {
