@@ -15,8 +15,8 @@ const IMPORTED_NAMES =
 /** A package as code spells it: `Fee-Tables` is `fee_tables`. */
 const inCode = (name: string) => name.toLowerCase().replaceAll('-', '_');
 
-const namesIn = (text: string) =>
-  new Set([DOTTED_NAMES, IMPORTED_NAMES].flatMap((pattern) => text.match(pattern) ?? []).map(inCode));
+const namesIn = (text: string, patterns: readonly RegExp[]) =>
+  new Set(patterns.flatMap((pattern) => text.match(pattern) ?? []).map(inCode));
 
 /**
  * A commit that begins to use a package fails with tonight's install if a later bump broke that use, though it passed
@@ -37,14 +37,16 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
     .map(({ path }) => path)
     .filter((path) => !recognise(path) && !isDocumentation(path) && (isTests || !isTestSide(path, hunt)));
   const added = code.length > 0 ? (await hunt.history.changedLines(culprit, code.slice(0, MOST_FILES_READ))).added : '';
-  const mentioned = namesIn(`${added}\n${judge.reference ? judge.textOf(judge.reference) : ''}`);
+  const failure = judge.reference ? judge.textOf(judge.reference) : '';
+  const used = namesIn(`${added}\n${failure}`, [DOTTED_NAMES, IMPORTED_NAMES]);
+  const blamed = namesIn(failure, [IMPORTED_NAMES]);
   // Stack traces always name the test runner, so that name is no evidence.
-  mentioned.delete(judge.reference?.results?.runner ?? '');
+  for (const names of [used, blamed]) names.delete(judge.reference?.results?.runner ?? '');
 
   const [bumps, packages] = [new Set<string>(), new Set<string>()];
   for (const bump of untestedBumps.commits.slice(-MOST_BUMPS_READ)) {
-    for (const name of await movedBy(hunt.history, bump, untestedBumps.files)) {
-      if (!mentioned.has(inCode(name))) continue;
+    for (const { name, isDirect } of await movedBy(hunt.history, bump, untestedBumps.files)) {
+      if (!(isDirect ? used : blamed).has(inCode(name))) continue;
       bumps.add(bump);
       packages.add(name);
     }
@@ -54,14 +56,14 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
   return conclude(scope, { status: 'ambiguous', cause: 'later-bump', packages: [...packages], candidates, confidence });
 }
 
-async function movedBy(history: GitHistory, commit: string, paths: readonly string[]): Promise<string[]> {
+async function movedBy(history: GitHistory, commit: string, paths: readonly string[]) {
   const changes = (await history.filesChangedBy(commit)).filter(({ path }) => paths.includes(path));
   const sides = await Promise.all(changes.map((change) => readBothSides(history, commit, change)));
   return sides.flatMap((locks) => {
     const { direct } = locks?.[0] ?? {};
-    // What the culprit's author did not have, or did not depend on themselves, cannot have worked for them.
+    // What the culprit's author did not have cannot have worked for them.
     return (locks ? movesBetween(locks[0].packages, locks[1].packages) : [])
-      .filter(({ name, from }) => from !== null && (!direct || direct.includes(name)))
-      .map(({ name }) => name);
+      .filter(({ from }) => from !== null)
+      .map(({ name }) => ({ name, isDirect: direct?.includes(name) ?? true }));
   });
 }
