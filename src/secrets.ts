@@ -10,6 +10,8 @@ const NAMES_A_PLACE = /[_-](SOCK|FILE|PATH|DIR)$|^GIT_CONFIG_KEY_|^GITHUB_SECRET
 // A script's commands are switched off, so the runner does not hear of what it wants masked. We remember it instead.
 const MASK_COMMAND = /(?:::add-mask::|##\[add-mask\])(\S.*)/g;
 const MOST_FORMS = 2000;
+// A longer secret is a key or a certificate, whose lines are secrets of their own.
+const LONGEST_ESCAPED = 500;
 
 const TOKEN_SHAPES = [
   /gh[pousr]_[A-Za-z0-9_.-]{20,}/g,
@@ -42,7 +44,11 @@ export function createRedactor(secrets: readonly string[], env: NodeJS.ProcessEn
   );
   const guessed = fromEnv.flatMap((value) => [value, ...value.split('\n')]).map((value) => value.trim());
   let forms: string[] = [];
+  const patterns: RegExp[] = [];
   const learn = (values: readonly string[]) => {
+    patterns.push(
+      ...[...new Set(values)].sort((a, b) => b.length - a.length).flatMap((value) => escapedAnyhow(value) ?? []),
+    );
     forms = [...new Set([...forms, ...values.flatMap(encodingsOf)])].sort((a, b) => b.length - a.length);
   };
   learn([...secrets.filter(Boolean), ...guessed.filter((value) => value.length >= SHORTEST_SECRET)]);
@@ -55,6 +61,7 @@ export function createRedactor(secrets: readonly string[], env: NodeJS.ProcessEn
   return (text) => {
     let safe = text.includes('add-mask') ? maskDeclared(text) : text;
     for (const form of forms) safe = safe.replaceAll(form, MASK);
+    for (const escaped of patterns) safe = safe.replace(escaped, MASK);
     for (const shape of TOKEN_SHAPES) safe = safe.replace(shape, MASK);
     for (const labelled of LABELLED) safe = safe.replace(labelled, `$1${MASK}`);
     return safe;
@@ -72,6 +79,29 @@ function encodingsOf(secret: string): string[] {
     ...base64,
     encodeURIComponent(Buffer.from(secret).toString()),
     JSON.stringify(secret).slice(1, -1),
+    Buffer.from(secret).toString('hex'),
   ];
   return [secret, ...encoded.filter((form) => form.length >= SHORTEST_SECRET)];
+}
+
+/**
+ * JSON, URLs, HTML, shells and every language's literals leave ASCII letters and digits alone, and each writes the other
+ * characters in its own way. So those may be anything that looks like an escape, or like several on top of each other.
+ */
+function escapedAnyhow(secret: string): RegExp | undefined {
+  const pieces = secret.match(/[A-Za-z0-9]+|[^A-Za-z0-9]+/g) ?? [];
+  const isPlain = (piece: string) => /^[A-Za-z0-9]/.test(piece);
+  const plainLength = pieces.filter(isPlain).join('').length;
+  if (pieces.length === 1 || plainLength < SHORTEST_SECRET || secret.length > LONGEST_ESCAPED) return undefined;
+  const escape = String.raw`(?:%(?:25)?[0-9A-Fa-f]{2}|&(?:amp;)?#?\w{2,8};|\\(?:u\{?[0-9A-Fa-f]{2,6}\}?|U[0-9A-Fa-f]{8}|x[0-9A-Fa-f]{2}|[0-7]{3}|[nrtbf])|[^A-Za-z0-9\n])`;
+  const source = pieces.map((piece, place) => {
+    if (isPlain(piece)) return piece;
+    // At its ends nothing shows where the escapes stop, and a run of them would take the neighbours along.
+    return place === 0
+      ? ''
+      : place === pieces.length - 1
+        ? `${escape}{0,${Buffer.byteLength(piece)}}`
+        : `${escape}{1,${5 * Buffer.byteLength(piece)}}`;
+  });
+  return new RegExp(source.join(''), 'g');
 }

@@ -121,6 +121,8 @@ export type Result =
       candidates: string[];
     }
   | { status: 'aborted'; cause: 'cancelled'; candidates?: string[] }
+  /** Something went wrong in the hunt itself, after another finding was finished. */
+  | { status: 'aborted'; cause: 'error'; message: string; candidates?: string[] }
   | {
       status: 'aborted';
       cause: 'exit';

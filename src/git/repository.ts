@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync, realpathSync, rmSync, rmdirSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { quoted, UserError } from '../errors.ts';
 import { Git, GitFailure, type GitSettings } from './git.ts';
@@ -46,7 +46,21 @@ export async function openRepository(workingDirectory: string, settings: GitSett
     '/',
   );
   const checkoutId = createHash('sha256').update(relative(commonDir, gitDir)).digest('hex').slice(0, 8);
-  return { git: git.at(root), root, gitDir, commonDir, subdirectory, scratchRefs: `refs/firstbad/${checkoutId}` };
+  return {
+    git: await withoutConfiguredHooks(git.at(root)),
+    root,
+    gitDir,
+    commonDir,
+    subdirectory,
+    scratchRefs: `refs/firstbad/${checkoutId}`,
+  };
+}
+
+/** Since git 2.54 a hook may stand in the config, where `core.hooksPath` does not reach it. */
+async function withoutConfiguredHooks(git: Git): Promise<Git> {
+  const keys = await git.ask(['config', '--name-only', '--get-regexp', '^hook\\..+\\.command$']);
+  if (!keys) return git;
+  return git.with({ config: keys.split('\n').map((key) => [key.replace(/command$/, 'enabled'), 'false']) });
 }
 
 export async function dropScratchRefs({ git, scratchRefs, commonDir }: Repository): Promise<void> {

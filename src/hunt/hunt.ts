@@ -1,5 +1,6 @@
 import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
+import { messageOf } from '../errors.ts';
 import { readPlan, writePlan } from '../formats/plan-file.ts';
 import { StateFolder } from '../formats/state-folder.ts';
 import { count } from '../investigate/evidence.ts';
@@ -80,7 +81,9 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
   const runsKept = isInterrupted ? state !== undefined || (hasLearnt(end) && kept!.keep(end.runs)) : undefined;
   if (!runsKept) kept?.drop();
   if (!signal.aborted)
-    await machine.finish(signal).catch((error: unknown) => signal.aborted || Promise.reject(error as Error));
+    await machine.finish(signal).catch((error: unknown) => {
+      if (!signal.aborted) observer.warn(`The build of the bad commit was not restored. ${messageOf(error)}`);
+    });
   const failing = end.standings[0]!.answer.inquiry.judge.reference?.results?.failed.length ?? 0;
   if (failing > LIMITS.failures)
     observer.warn(`${failing} tests fail, and only the first ${LIMITS.failures} were hunted.`);

@@ -1,4 +1,5 @@
 import type { EarlierHunt } from '../formats/saved-hunt.ts';
+import { GitFailure } from '../git/git.ts';
 import { isPlain } from '../probe/run.ts';
 import type { Conclusion } from './conclusion.ts';
 import { findLines } from './explain/lines/find-lines.ts';
@@ -39,12 +40,15 @@ export async function investigate(
   return explain(careful, former);
 }
 
+/** A commit whose diff git cannot give is named all the same. */
+const withoutLines = (error: unknown) => (error instanceof GitFailure ? undefined : Promise.reject(error as Error));
+
 /** While a culprit is being checked, what comes after that can be asked already. */
 async function withLaterQuestions(wanted: Need): Promise<Need> {
   if (!wanted.settled) return wanted;
   const { scope, result } = wanted.settled;
   const repeats = deservesExtraCare(scope, result.culprit) && (await narrowDown({ ...scope, careful: true }));
-  return alongside(wanted, repeats, await findLines(scope, result));
+  return alongside(wanted, repeats, await findLines(scope, result).catch(withoutLines));
 }
 
 /** Goes one step further than the commit: to its lines, or to the release that made every commit fail. */
@@ -54,7 +58,7 @@ async function explain(answer: Conclusion, former: EarlierHunt | undefined): Pro
     return findRelease(answer, former);
   if (result.status !== 'found' || !scope || answer.testAddedBy) return answer;
   if (inquiry.test && isUnexpectedPass(inquiry.test)) return answer;
-  const guilty = await findLines(scope, result, checks?.revert);
+  const guilty = await findLines(scope, result, checks?.revert).catch(withoutLines);
   return isNeed(guilty) ? guilty : { ...answer, guilty };
 }
 

@@ -91,7 +91,7 @@ export class Probe {
     if (wasSetUpFor === undefined) this.close();
     this.#ready = undefined;
     const { obstacle, ...preparation } = await prepare(this.#checkout, recipe, this.#settings, this.#scratch);
-    if (obstacle) return { stage: 'setup', ending: obstacle };
+    if (obstacle) return { stage: 'setup', ending: obstacle, excerpt: preparation.excerpt };
     if (setup === undefined) return { ...preparation, ...(await this.#runWithOwnLock(recipe, call)) };
 
     const wanted = setupPaths.length > 0 && !recipe.install ? await setupKey(this.#checkout.git, setupPaths) : key;

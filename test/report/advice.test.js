@@ -209,6 +209,7 @@ describe('every outcome without a culprit', () => {
     { status: 'incomplete', budget: 'max-runs', candidates: [] },
     { status: 'incomplete', cause: 'environment', control: GOOD, afterFailure: false, candidates: [] },
     { status: 'aborted', cause: 'cancelled' },
+    { status: 'aborted', cause: 'error', message: 'git checkout failed' },
     { status: 'aborted', cause: 'exit', commit: BAD, stage: 'setup', code: 139 },
   ];
 

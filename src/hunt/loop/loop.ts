@@ -1,5 +1,6 @@
+import { messageOf } from '../../errors.ts';
 import type { HuntContext, Inquiry } from '../../investigate/inquiry.ts';
-import type { Need } from '../../investigate/need.ts';
+import { isNeed, type Need } from '../../investigate/need.ts';
 import type { Machine } from '../../investigate/ports.ts';
 import type { Run } from '../../probe/run.ts';
 import { Agenda } from './agenda.ts';
@@ -7,7 +8,7 @@ import { findFailures } from './failures.ts';
 import { judgeFor, testOf } from './inquiries.ts';
 import { Lab, type LabSettings, type Round } from './lab.ts';
 import { savingSetups } from './save-setups.ts';
-import { chooseExperiments, type Experiment } from './schedule.ts';
+import { chooseExperiments, isExtra, type Experiment } from './schedule.ts';
 import { Selections } from './selections.ts';
 import type { Standing } from './standing.ts';
 import type { Stop } from './stops.ts';
@@ -47,6 +48,16 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
   let pinpointUntil: number | undefined;
   const mayRun: Inquiry['mayRun'] = (wanted) => !stop && (wanted !== 'pinpoint' || mayPinpoint);
   const soFar = () => ({ runs: lab.runs, isOwn: lab.isOwn, mayRun });
+  /** Whatever goes wrong once a culprit is confirmed, that culprit is reported. */
+  const stopFor = (error: unknown): Stop => {
+    if (signal.aborted) return { kind: 'cancelled' };
+    if (
+      !agenda.latest.some(({ answer }) => (isNeed(answer) ? isExtra(answer.purpose) : answer.result.status === 'found'))
+    )
+      throw error;
+    observer.warn(`The hunt ends early, with what it has found. ${messageOf(error)}`);
+    return { kind: 'error', message: messageOf(error) };
+  };
 
   try {
     while (!stop) {
@@ -78,12 +89,11 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
   } catch (error) {
     // A Ctrl-C reaches git too, and its failure may come before our own signal handler has run.
     await new Promise(setImmediate);
-    if (!signal.aborted) throw error;
-    stop = { kind: 'cancelled' };
+    stop = stopFor(error);
   }
   const standings = await agenda.standings(soFar()).catch((error: unknown) => {
-    if (!signal.aborted || agenda.latest.length === 0) throw error;
-    stop ??= { kind: 'cancelled' };
+    if (agenda.latest.length === 0) throw error;
+    stop ??= stopFor(error);
     return agenda.latest;
   });
   return { hunt, machine, standings, stop, runs: lab.runs, isOwn: lab.isOwn, started: lab.started, rounds: lab.rounds };

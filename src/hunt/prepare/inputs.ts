@@ -49,6 +49,8 @@ async function resolveEnds(repository: Repository, request: HuntRequest, givenBa
   const branch = isFix || readDate(givenBad ?? '') ? tested : bad;
   for (const good of isFix && options.good.length === 0 ? [tested] : options.good)
     goods.add(await resolveEnd('good', good, branch));
+  if (!isFix && goods.has(bad))
+    observer.warn(`good and bad are the same commit, ${shortId(bad)}, so no commits lie between them.`);
   if (isFix) await checkFixRange(repository, bad, [...goods][0]!);
   return { bad, goods: [...goods] };
 }

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { Graph } from '../../engine/graph.ts';
+import { decodeText } from '../../formats/text-file.ts';
 import { lastToKeepLines } from '../../git/blame.ts';
 import { changedLines, changesOf, changesWithin, formerNames } from '../../git/changes.ts';
 import { describeCommits } from '../../git/commits.ts';
@@ -46,7 +47,9 @@ export function localHistory(repository: Repository, replacements: Replacements,
     lastToKeepLines: memoize((commit, tip, path) => lastToKeepLines(git, commit, tip, path)),
     hunksOf: memoize((commit) => readHunks(git, content(commit))),
     listFiles: memoize((commit) => git.fields(['ls-tree', '-r', '-z', '--name-only', content(commit)])),
-    readFile: memoize((commit, path) => git.run(['cat-file', 'blob', `${content(commit)}:${path}`]).catch(orNothing)),
+    readFile: memoize((commit, path) =>
+      git.bytes(['cat-file', 'blob', `${content(commit)}:${path}`]).then(decodeText, orNothing),
+    ),
     filesHolding: memoize((commit, text) => grep(commit, ['-e', text], [])),
     filesMatching: memoize(async (commit, word, paths) =>
       paths.length > 0 ? grep(commit, ['--ignore-case', '-e', word], paths) : [],

@@ -80,6 +80,7 @@ const TEXT_FIELDS = new Set([
   'path',
   'hintedBy',
   'excerpt',
+  'message',
   'diff',
   'reproduce',
   'unknownCommand',

@@ -82,6 +82,8 @@ function unfinished(end: HuntEnd, { inquiry, progress }: Need): Conclusion {
   const stop = end.stop!;
   if (stop.kind === 'out-of')
     return { ...conclusion, result: { status: 'incomplete', budget: stop.budget, candidates } };
+  if (stop.kind === 'error')
+    return { ...conclusion, result: { status: 'aborted', cause: 'error', message: stop.message, candidates } };
   if (stop.kind === 'cancelled' || stop.run.ending.kind !== 'exit')
     return { ...conclusion, result: { status: 'aborted', cause: 'cancelled', candidates } };
 

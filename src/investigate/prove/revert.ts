@@ -24,7 +24,8 @@ function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string): Rec
 export async function checkRevert(scope: Scope, culprit: string): Promise<RevertCheck | Need> {
   const { inquiry } = scope;
   const sides = countSides(scope, culprit);
-  const onePassWillDo = await isOnePassEnough(scope, culprit, sides.after.failures);
+  // The second pass is a precaution, for which a hunt that has to stop does not give up its culprit.
+  const onePassWillDo = !inquiry.mayRun('confirm') || (await isOnePassEnough(scope, culprit, sides.after.failures));
   const recipe = revertRecipe(scope, culprit);
   const behaviour = behaviourOf(inquiry, recipe, ratesOf(sides), {
     judge: (counts, rates) => judgeRevert(counts, rates, onePassWillDo),

@@ -11,6 +11,14 @@ const NOT_FOUND = [
   /^npm (?:error|ERR!) Missing script: "([^"\n]{1,100})"/m,
   /^make: \*\*\* No rule to make target '([^'\n]{1,100})'\. +Stop/m,
   /^\S{0,300}python[\d.]{0,6}: No module named (\S{1,100})$/m,
+  // A script that its interpreter cannot find: dash, bash and ruby, perl, python, node, php.
+  /^\S{0,300}sh: \d+: (?:cannot|[Cc]an't) open ([^\s:]{1,300})/m,
+  /^\S{0,300}sh: (?:line \d+: )?([^\s:]{1,300}): No such file or directory$/m,
+  /^\S{0,300}ruby: No such file or directory -- (\S{1,300})/m,
+  /^Can't open perl script "([^"\n]{1,300})"/m,
+  /^\S{0,300}python[\d.]{0,6}: can't open file '([^'\n]{1,300})'/m,
+  /^(?:Error: Cannot find module|Could not find) '([^'\n]{1,300})'$/m,
+  /^Could not open input file: (\S{1,300})$/m,
 ];
 // A script or target may have been removed by a commit, so the second look goes some way back.
 const STEPS_BACK = 64;
@@ -19,7 +27,9 @@ const STEPS_BACK = 64;
 function unknownWord({ hunt: { options } }: Inquiry, run: Run | undefined): string | undefined {
   if (!run || !exitCodeOf(run)) return undefined;
   const words = (run.stage === 'setup' ? options.setup : options.run)?.split(/[\s;&|()]+/) ?? [];
-  return NOT_FOUND.map((pattern) => pattern.exec(run.excerpt ?? '')?.[1]).find((word) => word && words.includes(word));
+  const missing = NOT_FOUND.flatMap((pattern) => pattern.exec(run.excerpt ?? '')?.[1] ?? []);
+  // Interpreters print the whole path.
+  return words.find((word) => missing.some((name) => name === word || name.endsWith(`/${word.replace(/^\.\//, '')}`)));
 }
 
 /** A command that exists at neither end is a slip of the pen, which no number of runs will change. */

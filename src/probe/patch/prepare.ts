@@ -18,7 +18,7 @@ export interface Adjustments {
   redact: Redact;
 }
 
-export type Preparation = Pick<Run, 'applied' | 'tree' | 'patch'> & { obstacle?: Run['ending'] };
+export type Preparation = Pick<Run, 'applied' | 'tree' | 'patch' | 'excerpt'> & { obstacle?: Run['ending'] };
 
 type Patched = 'applied' | 'conflict' | 'no-change';
 
@@ -48,8 +48,8 @@ export async function prepare(
     const missingSubmodule = preparation.obstacle ? undefined : await checkout.settle();
     return missingSubmodule === undefined ? preparation : notRun('submodule', missingSubmodule);
   } catch (error) {
-    if (error instanceof CheckoutFailure) return notRun('checkout', error.path);
-    throw error;
+    if (!(error instanceof CheckoutFailure)) throw error;
+    return { ...notRun('checkout', error.path), excerpt: adjustments.redact(error.message) };
   }
 }
 

@@ -55,6 +55,13 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
         : say`start it again.`,
     ];
   }
+  if (result.cause === 'error') {
+    return [
+      say`The hunt for ${phrases.goal} ended with an error.`,
+      say`${rangeSoFar(phrases)}The error was ${code(result.message, 500)}.`,
+      say`mend that, and hunt again.`,
+    ];
+  }
   const { commit, stage, code: exitCode, signal, countsFailures, codeAtBad } = result;
   const headline = say`The hunt for ${phrases.goal} was aborted.`;
   const place = say`At ${phrases.id(commit)}, ${text(stage === 'setup' ? 'the setup script' : 'the test command')} ended with`;

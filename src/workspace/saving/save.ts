@@ -64,8 +64,13 @@ async function saveOne(
   { leaveAlone, stamps }: { leaveAlone: readonly string[]; stamps: Stamps },
 ) {
   const root = git.directory;
+  // With reftable, some markers are refs and no files.
+  const hasRef = async (name: string) =>
+    name.endsWith('_HEAD') &&
+    existsSync(join(gitDir, 'reftable')) &&
+    git.succeeds(['rev-parse', '--quiet', '--verify', name]);
   for (const [marker, operation] of Object.entries(UNFINISHED)) {
-    if (existsSync(join(gitDir, marker))) {
+    if (existsSync(join(gitDir, marker)) || (await hasRef(marker))) {
       throw new UserError(`A ${operation} is under way in ${quoted(root)}. Finish or abort it, or set isolate.`);
     }
   }

@@ -80,7 +80,8 @@ describe('a night with several findings', () => {
       check: ({ has }) => !has('bug'),
     }));
     const shop = await Shop.open({ 4: { tax: '' }, 7: { bug: '' } }, { scripts: testsNamed('tax', ...many) });
-    await shop.red();
+    // A simulated run of so many tests takes 20 minutes.
+    await shop.red({}, { scenario: { inputs: { 'time-limit': '10h' } } });
     expect(titles(shop)).toEqual(like(/tax/, /and 1,?998 more/));
     expect(shop.github.issues[1].body.length).toBeLessThan(BODY_LIMIT);
     shop.repository.extend(1, { 13: { bug: null } });
