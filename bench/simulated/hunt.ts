@@ -95,7 +95,6 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
     skipped: new Set(idsOf(scenario.skip)),
     secondHand: scenario.secondHand ?? [],
     lastGreen: record?.green,
-    failedTonight: record !== undefined,
     earlier: scenario.earlier ?? [],
     slots: options['metric-pattern'] ? 1 : options.jobs,
     isolated: options.isolate || options.jobs > 1,

@@ -88,6 +88,8 @@ export type Result =
       confidence: number;
       cause: 'unconfirmed' | 'passed-on-record' | 'turned-off' | 'not-content';
     }
+  /** The second candidate's code and tests, which cannot be tried apart, pass before the first. */
+  | { status: 'ambiguous'; candidates: string[]; confidence: number; cause: 'entangled' }
   /** The finding's `exposedBy` only brought the failure to light. The candidates are what is known of its cause. */
   | {
       status: 'ambiguous';

@@ -66,7 +66,7 @@ export class Replacements {
   }
 
   async readRange(bad: string, goods: readonly string[]): Promise<Range> {
-    const range = await readRange(this.git, bad, goods);
+    const range = await readRange(this.git.uncancellable(), bad, goods);
     if (this.#standIns.size === 0) return range;
 
     const real = new Set(await this.#realGit.lines(['rev-list', ...rangeArguments(bad, goods), '--']));

@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { messageOf } from '../errors.ts';
 import { readPlan, writePlan } from '../formats/plan-file.ts';
 import { StateFolder } from '../formats/state-folder.ts';
+import { shortId } from '../git/history.ts';
 import { count } from '../investigate/evidence.ts';
 import type { HuntContext } from '../investigate/inquiry.ts';
 import { isNeed } from '../investigate/need.ts';
@@ -18,6 +19,7 @@ import { fingerprint } from './prepare/fingerprint.ts';
 import { holdsBuild } from './prepare/holds-build.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
 import { chooseStart, usableHunts } from './prepare/start.ts';
+import { mayHideCommittedFailure } from './prepare/uncommitted.ts';
 import { compileReport } from './report/compile.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
 
@@ -30,9 +32,16 @@ export async function hunt(request: HuntRequest): Promise<HuntResult> {
     withEquipment(asked, (equipment) => huntWith(asked, equipment, () => performance.now() - began));
   try {
     const result = await attempt(request);
-    if (result.kind !== 'report' || !result.isOfDraft || result.report.status !== 'not-reproduced') return result;
-    request.observer.info('Nothing fails with your uncommitted tests. Trying the committed ones.');
-    return await attempt({ ...request, takesUncommittedTests: false });
+    if (
+      result.kind !== 'report' ||
+      !result.isOfDraft ||
+      !mayHideCommittedFailure(result.report) ||
+      request.signal.aborted
+    )
+      return result;
+    request.observer.info('Your uncommitted tests lead to no commit. Trying the committed ones.');
+    const committed = await attempt({ ...request, takesUncommittedTests: false });
+    return committed.kind === 'report' && committed.report.status === 'not-reproduced' ? result : committed;
   } catch (error) {
     if (request.signal.aborted && error === request.signal.reason) return { kind: 'cancelled' };
     throw error;
@@ -50,7 +59,10 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
   const knownRuns = state?.read(observer.warn) ?? kept!.read();
   if (kept && knownRuns.length > 0) observer.info(`Going on from the ${knownRuns.length} runs that the last try kept.`);
   const { draft, paths = [] } = equipment.uncommitted ?? {};
-  if (draft) observer.info(`Taking your uncommitted tests along: ${paths.slice(0, 20).join(', ')}.`);
+  if (draft)
+    observer.info(
+      `Taking your uncommitted tests along, as ${shortId(draft.commit)}: ${paths.slice(0, 20).join(', ')}.`,
+    );
   const context = await contextFor(request, equipment);
   const settings: LoopSettings = {
     hunt: context,
@@ -124,7 +136,6 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     uncommitted: equipment.uncommitted,
     skipped,
     secondHand: replay?.secondHand ?? [],
-    failedTonight: request.failedTonight === true,
     tonight: options.mode === 'hunt' ? await tonightsRun(equipment, request.signal) : undefined,
     // Measurements must not share the machine.
     slots: options['metric-pattern'] ? 1 : options.jobs,

@@ -36,7 +36,6 @@ export interface HuntContext {
   lastGreen?: NightRecord['green'];
   /** Given only where the command is known to have failed tonight, since otherwise it may be another command's. */
   record?: NightRecord;
-  failedTonight: boolean;
   /** The nightly's own run, from the reports that it left. */
   tonight?: Run;
   /** Their runs are there only if they used this script. */

@@ -4,7 +4,7 @@ import type { Measurement } from '../engine/shift.ts';
 import type { Sides } from '../formats/report.ts';
 import { memoizeByIdentity } from '../memoize.ts';
 import { contentKey, type Carry, type Recipe, type Run } from '../probe/run.ts';
-import { predatesTest, runsOf, verdictOn } from './evidence.ts';
+import { countAt, predatesTest, runsOf, verdictOn } from './evidence.ts';
 import type { Footing, Scope } from './inquiry.ts';
 
 /** `tip` is the newer end, at which the test behaves as it does from the wanted commit on. */
@@ -73,8 +73,17 @@ export const verdictsIn = memoizeByIdentity((scope: Scope): Observation[] => {
     if (verdict === 'skip') return ours.length === 0 && !repair?.stretch.has(commit);
     return ours.length === 0 || ours.some((observation) => observation.verdict === verdict);
   };
-  return [...(scope.carry ? [] : inquiry.hunt.secondHand.filter(stands)), ...own];
+  return [...(scope.carry ? [] : inquiry.hunt.secondHand.filter(stands)), ...own, ...flakesWithoutChange(scope)];
 });
+
+/** A commit with its change taken out has its parent's files. If that both fails and passes, so does the parent. */
+function flakesWithoutChange({ inquiry, graph }: Scope): Observation[] {
+  return inquiry.runs.flatMap((run): Observation[] => {
+    const parent = run.revert === run.commit ? graph.parentsOf(run.commit)[0] : undefined;
+    const isFlake = parent !== undefined && verdictOn(inquiry, run) === 'bad' && countAt(inquiry, run).passes > 0;
+    return isFlake ? [{ commit: parent, verdict: 'bad' }] : [];
+  });
+}
 
 /** The commits that were seen to be from before the test could run. */
 export const commitsBeforeTest = memoizeByIdentity((scope: Scope): Set<string> => {

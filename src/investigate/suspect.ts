@@ -19,9 +19,10 @@ export interface Exposure {
   commit: string;
   /**
    * `appears`: the test does not run at its parent. `changed`: its tests fail on its parent's code. `printed`: its
-   * parent printed the same complaint, and passed all the same.
+   * parent printed the same complaint, and passed all the same. `entangled`: its tests need its code, and the
+   * two together pass on older code.
    */
-  how: 'appears' | 'changed' | 'printed';
+  how: 'appears' | 'changed' | 'printed' | 'entangled';
 }
 
 export const runsWith = (scope: Scope, commit: string, verdict: Verdict): Run[] =>

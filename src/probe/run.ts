@@ -20,9 +20,17 @@ export const recipeSchema = z.object({
   restart: commitId.optional(),
   /**
    * Tests, taken from a later commit. `drop` are the names that they had before. With `patch`, only what that commit
-   * changed in `paths` is applied.
+   * changed in `paths` is applied, and `withCode` says that those are not only tests.
    */
-  carry: z.object({ from: commitId, paths: lines, drop: lines, patch: z.boolean().optional() }).optional(),
+  carry: z
+    .object({
+      from: commitId,
+      paths: lines,
+      drop: lines,
+      patch: z.boolean().optional(),
+      withCode: z.boolean().optional(),
+    })
+    .optional(),
   /** Files and folders that are deleted, to see whether the tests read them. */
   remove: lines.optional(),
   /** Hunks of a commit, by their place in it, that are taken out. */

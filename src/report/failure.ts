@@ -90,7 +90,7 @@ export function otherTests({ report: { tests } }: Phrases, room: Room): Section 
   };
 }
 
-export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockContent[] {
+export function reproduction({ report, context, seeksFix }: Phrases, room: Room): BlockContent[] {
   const { result, script, range, observations, carried, reproduce } = report;
   const commit = result.status === 'found' ? result.culprit : result.status === 'good-fails' ? result.good : undefined;
   if (commit === undefined || report.unknownCommand !== undefined) return [];
@@ -103,8 +103,10 @@ export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockCo
   const isNarrow =
     reproduce && reproduce.length <= room.characters / 2 && (!run || runs.some(({ narrowed }) => narrowed));
   const patches = [...(run?.applied ?? []), ...(run?.mend ? [run.mend] : [])];
+  // On a runner the edits are the job's, and not the reader's.
+  const stashes = context.runUrl === undefined && (report.editsSetAside > 0 || (report.uncommitted && carried));
   const steps = [
-    report.uncommitted && carried && 'git stash',
+    stashes && 'git stash',
     `git checkout ${shortId(commit)}`,
     patches.length > 0 && `git cherry-pick --no-commit ${patches.map(shortId).join(' ')}`,
     ...(carried && run?.carriedFrom ? carrySteps(carried) : []),
@@ -116,6 +118,7 @@ export function reproduction({ report, seeksFix }: Phrases, room: Room): BlockCo
   return [
     paragraph(say`To see it yourself:`),
     codeBlock(clip(steps.filter(Boolean).join('\n').trimEnd(), room.characters), 'sh'),
+    ...(stashes ? [paragraph(say`Then ${'git checkout --force -'} and ${'git stash pop'} bring your work back.`)] : []),
   ];
 }
 

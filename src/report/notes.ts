@@ -53,7 +53,7 @@ function changesOnlyTests({ report: { culprit }, seeksFix }: Phrases): boolean {
 
 function newTestNotes(phrases: Phrases): Note[] {
   const { status, tests, testAddedBy, testMissingAt, carried, uncommitted } = phrases.report;
-  if (uncommitted) return [say`Your uncommitted tests were taken along: ${someOf(uncommitted, code, 20)}.`];
+  if (uncommitted) return [say`Your uncommitted changes to tests were taken along: ${someOf(uncommitted, code, 20)}.`];
   if (carried)
     return [say`Older commits were tested with ${someOf(carried.paths, code)} from ${phrases.id(carried.from)}.`];
   // A test that can be made out is carried back unasked, so there is nothing to advise.

@@ -66,6 +66,8 @@ describe('a test that is not committed yet', () => {
     expect(stdout).not.toContain('Exposed by');
     expect([await state(), readFileSync(join(repository.path, FILE), 'utf8')]).toEqual([before, edits[FILE]]);
     expect((await followSteps(repository, stdout)).stdout).toContain('6 == 5');
+    await sh(repository, 'git checkout --force -; git stash pop');
+    expect(await state()).toBe(before);
   });
 
   it.each([[[]], [['--isolate']]])('may be a new file, with %j', async (flags) => {
@@ -105,6 +107,19 @@ it("blames nobody where every commit is tested with tonight's build", async () =
   writeFiles(repository.path, { 'dist/post.js': 'exports.fee = 6;' });
   const { report } = await quickHunt(repository, { run: 'node --test' });
   expect(report).toMatchObject({ commit: null, result: { reason: 'stale-build' } });
+});
+
+it('tries a test that needs its commit with that commit, though the lines beside it have changed', async () => {
+  const repository = line(6, {
+    0: { ...SHOP[0], 'post.js': 'exports.fee = 5;\n' },
+    2: { 'post.js': 'exports.fee = 6;\n' },
+    4: {
+      'post.js': 'exports.fee = 6;\nexports.tax = () => 1;\n',
+      [FILE]: `${HEAD}require('../post').tax();${PAID}${FEE}`,
+    },
+  });
+  const { report, candidates } = await quickHunt(repository, { run: 'node --test' });
+  expect([report.result.cause, candidates]).toEqual(['entangled', ['2', '4']]);
 });
 
 it('blames nobody for a tag', async () => {

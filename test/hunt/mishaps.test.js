@@ -1,7 +1,7 @@
 // @module-tag slow
 import { expect, it } from 'vitest';
 import { quickHunt } from '../support/cli.js';
-import { cleanEnv } from '../support/folders.js';
+import { cleanEnv, writeFiles } from '../support/folders.js';
 import { readable } from '../support/pages.js';
 import { start } from '../support/process.js';
 import { BUG, line } from '../support/repository.js';
@@ -29,8 +29,15 @@ it('a culprit outside a sparse checkout is named, with or without its lines', as
 });
 
 it('a bump is read from a manifest in UTF-16', async () => {
-  const pin = (version) => ({ 'requirements.txt': Buffer.from(`\ufefffees==${version}\r\n`, 'utf16le') });
-  const { report } = await quickHunt(line(3, { 0: pin('1.0'), 2: { ...pin('2.0'), ...BUG } }));
+  const repository = line(1);
+  for (const version of ['1.0', '2.0']) {
+    writeFiles(repository.path, {
+      'requirements.txt': Buffer.from(`\ufefffees==${version}\r\n`, 'utf16le'),
+      [version]: '',
+    });
+    await sh(repository, 'git add .; git -c user.name=Test -c user.email=test@example.com commit --message=Pin');
+  }
+  const { report } = await quickHunt(repository, { run: '[ ! -e 2.0 ]' });
   expect(report.bumped).toEqual([{ name: 'fees', from: '1.0', to: '2.0' }]);
 });
 
@@ -39,13 +46,13 @@ it('good and bad that are one commit get a warning', async () => {
 });
 
 it('a hook in the config is turned off for our git commands', async () => {
-  const repository = line(2, { 1: BUG });
+  const repository = line(3, { 2: BUG });
   // A filter sees the config that git runs with, also where git is too old for such hooks.
   const filter = `git config hook.notify.enabled >> "$SCRATCH/enabled"; cat`;
   await sh(
     repository,
     `git config hook.notify.event post-checkout; git config hook.notify.command 'touch "$SCRATCH/ran"'
-    echo '* filter=see' > .git/info/attributes; git config filter.see.smudge '${filter}'`,
+    mkdir -p .git/info; echo '* filter=see' > .git/info/attributes; git config filter.see.smudge '${filter}'`,
   );
   const hunting = quickHunt(repository);
   await hunting;

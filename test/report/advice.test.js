@@ -174,9 +174,16 @@ it('shows when the job was last green, and how its runner has changed', () => {
 describe('every outcome without a culprit', () => {
   const ambiguous = (cause, reason) => ({ status: 'ambiguous', cause, reason, confidence: 0.9, candidates: [CULPRIT] });
   const results = [
-    ...['untestable', 'outside-paths', 'gradual', 'unconfirmed', 'passed-on-record', 'turned-off', 'not-content'].map(
-      (cause) => ambiguous(cause),
-    ),
+    ...[
+      'untestable',
+      'outside-paths',
+      'gradual',
+      'unconfirmed',
+      'passed-on-record',
+      'turned-off',
+      'not-content',
+      'entangled',
+    ].map((cause) => ambiguous(cause)),
     { ...ambiguous('later-bump'), packages: ['fees'], candidates: [CULPRIT, LATER] },
     { ...ambiguous('replaced'), candidates: [CULPRIT, LATER] },
     ...[

@@ -61,7 +61,16 @@ To see it yourself:
   });
 
   it.each([
-    ['the narrow command', { reproduce: 'npm test -- -t cents' }, /git checkout 3333333\nnpm test -- -t cents\n/],
+    [
+      'the narrow command',
+      { reproduce: 'npm test -- -t cents', observations: [runLine(CULPRIT, 'bad', { narrowed: 'tests' })] },
+      /git checkout 3333333\nnpm test -- -t cents\n/,
+    ],
+    [
+      'the whole command where only that failed at the culprit',
+      { reproduce: 'npm test -- -t cents' },
+      /git checkout 3333333\nnpm test\n/,
+    ],
     [
       'which of several tests is quoted',
       { tests: names(3) },

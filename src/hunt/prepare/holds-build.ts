@@ -1,8 +1,8 @@
-// Installs, caches and logs are not made from the source.
+// Installs, caches, logs and version stamps are not made from the source.
 import type { Repository } from '../../git/repository.ts';
 
 const NO_BUILD =
-  /(?:^|\/)(?:node_modules|\.?venv|env|vendor|__pycache__|\.[\w-]+|[^/]+\.egg-info|coverage|htmlcov|logs?|tmp|reports?|test-results)(?:\/|$)|\.(?:log|pyc|xml|txt)$/;
+  /(?:^|\/)(?:node_modules|\.?venv|env|vendor|__pycache__|\.[\w-]+|[^/]+\.egg-info|coverage|htmlcov|logs?|tmp|reports?|test-results)(?:\/|$)|\.(?:log|pyc|xml|txt)$|version[^/]*$/i;
 
 /** Whether the checkout has ignored files that may have been built from its source. */
 export async function holdsBuild({ git }: Repository): Promise<boolean> {

@@ -27,7 +27,8 @@ export function localHistory(repository: Repository, replacements: Replacements,
 
   return {
     range: memoize(async (bad, goods) => {
-      await completeRange(repository, bad, goods);
+      // After a cancellation only parts of the range that was searched are asked for.
+      if (!signal?.aborted) await completeRange(repository, bad, goods);
       return new Graph(await replacements.readRange(bad, goods));
     }),
     stepBack: memoize((from, steps) => stepBack(repository, from, steps)),

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Report, RunLine } from '../../formats/report.ts';
 import { Git } from '../../git/git.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { HuntContext } from '../../investigate/inquiry.ts';
@@ -33,12 +34,11 @@ export async function findUncommittedTests(
     testsAmong(['diff', '-z', '--name-only', '--no-renames', '--ignore-submodules', '--no-ext-diff', 'HEAD', '--']),
     testsAmong(['ls-files', '-z', '--others', '--exclude-standard']),
   ]);
-  const cases = untracked.filter((path) => holdsCases(path) && !path.includes('__pycache__'));
+  const written = untracked.filter((path) => !path.includes('__pycache__'));
+  const added = written.length > MOST_NEW_FILES ? written.filter(holdsCases) : written;
+  const paths = [...new Set([...edited, ...added])];
   const isIsolated = options.isolate || options.jobs > 1;
-  if (edited.length === 0 && !(isIsolated && cases.length > 0)) return cases.length > 0 ? { paths: cases } : undefined;
-
-  const others = untracked.filter((path) => !path.includes('__pycache__'));
-  const paths = [...new Set([...edited, ...(others.length > MOST_NEW_FILES ? cases : others)])];
+  if (edited.length === 0 && !(isIsolated && added.some(holdsCases))) return paths.length > 0 ? { paths } : undefined;
   return { paths, draft: await commitOnto(git, bad, paths, scratch) };
 }
 
@@ -58,4 +58,16 @@ async function commitOnto(git: Git, parent: string, paths: readonly string[], sc
     await apart.run(['commit-tree', '--no-gpg-sign', '-p', parent, '-m', 'Uncommitted tests', tree])
   ).trim();
   return { commit, parent };
+}
+
+/** Tests that are half written, or edited to pass, keep a failure of HEAD's own from being hunted. */
+export function mayHideCommittedFailure({ findings, range }: Report): boolean {
+  const passesAsItIs = ({ commit, carriedFrom, narrowed, mend, ending }: RunLine) =>
+    commit === range.bad && !carriedFrom && !narrowed && !mend && ending.kind === 'exit' && ending.code === 0;
+  return findings.every(
+    ({ result, observations }) =>
+      ['not-reproduced', 'good-fails', 'ambiguous'].includes(result.status) &&
+      !('how' in result) &&
+      !observations.some(passesAsItIs),
+  );
 }

@@ -136,6 +136,6 @@ function missingTests({ judge, test }: Inquiry, lines: readonly RunLine[]): stri
 /** Where no test is named: the culprit, if it brought a file of tests and its tests fail on all older code. */
 async function addedWithCommand({ result, inquiry, scope }: Conclusion): Promise<string | undefined> {
   if (result.status !== 'found' || inquiry.test || scope?.answerable !== result.culprit) return undefined;
-  const changes = await testChangesOf(inquiry, result.culprit);
+  const changes = await testChangesOf(scope, result.culprit);
   return changes.some(({ status }) => status === 'A') ? result.culprit : undefined;
 }

@@ -6,8 +6,10 @@ import { isNeed, type Need } from '../need.ts';
 import { findAndConfirm } from '../prove/confirm.ts';
 import { findLaterPass } from '../prove/later-pass.ts';
 import { openScope, runsIn } from '../scope.ts';
-import { about, type Exposure } from '../suspect.ts';
+import { about, runsWith, type Exposure } from '../suspect.ts';
+import { changesCode, failsJustAsAt } from './older-cause.ts';
 import { searchOlderCode } from './older-code.ts';
+import { tryWithItsCode } from './swap.ts';
 import { judgeAuthor } from './test-author.ts';
 
 /** Finds where the failure begins to show and, if that commit may only have shown it, what caused it. */
@@ -23,7 +25,18 @@ async function followUp(exposure: Conclusion | Exposure | Need): Promise<Conclus
     return { ...about(exposure, older), note: `Trying the tests of ${shortId(commit)} on older code.` };
   if (older.kind !== 'nowhere') return followUp(older);
 
-  const { inquiry } = scope;
+  const { inquiry, graph } = scope;
+  const { held, isAnswerable } = older;
+  // The suspect's own code shows in the complaint, so the source is really tested, and that code takes part.
+  const takesPart =
+    how === 'changed' &&
+    (await changesCode(inquiry, commit)) &&
+    !graph.parentsOf(commit).some((parent) => held && failsJustAsAt(held, parent, commit));
+  if (isAnswerable || takesPart || how === 'entangled') return findCause({ ...scope, answerable: commit });
+  const needsItsCode = held && graph.parentsOf(commit).every((parent) => runsWith(held, parent, 'bad').length === 0);
+  const entangled = needsItsCode && commit !== scope.answerable ? await tryWithItsCode(exposure) : undefined;
+  if (entangled) return followUp(entangled);
+
   const since = count(
     inquiry,
     runsIn(scope).filter((run) => scope.graph.includes(run.commit, commit)),

@@ -19,9 +19,10 @@ type Straw = Omit<Ambiguous<'budget'>, 'status' | 'cause' | 'candidates' | 'conf
 const OUT_OF_TIME = /\btimed? ?out\b|\btook\b|too (?:long|slow)/i;
 const OVER_A_LIMIT =
   /limit|budget|exceed|\bmax|too (?:big|large|many|much)|(?:less|greater|more|larger) than|\d\w* ?[<>]=? ?\d/i;
-const OF_SIZE = /size|bytes?\b|\d ?[kKM]i?B\b|lines|bundle|large|big/i;
+const OF_SIZE = /size|bytes?\b|\d ?[kKM]i?B\b|bundle|large|big/i;
 // The last straw adds at most this share of the total. The earlier commit adds at least its share, and so many times more.
 const SHARES = { straw: 0.1, earlier: 0.2, times: 4 };
+const LEAST_BYTES = 1000;
 // How far back the load is looked for, where the range began after it came.
 const STEPS_BACK = [16, 256];
 
@@ -113,9 +114,9 @@ async function byGauge(
 /** Where only a failing run prints its number, the bytes that the commits added stand in for it. */
 async function bySize({ scope: { inquiry, graph }, commit }: Suspect, text: string): Promise<Straw | undefined> {
   const { history } = inquiry.hunt;
-  const isJustOver = (line: string) =>
-    numbersIn(line).some((total, _, all) => all.some((limit) => isSmallStep(limit, total)));
-  if (!OF_SIZE.test(`${text} ${inquiry.test?.title}`) || !OVER_A_LIMIT.test(text) || !isJustOver(steadyText(text)))
+  const numbers = numbersIn(steadyText(text));
+  const totals = numbers.filter((total) => numbers.some((limit) => isSmallStep(limit, total)));
+  if (!OF_SIZE.test(`${text} ${inquiry.test?.title}`) || !OVER_A_LIMIT.test(text) || totals.length === 0)
     return undefined;
   const folderOf = ({ path }: FileChange) => path.slice(0, path.indexOf('/') + 1);
   const own = await history.filesChangedBy(commit);
@@ -130,6 +131,16 @@ async function bySize({ scope: { inquiry, graph }, commit }: Suspect, text: stri
     added: files.reduce((sum, { from, to }) => sum + (sizes.get(to) ?? 0) - (sizes.get(from) ?? 0), 0),
   }));
   const [largest] = others.sort((a, b) => b.added - a.added);
-  const isStraw = largest && straw!.added > 0 && straw!.added <= SHARES.straw * largest.added;
+  // The number must be about those bytes, if perhaps in thousands, or packed.
+  const fits = (bytes: number) =>
+    totals.some((total) =>
+      [1, 1e3, 1e6].some((unit) => bytes >= SHARES.earlier * total * unit && SHARES.earlier * bytes <= total * unit),
+    );
+  const isStraw =
+    largest &&
+    largest.added >= LEAST_BYTES &&
+    fits(largest.added) &&
+    straw!.added > 0 &&
+    straw!.added <= SHARES.straw * largest.added;
   return isStraw ? { unit: 'bytes', shares: [largest, straw!] } : undefined;
 }

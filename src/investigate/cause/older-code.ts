@@ -1,19 +1,17 @@
-import type { Result } from '../../formats/report.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import type { Run } from '../../probe/run.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
-import { count, countAt, failsUnderFormerName, isLeftOut } from '../evidence.ts';
-import { isDocumentation } from '../hints/names.ts';
-import type { Found, Scope } from '../inquiry.ts';
+import { count, countAt, isLeftOut } from '../evidence.ts';
+import type { Scope } from '../inquiry.ts';
 import { skip } from '../judge/command.ts';
 import { complaintsOf } from '../judge/complaints.ts';
-import { isTestSide } from '../judge/test-side.ts';
 import { isNeed, need, type Need } from '../need.ts';
 import { findAndConfirm } from '../prove/confirm.ts';
 import { openScope, recipeFor, runsAt } from '../scope.ts';
 import { walkBack } from '../search/find-good.ts';
 import { spreadOut } from '../search/spread-out.ts';
 import { runsWith, type Exposure } from '../suspect.ts';
+import { complaintsAt, failsJustAsAt, weighOlderCause } from './older-cause.ts';
 import { mayHaveLeftOut } from './silent-pass.ts';
 import { waysFor } from './swap.ts';
 
@@ -24,6 +22,8 @@ export interface Nowhere {
   held?: Scope;
   /** The oldest commit that can run them, if that lies within the range. They fail there. */
   failsFrom?: string;
+  /** They do pass, but only before a change that was meant. */
+  isAnswerable?: boolean;
 }
 
 // One failure may be a flaky test's, and would send the search beyond the range.
@@ -39,7 +39,7 @@ export async function searchOlderCode(exposure: Exposure): Promise<Conclusion | 
   const mayPass = await rangeThatMayPass(held);
   if (isNeed(mayPass)) return mayPass;
   const outcome = mayPass ? await searchWithin(exposure, held, mayPass) : nowhere;
-  const exact = outcome.kind === 'nowhere' && !outcome.failsFrom && withExactComplaint(held);
+  const exact = outcome.kind === 'nowhere' && !outcome.failsFrom && !outcome.isAnswerable && withExactComplaint(held);
   return exact ? searchWithin(exposure, held, exact) : outcome;
 }
 
@@ -51,9 +51,9 @@ function withExactComplaint(held: Scope): Scope | undefined {
   const { inquiry, graph } = held;
   const { from } = held.carry!;
   const atItself = complaintsAt(held, from);
-  const isExact = (commit = from) => complaintsAt(held, commit).some((text) => atItself.includes(text));
   const [base = from] = graph.range.bases;
-  if (!isExact(graph.parentsOf(from)[0]) || isExact(base) || complaintsAt(held, base).length === 0) return undefined;
+  if (!failsJustAsAt(held, graph.parentsOf(from)[0], from) || failsJustAsAt(held, base, from)) return undefined;
+  if (complaintsAt(held, base).length === 0) return undefined;
   const read = (run: Run) => {
     const reading = inquiry.judge.read(run);
     const isOther =
@@ -62,9 +62,6 @@ function withExactComplaint(held: Scope): Scope | undefined {
   };
   return { ...held, inquiry: { ...inquiry, judge: { ...inquiry.judge, read: memoizeByIdentity(read) } } };
 }
-
-const complaintsAt = (scope: Scope, commit: string) =>
-  runsWith(scope, commit, 'bad').map((run) => complaintsOf(scope.inquiry, run).join('\n'));
 
 async function searchWithin(
   exposure: Exposure,
@@ -90,7 +87,8 @@ async function searchWithin(
   if (result.status === 'good-fails' || (result.status === 'flaky' && how === 'printed'))
     return { kind: 'nowhere', held };
   if (result.status !== 'found') return answer;
-  return range.graph.includes(result.culprit, commit) ? answer : weighOlderCause(exposure, answer, result);
+  if (range.graph.includes(result.culprit, commit)) return answer;
+  return (await weighOlderCause(exposure, answer, result)) ?? { kind: 'nowhere', held, isAnswerable: true };
 }
 
 /** Carries what is surely tests and, if the test does not show up with that, what may be code too. */
@@ -140,29 +138,6 @@ function sampleTooOld(scope: Scope, firstToRun: string): Need | undefined {
   const line = scope.graph.firstParentLine(firstToRun).slice(0, -1);
   const untried = spreadOut(line, SAMPLES_OF_TOO_OLD).filter((id) => runsAt(scope, id).length === 0);
   return untried.length > 0 ? needFor(scope, untried) : undefined;
-}
-
-async function weighOlderCause(
-  { commit, scope: plain }: Exposure,
-  answer: Conclusion,
-  { culprit, confidence }: Found,
-): Promise<Conclusion> {
-  const { inquiry, graph, start } = plain;
-  const scope = answer.scope!;
-  const unnamed = { status: 'ambiguous', candidates: [culprit], confidence } satisfies Partial<Result>;
-  const exposedBy = failsUnderFormerName(inquiry, (id) => !graph.includes(id, commit)) ? undefined : commit;
-  if (graph.numberOf(culprit) === undefined && !start.fromRecord && start.origin !== 'walk')
-    return conclude(scope, { ...unnamed, cause: 'exposed', how: 'before-range' }, { exposedBy: commit });
-
-  // If the commit's own code changes the complaint, the old code may fail its tests for reasons of its age.
-  const changes = await inquiry.hunt.history.filesChangedBy(commit);
-  const hasCode = changes.some(({ path }) => !isTestSide(path, inquiry.hunt) && !isDocumentation(path));
-  const isAsTonight = complaintsAt(scope, graph.parentsOf(commit)[0]!).some((text) =>
-    complaintsAt(scope, commit).includes(text),
-  );
-  if (hasCode && !isAsTonight && answer.checks?.revert !== 'passes' && culprit !== scope.known?.culprit)
-    return conclude(scope, { ...unnamed, cause: 'unconfirmed' });
-  return { ...answer, exposedBy };
 }
 
 const needFor = (scope: Scope, commits: readonly string[]): Need => ({

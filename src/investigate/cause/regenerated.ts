@@ -1,54 +1,39 @@
 import { recognise } from '../../dependencies/ecosystems.ts';
 import type { FileChange } from '../../git/changes.ts';
 import { literal } from '../../git/git.ts';
-import { pathOf } from '../../git/hunks.ts';
 import { LIMITS } from '../../limits.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
-import { behaviourOf } from '../evidence.ts';
 import { isDocumentation } from '../hints/names.ts';
 import type { Found, Scope } from '../inquiry.ts';
-import { isNeed, type Need } from '../need.ts';
 import type { GitHistory } from '../ports.ts';
-import { countSides, ratesOf, recipeFor } from '../scope.ts';
 
 const HEADER_CHARACTERS = 1000;
 const MOST_FILES_READ = 200;
 const MARK =
-  /^\W*(?:.*\bgenerated\b[^]{0,300}\bdo not (?:edit|modify)|.*@generated\b|.*\b(?:auto-?|automatically )generated\b|(?:code|this file (?:is|was)) generated (?:by|from))/im;
+  /\bgenerated\b[^]{0,300}\bdo not (?:edit|modify)|\bdo not (?:edit|modify)[^]{0,300}generated\b|@generated\b|^\W*(?:(?:code|this file (?:is|was)) )?(?:auto-?|automatically )?generated (?:by|from|file|code)\b/im;
+const COMMENT_LINES = /^\s*(?:#|\/\/|\/?\*|<!--|--|;|%|"""|\(\*).*/gm;
 const NOT_A_STEM = /^(?:index|main|mod|lib|types?|__init__)?$/;
 
 const stemOf = (path: string) => /([^/.]*?)(?:[-_](?:gen|generated|pb2?|grpc))*(?:\.[^/]*)?$/.exec(path)![1]!;
 
 /** A commit that only brought a generated file up to date has exposed what an earlier one did to its source. */
-export async function checkRegenerated(
-  scope: Scope,
-  { culprit, confidence }: Found,
-): Promise<Conclusion | Need | undefined> {
+export async function checkRegenerated(scope: Scope, { culprit, confidence }: Found): Promise<Conclusion | undefined> {
   const { inquiry, graph } = scope;
   const { history } = inquiry.hunt;
   const changes = (await history.filesChangedBy(culprit)).filter(({ path }) => !isDocumentation(path));
   const headers = await generatedAmong(history, culprit, changes);
   const [parent] = graph.parentsOf(culprit);
-  if (headers.size === 0 || parent === undefined) return undefined;
+  if (headers.size === 0 || headers.size < changes.length || parent === undefined) return undefined;
 
   // Its sources are the files that its header names, and those that are called like it.
   const words = new Set([...headers.values()].join(' ').match(/[\w-]+(?:\.[\w-]+)+/g));
   const stems = new Set([...headers.keys()].map(stemOf).filter((stem) => !NOT_A_STEM.test(stem)));
   const isSource = (path: string) =>
     !headers.has(path) && (words.has(path.split('/').at(-1)!) || stems.has(stemOf(path)));
-  if (changes.some(({ path }) => isSource(path))) return undefined;
   const sources = (await history.listFiles(culprit)).filter(isSource).slice(0, MOST_FILES_READ);
   const edits = await editsSince(history, parent, { sources, generated: [...headers.keys()] });
-  const isAlone = headers.size === changes.length;
   // With its sources as they were, the file was edited by hand or by another version of its generator.
-  if (edits.length === 0 && (sources.length > 0 || !isAlone)) return undefined;
-
-  if (!isAlone) {
-    const hunks = (await history.hunksOf(culprit)).flatMap((hunk, place) => (headers.has(pathOf(hunk)) ? place : []));
-    const recipe = { ...recipeFor(scope, culprit), undo: { of: culprit, hunks } };
-    const behaviour = behaviourOf(inquiry, recipe, ratesOf(countSides(scope, culprit)));
-    if (behaviour !== 'passes') return isNeed(behaviour) ? behaviour : undefined;
-  }
+  if (edits.length === 0 && sources.length > 0) return undefined;
   const candidates = edits.length > 0 ? edits : [culprit];
   const result = { status: 'ambiguous', cause: 'exposed', how: 'regenerated', candidates, confidence } as const;
   return conclude(scope, result, { exposedBy: culprit });
@@ -61,7 +46,8 @@ async function generatedAmong(history: GitHistory, commit: string, changes: read
   const headers = new Map<string, string>();
   for (const path of await history.filesMatching(commit, 'generated', paths)) {
     const header = (await history.readFile(commit, path))?.slice(0, HEADER_CHARACTERS) ?? '';
-    if (MARK.test(header)) headers.set(path, header);
+    // The generator holds the same words, in a string.
+    if (MARK.test(header.match(COMMENT_LINES)?.join('\n') ?? '')) headers.set(path, header);
   }
   return headers;
 }

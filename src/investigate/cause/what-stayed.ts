@@ -8,19 +8,22 @@ import { failAlike } from '../judge/complaints.ts';
 import { isOnBothSides, isTestSide, pathsNamedBy } from '../judge/test-side.ts';
 import { isNeed, need, type Need } from '../need.ts';
 import type { Exposure } from '../suspect.ts';
+import { changesCode } from './older-cause.ts';
 
 const SOURCE = /(?<!config|setup)\.(?:py|[cm]?[jt]sx?|go|rs|cc?|cpp|h|java|kt|rb|php|cs|swift)$/;
 // As much as a recipe holds.
 const MOST_PATHS = 500;
 
 /** Whether something of tonight's stayed in the old commits, so that their own code may never have been tested. */
-export async function whatStayed({ scope, commit }: Exposure): Promise<NeverPassedReason | Need | undefined> {
+export async function whatStayed({ scope, commit, how }: Exposure): Promise<NeverPassedReason | Need | undefined> {
   const { inquiry, graph } = scope;
   const { hunt } = inquiry;
   if (hunt.unsureSteps?.length) return 'unsure-steps';
   if (hunt.isolated && (await hunt.reachesIntoCheckout())) return 'isolated';
   const untestedBumps = await untestedBumpsOf(conclude(scope, { status: 'good-fails', good: commit }));
-  if (untestedBumps?.commits.some((bump) => graph.includes(bump, commit))) return 'dependencies-changed';
+  // Tests that are changed along with their code fail on older code as a matter of course.
+  const isOrdinary = how === 'changed' && (await changesCode(inquiry, commit));
+  if (!isOrdinary && untestedBumps?.commits.some((bump) => graph.includes(bump, commit))) return 'dependencies-changed';
   if (hunt.options.setup !== undefined) return undefined;
 
   const stayed = (await passesWithoutCode(inquiry)) || (await needsLeftovers(inquiry, commit));

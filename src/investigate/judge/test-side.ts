@@ -4,9 +4,9 @@ import { posix } from 'node:path';
 import type { HuntContext } from '../inquiry.ts';
 
 const FOLDER =
-  /^(?:tests?|specs?|e2e|cypress|testdata|testsuite|fixtures|test[-_]\w+|[\w.]+[-_.]tests|__(?:tests|snapshots|mocks|fixtures)__)$/i;
+  /^(?:tests?|specs?|e2e|cypress|testdata|testsuite|test[-_]\w+|[\w.]+[-_.]tests|__(?:tests|snapshots|mocks|fixtures)__)$/i;
 // Further down, a folder of this name is usually a library's own module.
-const TOP_FOLDER = /^(?:testing|t)$/;
+const TOP_FOLDER = /^(?:testing|fixtures|t)$/;
 const CASES =
   /^(?:[Tt]ests?(?:[-_].+)?|.+[-_.](?:tests?|specs?|cy)|.+[a-z](?:Tests?|Spec))\.[\w.]+$|\.(?:t|bats|feature|snap)$/;
 const RUNNER_SETTINGS =
@@ -39,5 +39,9 @@ export function testRootOf(path: string, command: Command): string | undefined {
   const isScript = SCRIPT.test(name) && pathsNamedBy(command).includes(path);
   return isScript || CASES.test(name) || RUNNER_SETTINGS.test(name) ? path : undefined;
 }
+
+/** Also a script that is called like a test, whoever calls it. */
+export const looksLikeTest = (path: string, command: Command): boolean =>
+  isTestSide(path, command) || /(?:^|[-_.])(?:test|check|verify)/i.test(nameOf(path));
 
 export const isTestSide = (path: string, command: Command): boolean => testRootOf(path, command) !== undefined;

@@ -2,6 +2,7 @@ import { groupBy } from '../../group-by.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import { clearlyDiffer } from '../../probe/output/similarity.ts';
 import type { Run } from '../../probe/run.ts';
+import { hasId } from '../../runners/results/ids.ts';
 import { lookUp, type FailedTest, type Sighting, type TestResults } from '../../runners/results/results.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
 import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './command.ts';
@@ -114,6 +115,7 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
       case 'skipped':
         return skip('test-skipped');
       case 'absent':
+        if (run.carry && test.within && hasId(run.results!.passed, test.within)) return GOOD;
         return passesUnderAnotherName(run) ? UNLISTED : skip('test-missing');
       case 'unreached':
         return ending.kind === 'timeout' ? skip('timeout') : wentOnPast(run) ? silenceMeans(run) : skip('not-reached');

@@ -88,12 +88,15 @@ async function lookBehindSuspect(
   if (!hasRuns || (!found && parents.length > 1) || inquiry.hunt.options['metric-pattern']) return undefined;
   if (await isNewAt(scope, commit, parents)) return { kind: 'exposure', how: 'appears', commit, scope };
 
-  const hasPassed = runsWith(scope, parent, 'good').length > 0;
-  if (!hasPassed || parents.length > 1 || commit === known?.culprit) return undefined;
+  if (runsWith(scope, parent, 'good').length === 0 || commit === known?.culprit) return undefined;
+  const straw = parents.length === 1 ? await findLastStraw({ scope, commit, parent }) : undefined;
   const isHeld = carry && (commit === carry.from || !graph.includes(commit, carry.from));
-  const maySwap = !isHeld && commit !== answerable && inquiry.judge.reference?.stage === 'run';
-  const suspect = { scope, commit, parent };
-  return (await findLastStraw(suspect)) ?? (maySwap ? swapTests(suspect) : undefined);
+  if (straw || isHeld || commit === answerable || inquiry.judge.reference?.stage !== 'run') return straw;
+  for (const side of parents) {
+    const swapped = await swapTests({ scope, commit, parent: side });
+    if (swapped) return swapped;
+  }
+  return undefined;
 }
 
 async function otherCause(scope: Scope, found: Found, revert: RevertResult): Promise<Conclusion | Need | undefined> {

@@ -5,17 +5,15 @@ import { shortId } from '../../git/history.ts';
 import type { Scope } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
 import { measurementsOf, observationsIn, recipeFor, runsIn } from '../scope.ts';
-import { nightlyFailure } from './prior.ts';
 
 const MOST_UPCOMING = 12;
 
 export function decideIn(scope: Scope, search: Search, slots = scope.inquiry.hunt.slots): Decision {
   const { options } = scope.inquiry.hunt;
   if (options['metric-pattern']) return decideShift(search, measurementsOf(runsIn(scope)));
-  const observations = [...nightlyFailure(scope), ...observationsIn(scope)];
   // Where the runner names its tests, the bad commit's run says which to follow, and cannot wait.
   const endsMayWait = options.mode === 'plan' && !scope.inquiry.runs.some(({ results }) => results);
-  return decide(search, observations, { slots, endsMayWait });
+  return decide(search, observationsIn(scope), { slots, endsMayWait });
 }
 
 /** The engine's wish for runs, as the hunt takes it. */

@@ -48,7 +48,7 @@ async function turnsOff(scope: Scope, commit: string): Promise<boolean | Need> {
   if (parent === undefined) return false;
   if (!(await mayHaveLeftOut(inquiry, commit, runsWith(scope, commit, 'good'), runsWith(scope, parent, 'bad'))))
     return false;
-  const undone = (await testChangesOf(inquiry, commit)).map((change) => ({
+  const undone = (await testChangesOf(scope, commit)).map((change) => ({
     ...change,
     status: change.status === 'A' ? 'D' : 'M',
   }));

@@ -1,4 +1,3 @@
-import type { Observation } from '../../engine/evidence.ts';
 import { givenNights, mirrored, TEST_RATES } from '../../engine/rates.ts';
 import type { Search } from '../../engine/search.ts';
 import { hintsFor } from '../hints/hints.ts';
@@ -13,12 +12,6 @@ const recordOf = ({ inquiry: { hunt }, start, restarts, carry }: Scope) =>
   start.origin === 'last-green' && restarts.length === 0 && !carry && hunt.options.carry.length === 0
     ? hunt.record
     : undefined;
-
-/** The nightly's own failure. */
-export function nightlyFailure({ inquiry: { hunt }, graph }: Scope): Observation[] {
-  const counts = hunt.failedTonight && graph.range.bad === hunt.bad;
-  return counts ? [{ commit: hunt.bad, verdict: 'bad', secondHand: true }] : [];
-}
 
 /** All that the engine is told before the first run. */
 export async function searchIn(scope: Scope): Promise<Search> {

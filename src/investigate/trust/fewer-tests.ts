@@ -70,10 +70,7 @@ function narrowedTo(given: Inquiry, selects: readonly Select[]): Inquiry {
       (other) =>
         !other.select &&
         judge.read(other)?.reason === judge.read(run)?.reason &&
-        run.signature &&
-        other.signature &&
-        run.signature.errors.length > 0 &&
-        run.signature.errors.every((error) => other.signature!.errors.includes(error)),
+        (failsToLoadAlike(run, other) || hasErrorsOf(run, other)),
     );
   const isConclusive = (run: Run) => {
     const reading = judge.read(run);
@@ -126,3 +123,9 @@ function settleRareFailure(given: Inquiry, whole: Inquiry): Conclusion | Need | 
     failures > 0 ? { status: 'flaky', confidence } : { status: 'not-reproduced', cause: 'passes' },
   );
 }
+
+const hasErrorsOf = ({ signature }: Run, whole: Run) =>
+  !!signature?.errors.length && signature.errors.every((error) => whole.signature?.errors.includes(error));
+
+const failsToLoadAlike = ({ results }: Run, whole: Run) =>
+  !!results?.failed.some(({ wholeFile, id }) => wholeFile && whole.results?.failed.some((other) => other.id === id));

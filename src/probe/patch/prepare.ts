@@ -5,7 +5,7 @@ import type { Hunk } from '../../git/hunks.ts';
 import { isAncestor } from '../../git/revisions.ts';
 import type { Redact } from '../../secrets.ts';
 import { CheckoutFailure, type Checkout } from '../../workspace/checkout/checkout.ts';
-import type { NotRunCause, Recipe, Run } from '../run.ts';
+import type { Carry, NotRunCause, Recipe, Run } from '../run.ts';
 import { undoHunks } from './undo-hunks.ts';
 
 /** What is done to every commit before it is tested, and what that takes. */
@@ -99,7 +99,7 @@ async function adjust(
     const from = contentOf(recipe.carry.from);
     await remove(git, drop);
     if (!asPatch) await take(checkout, from, paths.map(literal));
-    else if (!(await applyChanges(checkout, from, paths, scratch))) return notRun('conflict');
+    else if (!(await applyChanges(checkout, { ...recipe.carry, from }, scratch))) return notRun('conflict');
   }
   await remove(git, recipe.remove ?? []);
   await take(checkout, contentOf(carry.from), carry.paths);
@@ -117,16 +117,17 @@ async function remove(git: Git, paths: readonly string[]): Promise<void> {
     await git.run(['rm', '-r', '--quiet', '--force', '--ignore-unmatch', '--', ...paths.map(literal)]);
 }
 
-/** Tests are added side by side, so where lines conflict, those of both sides are kept. */
-async function applyChanges(checkout: Checkout, commit: string, paths: readonly string[], scratch: string) {
+/** Tests are added side by side, so where their lines conflict, those of both sides are kept. Code goes in by position. */
+async function applyChanges(checkout: Checkout, { from: commit, paths, withCode }: Carry, scratch: string) {
   const { git } = checkout;
   const [file, before] = [join(scratch, 'tests.patch'), await indexTree(git)];
   await checkout.makeRoomFor(commit);
   const diff = ['diff-tree', '--patch', '--binary', '--full-index', `${commit}^`, commit, '--', ...paths.map(literal)];
   writeFileSync(file, await git.bytes(diff));
-  const isClean = await git.with({ config: [['merge.default', 'union']] }).succeeds(['apply', '--3way', file]);
-  if (!isClean) await git.run(['read-tree', '--reset', '-u', before]);
-  return isClean;
+  const merging = withCode ? git : git.with({ config: [['merge.default', 'union']] });
+  if (await merging.succeeds(['apply', '--3way', file])) return true;
+  await git.run(['read-tree', '--reset', '-u', before]);
+  return withCode === true && git.succeeds(['apply', '--index', '-C0', file]);
 }
 
 const indexTree = async (git: Git) => (await git.run(['write-tree'])).trim();

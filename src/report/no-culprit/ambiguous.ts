@@ -26,6 +26,12 @@ export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'a
       return explainExposed(phrases, result);
     case 'budget':
       return explainBudget(phrases, result);
+    case 'entangled':
+      return [
+        say`${phrases.fails} from ${last} on, but that commit's changes pass on the code before ${phrases.id(candidates[0]!)}.`,
+        say`Its tests cannot run without its own code, so no run tells whether they show an older bug or that code is wrong. Nobody has been notified.`,
+        say`read the two commits below.`,
+      ];
     case 'not-content':
       return [
         say`${phrases.fails} from ${last} on, but not because of what that commit changed.`,

@@ -69,9 +69,14 @@ const machineFault: Cause = (phrases) => {
 const editedTest: Cause = ({ report }) =>
   editedTestFiles(report).length > 0 && say`commit your edit and hunt again. ${uncommittedEdits(report)}`;
 
+const editedCode: Cause = ({ report }) =>
+  report.uncommitted !== undefined &&
+  report.editsSetAside > 0 &&
+  say`see whether your test needs code that you have not committed. ${uncommittedEdits(report)}`;
+
 /** Why a command fails, or gives no verdict, wherever it is run: the likeliest cause that the facts point to. */
 export function likelyCause(phrases: Phrases): PhrasingContent[] | undefined {
-  for (const cause of [hiddenDependencies, mistypedCommand, missingTerminal, machineFault, editedTest]) {
+  for (const cause of [hiddenDependencies, mistypedCommand, missingTerminal, machineFault, editedCode, editedTest]) {
     const advice = cause(phrases);
     if (advice) return advice;
   }
@@ -88,5 +93,5 @@ export function uncommittedEdits(report: Report): PhrasingContent[] {
   const files = [...new Set([...editedTestFiles(report), ...report.editedFiles])].slice(0, 3);
   const names =
     files.length > 0 && say` (${report.editsSetAside > files.length && text('among them ')}${someOf(files, code)})`;
-  return say`Only commits are tested: the uncommitted changes in ${text(counted(report.editsSetAside, 'file'))} were set aside${names}. If the test is among them, commit it.`;
+  return say`Only committed code is tested: the uncommitted changes in ${text(counted(report.editsSetAside, 'file'))} were set aside${names}. If the test is among them, commit it.`;
 }

@@ -54,7 +54,7 @@ export function explainNeverPassed(phrases: Phrases, { reason, candidates }: Amb
   const hasRun = ranOnOlderCode(phrases.report);
   return [
     hasRun
-      ? say`${phrases.what} ${text(phrases.agree('has', 'have'))} never passed in this hunt, and nobody is blamed.`
+      ? say`${phrases.what} ${text(phrases.agree('has', 'have'))} never passed in ${text(phrases.agree('its', 'their'))} present form, and nobody is blamed.`
       : say`${phrases.fails} from ${commit} on, and nobody is blamed.`,
     say`The test fails since it was added, changed or turned on, in ${commit}, and ${hasRun ? say`fails on the older code that it was carried to` : say`could not be run on older code`}. ${why}`,
     likelyCause(phrases) ?? advice,

@@ -103,6 +103,7 @@ export function describeFailures(keys: ReadonlyMap<Session, string>, redact: Red
       parts: [testId(key), ...(scope ? [testId(key, scope)] : [])],
       ...(session.wentOn && { noBail: true }),
       ...(failure.assertions && { assertions: packIds([...new Set(failure.assertions)]) }),
+      ...(session.runner === 'tap' && path.length > 1 && { within: session.idOf({ scope, path: path.slice(0, -1) }) }),
       message: message.render(redact),
     };
   });

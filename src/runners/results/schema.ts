@@ -49,6 +49,8 @@ export const testSchema = z.object({
 const failedTestSchema = testSchema.extend({
   /** The assertion, with expected and actual, and the project's own stack frames. Empty if there was no room. */
   message: z.string().max(10_000),
+  /** The suite that it lies in, where the runner lists suites like tests. */
+  within: id.optional(),
   /** All its assertions that failed, where the runner goes on after one and names each. */
   assertions: packedIds.optional(),
 });

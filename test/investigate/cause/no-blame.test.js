@@ -50,6 +50,12 @@ describe('a limit', () => {
     );
   });
 
+  it('that has nothing to do with the bytes blames the commit that crossed it', async () => {
+    const run = ({ has }) =>
+      !(has('web/note') && has('web/charts')) || failing('Error: page size 101 exceeds the maximum of 100');
+    expect((await hunt(line(16, STRAW), { run })).culprit).toBe('11');
+  });
+
   it('that a hang runs into blames the hang', async () => {
     const run = ({ has }) => ({ code: 0, milliseconds: has('hang') ? 1e9 : has('slow') ? 30_000 : 1000 });
     const { culprit } = await hunt(line(16, { 5: { slow: '' }, 11: { hang: '' } }), { run, inputs: { timeout: '1m' } });
@@ -82,12 +88,10 @@ describe('a generated file', () => {
     'api/out.py': `# ${header}\n${value}\n`,
   });
   const run = ({ read }) => read('api/out.py').endsWith('5\n');
-  const START = { 'shop.schema': '5', ...generated(5) };
+  const START = { 'shop.schema': '5', 'write.sh': '', ...generated(5) };
 
-  it.each([
-    ['alone', only(generated(6))],
-    ['beside other work', { ...generated(6), 'src/other': '' }],
-  ])('that is refreshed %s has exposed a change to its source', async (_, refresh) => {
+  it('that is refreshed has exposed a change to its source', async () => {
+    const refresh = only(generated(6));
     const repository = line(16, { 0: START, 4: { 'shop.schema': '6' }, 11: refresh });
     const { report, candidates } = await hunt(repository, { run });
     expect([report.commit, report.result.how, report.exposedBy, candidates]).toEqual([
@@ -101,8 +105,14 @@ describe('a generated file', () => {
   it.each([
     ['with its source', only({ 'shop.schema': '6', ...generated(6) })],
     ['by hand', only(generated(6))],
+    ['with its generator', only({ 'write.sh': 'echo "# Code generated. DO NOT EDIT." 6', ...generated(6) })],
   ])('that is changed %s blames that commit', async (_, change) => {
     expect((await hunt(line(16, { 0: START, 11: change }), { run })).culprit).toBe('11');
+  });
+
+  it('is not one that only speaks of generating', async () => {
+    const file = (value) => only(generated(value, 'Orders, and their auto-generated numbers.'));
+    expect((await hunt(line(16, { 0: file(5), 11: file(6) }), { run })).culprit).toBe('11');
   });
 
   it('is never a lock file', async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../bench/simulated/hunt.ts';
-import { line } from '../../../bench/simulated/repository.ts';
+import { line, repositoryOf } from '../../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../../bench/simulated/suite.ts';
 import { testRootOf } from '../../../src/investigate/judge/test-side.ts';
 import { brokenBy, findingsOf, sound, storedBy } from '../../support/nights.js';
@@ -71,13 +71,47 @@ describe('a commit that changes an old test', () => {
     }
   });
 
-  it('does not pass the blame to an old commit whose value it happens to expect', async () => {
-    const test = fee(
-      ({ read }) => read(FILE).endsWith(read('src/fee')) || { message: `AssertionError: fee is ${read('src/fee')}` },
+  const expecting = fee(
+    ({ read }) => read(FILE).endsWith(read('src/fee')) || { message: `AssertionError: fee is ${read('src/fee')}` },
+  );
+  const state = (value, wanted = value) => ({ 'src/fee': `${value}`, [FILE]: `fee ${wanted}` });
+
+  it.each([
+    ['alone', only({ [FILE]: 'fee 6' }), 0],
+    ['beside code', state(7, 6), 0],
+    ['from before the range', only({ [FILE]: 'fee 6' }), 5],
+  ])('answers for bringing a former expectation back, %s', async (_, change, good) => {
+    const repository = line(16, { 0: state(6), 4: state(5), 11: change });
+    expect(namesOf(repository, await hunt(repository, expecting, { good }))).toEqual(['11', undefined]);
+  });
+
+  it('answers for code that misses its new expectation, whatever was bumped later', async () => {
+    const bump = (version) => ({ 'requirements.txt': `black==${version}` });
+    const history = { 0: { ...state(5), ...bump(1) }, 8: state(7, 6), 12: bump(2) };
+    expect((await hunt(line(16, history), expecting)).culprit).toBe('8');
+  });
+
+  it('shares the doubt with an older commit if its tests need its code', async () => {
+    const test = fee((seen) =>
+      seen.read(FILE).includes('strict') && !seen.has('src/tax')
+        ? { message: 'ImportError: tax' }
+        : strictFee.check(seen),
     );
-    const state = (value, wanted = value) => ({ 'src/fee': `${value}`, [FILE]: `fee ${wanted}` });
-    const { report } = await hunt(line(16, { 0: state(6), 4: state(5), 11: state(7, 6) }), test);
-    expect([report.commit, report.result.cause]).toEqual([null, 'unconfirmed']);
+    const { report, candidates } = await hunt(line(16, { 0: OLD, 4: BUG, 11: { ...STRICT, 'src/tax': '' } }), test);
+    expect([report.result.cause, candidates]).toEqual(['entangled', ['4', '11']]);
+  });
+
+  it.each([
+    ['branch', STRICT, BUG, 'main'],
+    ['mainline', BUG, STRICT, 'side'],
+  ])('on the %s leads through the merge to the other side', async (_, side, main, culprit) => {
+    const repository = repositoryOf([
+      { name: 0, files: OLD },
+      { name: 'side', files: side },
+      { name: 'main', parents: [0], files: main },
+      { name: 'merge', parents: ['main', 'side'] },
+    ]);
+    expect(namesOf(repository, await hunt(repository, strictFee))).toEqual([culprit, 'merge']);
   });
 
   it('is not blamed if older code stops at an earlier assertion', async () => {
@@ -222,9 +256,19 @@ describe('the author of a test that passes nowhere', () => {
   });
 
   it("is not named if the night's other culprits together make it fail", async () => {
-    const total = fee(({ has }) => (has('src/fee.js') ? !has('a') && !has('b') : { message: 'ImportError: no fee' }));
-    const changes = { ...history, 3: { a: '' }, 5: { b: '' } };
+    const total = fee(({ has }) =>
+      has('src/fee.js') && has('src/rates') ? !has('a') && !has('b') : { message: 'ImportError: no fee' },
+    );
+    const changes = { ...history, 1: { 'src/rates': '' }, 3: { a: '' }, 5: { b: '' } };
     expect(await reasonOf([total, brokenBy('one', 'a'), brokenBy('two', 'b'), cart], changes)).toBe('other-culprits');
+  });
+
+  it('is not named if the commit passes as a whole on older code', async () => {
+    const total = fee(({ has }) => (has('src/fee.js') ? !has('a') : { message: 'ImportError: no fee' }));
+    const { report, candidates } = await simulate(line(16, { ...history, 3: { a: '' } }), {
+      run: suite([total, cart]),
+    });
+    expect([report.result.cause, candidates]).toEqual(['entangled', ['3', '9']]);
   });
 
   it('is named beside another culprit that has no part in it', async () => {
@@ -245,6 +289,19 @@ describe('the author of a test that passes nowhere', () => {
     const changes = { ...history, 0: { ...history[0], [FILE]: 'postage' } };
     expect(await reasonOf([wrong, old, cart], changes, { levels: SUITE_LEVELS })).toBe('written-before');
   });
+});
+
+it.each([
+  ['a makefile', 'Makefile', 'test: ; sh tests/old.sh', 'tests/fee.sh'],
+  ['a script', 'ci.sh', 'sh old.sh', 'scripts/check-fee.sh'],
+])('a test without a name is carried with %s that begins to call it', async (_, caller, before, script) => {
+  const repository = line(16, {
+    0: { [caller]: before },
+    4: BUG,
+    11: { [caller]: `${before} && sh ${script}`, [script]: '' },
+  });
+  const run = ({ read, has }) => !(read(caller).includes(script) && has(script) && has('src/bug'));
+  expect(namesOf(repository, await simulate(repository, { run }))).toEqual(['4', '11']);
 });
 
 describe('a parent that printed the complaint and passed', () => {

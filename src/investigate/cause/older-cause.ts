@@ -1,0 +1,69 @@
+// One failure may be a flaky test's.
+import type { Result } from '../../formats/report.ts';
+import { conclude, type Conclusion } from '../conclusion.ts';
+import { failsUnderFormerName, runsOf } from '../evidence.ts';
+import { isDocumentation } from '../hints/names.ts';
+import type { Found, Inquiry, Scope } from '../inquiry.ts';
+import { complaintsOf } from '../judge/complaints.ts';
+import { isTestSide } from '../judge/test-side.ts';
+import { isNeed, need, type Need } from '../need.ts';
+import { recipeFor } from '../scope.ts';
+import { about, runsWith, type Exposure } from '../suspect.ts';
+import { carryChanges, testChangesOf } from './ways.ts';
+
+const FAILURES_TO_BE_MEANT = 2;
+
+export const complaintsAt = (scope: Scope, commit: string): string[] =>
+  runsWith(scope, commit, 'bad').map((run) => complaintsOf(scope.inquiry, run).join('\n'));
+
+/** With the very same words and values. */
+export const failsJustAsAt = (scope: Scope, commit: string | undefined, other: string): boolean =>
+  commit !== undefined && complaintsAt(scope, commit).some((text) => complaintsAt(scope, other).includes(text));
+
+export async function changesCode({ hunt }: Inquiry, commit: string): Promise<boolean> {
+  const changes = await hunt.history.filesChangedBy(commit);
+  return changes.some(({ path }) => !isTestSide(path, hunt) && !isDocumentation(path));
+}
+
+/** Whether the older commit at which the held tests begin to fail is to blame. Gives nothing if the later one is. */
+export async function weighOlderCause(
+  exposure: Exposure,
+  answer: Conclusion,
+  found: Found,
+): Promise<Conclusion | Need | undefined> {
+  const { commit, scope: plain, how } = exposure;
+  const { inquiry, graph, start } = plain;
+  const { culprit, confidence } = found;
+  const scope = answer.scope!;
+  const exposedBy = failsUnderFormerName(inquiry, (id) => !graph.includes(id, commit)) ? undefined : commit;
+  if (culprit === scope.known?.culprit) return { ...answer, exposedBy };
+
+  const isMeant = how === 'changed' && (await wasMeant(scope, found));
+  if (isMeant) return isNeed(isMeant) ? about({ scope, commit: culprit }, isMeant) : undefined;
+  const unnamed = { status: 'ambiguous', candidates: [culprit], confidence } satisfies Partial<Result>;
+  if (how === 'entangled') return conclude(scope, { ...unnamed, candidates: [culprit, commit], cause: 'entangled' });
+  if (graph.numberOf(culprit) === undefined && !start.fromRecord && start.origin !== 'walk')
+    return conclude(scope, { ...unnamed, cause: 'exposed', how: 'before-range' }, { exposedBy: commit });
+
+  // If the commit's own code changes the complaint, the old code may fail its tests for reasons of its age.
+  const isAsTonight = graph.parentsOf(commit).some((parent) => failsJustAsAt(scope, parent, commit));
+  if (!isAsTonight && answer.checks?.revert !== 'passes' && (await changesCode(inquiry, commit)))
+    return conclude(scope, { ...unnamed, cause: 'unconfirmed' });
+  return { ...answer, exposedBy };
+}
+
+/**
+ * The swap in reverse. The held tests pass before the older commit. If its own tests fail there, it changed what they
+ * expect on purpose, and the later commit has brought the former expectation back.
+ */
+async function wasMeant(scope: Scope, { culprit, passingParents: [parent] }: Found): Promise<boolean | Need> {
+  const { inquiry } = scope;
+  const held = parent === undefined ? undefined : recipeFor(scope, parent).carry;
+  const isHeld = (path: string) => held!.paths.some((root) => `${path}/`.startsWith(`${root}/`));
+  const changes = held && !held.patch ? (await testChangesOf(scope, culprit)).filter(({ path }) => isHeld(path)) : [];
+  if (changes.length === 0) return false;
+  const recipe = { commit: parent!, carry: carryChanges(culprit, changes) };
+  const readings = runsOf(inquiry, recipe).flatMap((run) => inquiry.judge.read(run) ?? []);
+  const fails = readings.every(({ verdict, reason }) => verdict === 'bad' || reason === 'different-failure');
+  return fails && (readings.length >= FAILURES_TO_BE_MEANT || need(inquiry, 'confirm', [recipe]));
+}
