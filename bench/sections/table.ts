@@ -18,6 +18,8 @@ export interface BenchOptions {
   clones: string | undefined;
   /** A file that lists regressions in those clones. */
   regressions: string | undefined;
+  /** A file of labelled jobs. */
+  labels: string;
   suiteSeconds: number;
   runners: string[] | undefined;
 }

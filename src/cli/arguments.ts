@@ -17,16 +17,18 @@ export interface Display {
 }
 
 export type Invocation =
-  { kind: 'hunt'; options: HuntOptions; display: Display } | { kind: 'demo'; display: Display } | { kind: 'answered' };
+  { kind: 'hunt'; options: HuntOptions; display: Display } | { kind: 'demo'; display: Display } | { kind: 'job'; argv: string[] } | { kind: 'answered' };
 
 const EXAMPLES = `Examples:
   firstbad v1.2..HEAD -- npm test
   firstbad --good "3 days ago" -- npm test
   firstbad --setup "npm ci" --run "npm test"    (walks back to find a good commit)
   firstbad --find fix --bad v1.2 -- npm test    (the commit that made it pass)
+  firstbad job nightly.yml test                 (what the action would repeat of a job)
   firstbad demo                                 (a real hunt in a temporary repository)`;
 
 export function readArguments(argv: readonly string[]): Invocation {
+  if (argv[0] === 'job') return { kind: 'job', argv: argv.slice(1) };
   const separator = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const program = new Command('firstbad')
     .description('Finds the commit that broke a test.')

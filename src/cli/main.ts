@@ -4,6 +4,7 @@ import { createRedactor } from '../secrets.ts';
 import { readArguments } from './arguments.ts';
 import { epilogue, withDemo } from './demo.ts';
 import { EXIT } from './exit-codes.ts';
+import { printPlan } from './job.ts';
 import { printable } from './progress.ts';
 import { runHunt } from './run.ts';
 
@@ -11,7 +12,8 @@ const signal = cancelOnSignals();
 const redact = createRedactor([], process.env);
 try {
   const invocation = readArguments(process.argv.slice(2));
-  if (invocation.kind !== 'answered') {
+  if (invocation.kind === 'job') await printPlan(invocation.argv);
+  else if (invocation.kind !== 'answered') {
     const terminal = { display: invocation.display, signal, redact };
     process.exitCode = await (invocation.kind === 'demo'
       ? withDemo((options) => runHunt(options, terminal, { epilogue }))

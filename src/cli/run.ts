@@ -18,7 +18,7 @@ export interface Terminal {
 }
 
 // The escape keeps the JSON's meaning, and keeps a runner from reading a workflow command in it.
-const printJson = (value: unknown) =>
+export const printJson = (value: unknown) =>
   process.stdout.write(`${JSON.stringify(value, undefined, 2).replaceAll('##[', '##\\u005b')}\n`);
 
 /** Hunts, prints the result to standard output, and gives the exit code. */

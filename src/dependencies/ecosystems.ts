@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { quote } from 'shlex';
+import { anyInstall, INSTALLS, type InstallClient } from './install-commands.ts';
 import type { LockReader } from './locks/lock.ts';
 import { readNpmLock, readPackageJson } from './locks/npm.ts';
 import * as others from './locks/others.ts';
@@ -19,10 +20,8 @@ export interface DependencyFile {
   read?: LockReader;
 }
 
-const NODE =
-  /\b(npm (ci|i|install|clean-install|it|cit|update)|(pnpm|yarn|bun) (i|install))\b|\byarn\s*($|[;&]|--(frozen|immutable))/m;
-const PYTHON = /\b(pip3?( -[\w-]+)* install|uv (run|sync|pip)|(poetry|pdm|pipenv) (install|sync)|tox|nox|hatch)\b/;
-const RUBY = /\bbundle( install\b|\s*($|[;&]))/m;
+const NODE = anyInstall('npm', 'pnpm', 'yarn', 'bun');
+const PYTHON = new RegExp(`${anyInstall('pip', 'uv', 'poetry').source}|\\b(uv run|tox|nox|hatch)\\b`);
 
 const kind = (family: string, installedBy: RegExp, ...files: [globs: string, setup: string, read?: LockReader][]) =>
   files.map(([globs, setup, read]): DependencyFile => ({ globs: globs.split(' '), family, setup, installedBy, read }));
@@ -48,10 +47,10 @@ const KINDS = [
   ),
   kind('requirements', PYTHON, ['*requirements*.txt requirements/*.txt', 'pip install -r {}', others.readRequirements]),
   kind('conda', /\b(conda|mamba) env\b/, ['environment.yml environment.yaml', 'conda env update --prune --file {}']),
-  kind('ruby', RUBY, ['Gemfile.lock', 'bundle install', others.readGemfileLock], ['Gemfile', 'bundle install']),
+  kind('ruby', INSTALLS.bundler, ['Gemfile.lock', 'bundle install', others.readGemfileLock], ['Gemfile', 'bundle install']),
   kind(
     'php',
-    /\bcomposer (install|update)\b/,
+    INSTALLS.composer,
     ['composer.lock', 'composer install', others.readComposerLock],
     ['composer.json', 'composer update'],
   ),
@@ -66,10 +65,10 @@ const KINDS = [
     'packages.lock.json Directory.Packages.props',
     'dotnet build',
   ]),
-  kind('elixir', /\bmix deps\.get\b/, ['mix.lock', 'mix deps.get']),
+  kind('elixir', INSTALLS.mix, ['mix.lock', 'mix deps.get']),
   kind('dart', /\b(dart|flutter) (pub|test)\b/, ['pubspec.lock', 'dart pub get']),
   kind('swift', /\bswift (test|build)\b/, ['Package.resolved', 'swift package resolve']),
-  kind('pods', /\bpod install\b/, ['Podfile.lock', 'pod install']),
+  kind('pods', INSTALLS.pod, ['Podfile.lock', 'pod install']),
 ].flat();
 
 /** What a job reads before its first script, so that every commit is tested with tonight's. */
@@ -84,6 +83,28 @@ const anywhere = (glob: string) => `:(glob)**/${glob}`;
 
 export const DEPENDENCY_PATHSPECS = KINDS.flatMap(({ globs }) => globs.map(anywhere));
 export const TOOLCHAIN_PATHSPECS = TOOLCHAIN_GLOBS.map(anywhere);
+
+/** For each client: the families of files that it installs from, and what else has a say in its install. */
+const READ_BY: [clients: InstallClient[], families: string[], more: string][] = [
+  [['npm', 'pnpm', 'yarn', 'bun'], ['node'], '.npmrc .yarnrc .yarnrc.yml pnpm-workspace.yaml patches/*.patch'],
+  [['pip', 'uv', 'poetry', 'conda'], ['python', 'requirements', 'conda'], '*constraints*.txt Pipfile pixi.toml pixi.lock'],
+  [['bundler'], ['ruby'], '*.gemspec *.gemfile *.gemfile.lock'],
+  [['composer'], ['php'], ''],
+  [['cargo'], ['rust'], ''],
+  [['go'], ['go'], 'go.sum'],
+  [['dotnet'], ['dotnet'], '*.*proj'],
+  [['mix'], ['elixir'], 'mix.exs'],
+  [['pub'], ['dart'], 'pubspec.yaml'],
+  [['swift'], ['swift'], 'Package.swift'],
+  [['pod'], ['pods'], 'Podfile'],
+];
+
+/** Pathspecs of the files that decide what a client installs. Clients of one ecosystem give the same. */
+export function manifestsOf(client: InstallClient): string[] {
+  const [, families, more] = READ_BY.find(([clients]) => clients.includes(client))!;
+  const globs = KINDS.filter(({ family }) => families.includes(family)).flatMap(({ globs }) => globs);
+  return [...globs, ...more.split(' ').filter(Boolean)].map(anywhere);
+}
 
 function matcher(globs: readonly string[]): RegExp {
   const source = (glob: string) =>

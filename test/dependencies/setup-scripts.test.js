@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { flagsOfJob } from '../../src/dependencies/locked/job-flags.ts';
+import { flagsOfJob, workflowInCheckout } from '../../src/dependencies/locked/job-flags.ts';
 import { diagnose } from '../../src/dependencies/problems.ts';
 import { cutOffsIn, strictest, withCutOff, within } from '../../src/dependencies/releases/cut-off.ts';
 import { heldInPyproject } from '../../src/dependencies/releases/pins.ts';
@@ -103,5 +103,5 @@ it.each([
   const root = newFolder();
   writeFiles(root, { '.github/workflows/nightly.yml': workflow });
   const env = { HOME: root, GITHUB_WORKFLOW_REF: 'acme/shop/.github/workflows/nightly.yml@refs/heads/main' };
-  expect(flagsOfJob('npm', root, root, env)).toEqual(expected);
+  expect(flagsOfJob('npm', root, workflowInCheckout(root, env), env)).toEqual(expected);
 });

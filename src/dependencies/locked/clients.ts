@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import * as z from 'zod';
+import type { InstallClient } from '../install-commands.ts';
 import type { LockReader } from '../locks/lock.ts';
 import { nameAt, parseJson, readNpmEntries, readNpmLock, type NpmEntry } from '../locks/npm.ts';
 import { parseYaml, readPnpmLock } from '../locks/pnpm.ts';
@@ -17,7 +18,7 @@ export interface InstallStyle {
 }
 
 export interface Client {
-  program: string;
+  program: InstallClient;
   read: LockReader;
   /** What it writes besides node_modules. */
   extras: string[];

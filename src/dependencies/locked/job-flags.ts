@@ -2,15 +2,16 @@ import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { attempt } from '../../workspace/files.ts';
+import { installClientOf, INSTALLS, MACHINE_INSTALL, type InstallClient } from '../install-commands.ts';
 import { readText } from '../node-folders.ts';
 import type { InstallStyle } from './clients.ts';
 
 const REPEATED_FLAGS = ['--legacy-peer-deps', '--force', '--install-links', '--omit=peer'];
 
 /** What the install itself does not show: the flags of the job's command, from npm's log or else from the workflow. */
-export function flagsOfJob(program: string, folder: string, root: string, env: NodeJS.ProcessEnv): InstallStyle {
+export function flagsOfJob(program: InstallClient, folder: string, workflow: string, env: NodeJS.ProcessEnv): InstallStyle {
   const logged = program === 'npm' ? loggedInstall(folder, env) : undefined;
-  const commands = logged === undefined ? installsInWorkflow(program, root, env) : [logged];
+  const commands = logged === undefined ? installsInWorkflow(program, workflow) : [logged];
   const has = (flag: string) =>
     commands.length > 0 && commands.every((command) => ` ${command} `.includes(` ${flag} `));
   return {
@@ -31,21 +32,22 @@ function loggedInstall(folder: string, env: NodeJS.ProcessEnv): string | undefin
   const names = (attempt(() => readdirSync(logs)) ?? []).filter((name) => name.endsWith('-debug-0.log'));
   for (const name of names.sort().reverse()) {
     const log = readText(logs, name) ?? '';
-    const command = /^\d+ verbose argv ("(?:ci|clean-install|install|i)".*)/m.exec(log)?.[1];
+    const command = `npm ${normalised(/^\d+ verbose argv (.*)/m.exec(log)?.[1] ?? '')}`;
     const directory = /^\d+ verbose cwd (.*)/m.exec(log)?.[1];
-    if (command && directory && resolve(directory) === resolve(folder) && !/"(-g|--global)"/.test(command))
-      return normalised(command);
+    if (directory && resolve(directory) === resolve(folder) && installClientOf(command) && !MACHINE_INSTALL.test(command))
+ return command;
   }
   return undefined;
 }
 
-function installsInWorkflow(program: string, root: string, env: NodeJS.ProcessEnv): string[] {
+/** For the command inside a workflow, which has no token to ask for the file that ran. */
+export function workflowInCheckout(root: string, env: NodeJS.ProcessEnv): string {
   const file = /\.github\/workflows\/[^/@]+/.exec(env.GITHUB_WORKFLOW_REF ?? '')?.[0];
-  const workflow = (file && readText(root, file)) ?? '';
-  const install = new RegExp(
-    `^[^#\\n]*?\\b(${program} (?:ci|install|i|--frozen-lockfile|--immutable)\\b[^#;&|\\r\\n]*)`,
-    'gm',
-  );
+  return (file && readText(root, file)) ?? '';
+}
+
+function installsInWorkflow(program: InstallClient, workflow: string): string[] {
+  const install = new RegExp(`^[^#\\n]*?(${INSTALLS[program].source}[^#;&|\\r\\n]*)`, 'gm');
   return [...workflow.matchAll(install)]
     .filter(([line]) => !/^[\s-]*name:| (-g|--global)\b/.test(line))
     .map(([, command]) => normalised(command!));

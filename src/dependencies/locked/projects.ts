@@ -4,7 +4,7 @@ import type { Git } from '../../git/git.ts';
 import { recognise } from '../ecosystems.ts';
 import { folderOf } from '../node-folders.ts';
 import { clientFor, LOCK_NAMES, type Client, type InstallStyle } from './clients.ts';
-import { flagsOfJob } from './job-flags.ts';
+import { flagsOfJob, workflowInCheckout } from './job-flags.ts';
 
 const MOST_PROJECTS = 100;
 
@@ -38,7 +38,7 @@ export const readLock = (git: Git, { blob }: TrackedLock): Promise<string> => gi
 /** To be asked before the checkout moves. A `run` that installs by itself needs no help. */
 export async function findLockedProjects(
   git: Git,
-  { run, env, warn }: { run: string; env: NodeJS.ProcessEnv; warn: (message: string) => void },
+  { run, jobScripts, env, warn }: { run: string; jobScripts?: string; env: NodeJS.ProcessEnv; warn: (message: string) => void },
 ): Promise<LockedProject[]> {
   const projects: LockedProject[] = [];
   for (const tracked of await trackedLocks(git)) {
@@ -54,7 +54,7 @@ export async function findLockedProjects(
     try {
       const { workspaces, ...style } = client.inspect(place, lock) ?? {};
       if (!workspaces) continue;
-      const flags = flagsOfJob(client.program, place, git.directory, env);
+      const flags = flagsOfJob(client.program, place, jobScripts ?? workflowInCheckout(git.directory, env), env);
       projects.push({ ...tracked, folder, client, workspaces, style: { ...style, ...flags } });
     } catch {
       warn(`${tracked.file} or the install made from it is damaged, so every commit is tested with tonight's install.`);

@@ -13,8 +13,8 @@ import { onlyInstalls } from './targets.ts';
 
 const LOOK_UPS_AT_ONCE = 4;
 
-/** Runs a form of `setup`. Gives nothing if it worked, and otherwise what its output says went wrong. */
-export type SetUp = (script: string, env: Env) => Promise<InstallProblem | undefined>;
+/** Runs `setup`, with each of its scripts as `edit` leaves it. Gives nothing if it worked, and otherwise what its output says went wrong. */
+export type SetUp = (edit: (script: string) => string, env: Env) => Promise<InstallProblem | undefined>;
 
 /** An install as of a date, which stands in the user's until it is ended. */
 export class DatedInstall {
@@ -100,9 +100,10 @@ export class DatedInstall {
       if (!cutOff) throw new InstallFailure(problem('unknown-cut-off'));
       minimumAgeMs = cutOff.minimumAgeMs || undefined;
       const time = before && within(cutOff, before, Date.now());
-      const limited = installer.limit(time ? withCutOff(this.#setup, time) : this.#setup, time, hold);
+      const limit = (script: string) => installer.limit(time ? withCutOff(script, time) : script, time, hold);
+      const limited = limit(this.#setup);
       trouble = await withFiles(this.#tools.git.directory, limited.files, () =>
-        setUp(limited.script, { ...env, ...limited.env }),
+        setUp((script) => limit(script).script, { ...env, ...limited.env }),
       );
     }
 

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter, join, posix, relative, sep } from 'node:path';
 import { statOf } from '../../workspace/files.ts';
+import { INSTALLS } from '../install-commands.ts';
 import { staysInside, type Install } from '../install.ts';
 import { readText, trackedNamed } from '../node-folders.ts';
 import { problem } from '../problems.ts';
@@ -18,6 +19,7 @@ const MAKES_VENV = /(-m venv|\bvirtualenv|\buv (venv|sync))\b/;
 // Older releases would overwrite what the job has there, and could not be taken back.
 const INSTALLS_ELSEWHERE =
   /\bsudo\b|(^|\s)[/~$]\S*\/(pip|python)[\d.]*\s|\binstall\b[^\n;&|]* (-t|--target|--prefix|--root|-p|--python)[ =]/;
+const OUTSIDE_THE_VENV = new RegExp(`(${INSTALLS.pip.source}[^\\n;&|]*?) --(?:system|user)(?=\\s|$)`, 'g');
 
 /** Installs go into a fresh virtual environment, as pip keeps a newer version that is there and the job's must stay. */
 export function pythonInstaller(tools: Tools, install: Install, setup: string): Installer {
@@ -96,7 +98,7 @@ export function pythonInstaller(tools: Tools, install: Install, setup: string): 
           limits[name] = `${tools.env[name] ?? ''} ${scratch}.txt`.trim();
       }
       return {
-        script: script.replace(/(\bpip[\d.]*(?: -[\w-]+)* install\b[^\n;&|]*?) --(system|user)(?=\s|$)/g, '$1'),
+        script: script.replace(OUTSIDE_THE_VENV, '$1'),
         env: limits,
         files: inManifest ? { [pyproject]: heldInPyproject(readText(root, pyproject) ?? '', holds) } : {},
       };

@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
+import { installClientOf, INSTALLS } from '../install-commands.ts';
 import { staysInside, type Target } from '../install.ts';
 
-const NPM_INSTALL = /\bnpm (?:--prefix[= ]\S+ )?(?:i|install|add|up|update|upgrade)\b(?![^\n;&|]* (?:-g|--global)\b)/;
+// An install that is free to choose its versions, and not one for the machine.
+const NPM_INSTALL = new RegExp(`(?!npm (?:ci|cit|clean-install)\\b)${INSTALLS.npm.source}(?![^\\n;&|]* (?:-g|--global)\\b)`);
 const NPM_UNLOCKS =
   /\bnpm (up|update|upgrade)\b|--no-package-lock|package.lock[= ]false|\brm\b[^\n;&|]*(package-lock|shrinkwrap)|\bnpm (i|install|add)\b[^\n;&|]*\w@([a-z]|[\^~*]|\d+(\.x)?(\s|$))/i;
-const PIP_INSTALL = /\bpip[\d.]*( -[\w-]+)* install\b/;
-const UV_PROJECT = /\buv (sync|lock)\b/;
 const UV_UNLOCKS = /\buv (sync|lock)\b[^\n;&|]* (-U|-P|--upgrade)|\brm\b[^\n;&|]*uv\.lock/;
 const KNOWN_INSTALLERS = /\b(npm|pnpm|yarn|bun|pip[\d.]*|uv|poetry|pdm|pipenv|conda)\b/;
 const LOCKS = /^(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?)$/;
@@ -58,14 +58,14 @@ export async function floatingTargets(setup: string, directory: string, tree: Tr
     const root = await npmProject(folderAt(setup, NPM_INSTALL, directory), tree);
     if (root && (!root.isLocked || NPM_UNLOCKS.test(setup))) targets.push({ client: 'npm', folder: root.folder });
   }
-  if (UV_PROJECT.test(setup)) {
-    const folder = upFrom(folderAt(setup, UV_PROJECT, directory)).find((above) => has(above, 'pyproject.toml'));
+  if (INSTALLS.uv.test(setup)) {
+    const folder = upFrom(folderAt(setup, INSTALLS.uv, directory)).find((above) => has(above, 'pyproject.toml'));
     if (folder !== undefined && (!upFrom(folder).some((above) => has(above, 'uv.lock')) || UV_UNLOCKS.test(setup)))
       targets.push({ client: 'uv', folder });
-  } else if (PIP_INSTALL.test(setup)) {
+  } else if (INSTALLS.pip.test(setup)) {
     targets.push({
       client: /\buv pip\b/.test(setup) ? 'uv-pip' : 'pip',
-      folder: folderAt(setup, PIP_INSTALL, directory),
+      folder: folderAt(setup, INSTALLS.pip, directory),
     });
   } else if (
     isOpaque &&
@@ -87,9 +87,11 @@ export async function setupToSuggest(directory: string, tree: Tree): Promise<str
   return /^\w(?!.*==).*$/m.test(requirements ?? '') ? 'pip install -r requirements.txt' : undefined;
 }
 
-const ONLY_INSTALLS =
-  /^(|#.*|(\w+=\S+ +)*(npm (i|install|add|up|update|upgrade)|(\S*python[\d.]* -m |uv |\S*\/)?(pip[\d.]*( -[\w-]+)* install|venv)|uv (sync|lock)|cd|rm|echo|export|source|\.)( .*)?)$/;
+const BESIDE_AN_INSTALL = /^(|#.*|[()]|(\w+=\S+ +)*((\S*python[\d.]* -m |uv )venv|cd|rm|echo|export|source|\.)( .*)?)$/;
+
+const isOfInstall = (command: string) =>
+  BESIDE_AN_INSTALL.test(command) || ['npm', 'pip', 'uv'].includes(installClientOf(command) ?? '');
 
 /** Whether all that `setup` leaves is the install, so that a kept install can stand for running it again. */
 export const onlyInstalls = (setup: string): boolean =>
-  setup.split(/\n|;|&&/).every((command) => ONLY_INSTALLS.test(command.trim()) && !/[|`]|\$\(|&\s*$/.test(command));
+  setup.split(/\n|;|&&/).every((command) => isOfInstall(command.trim()) && !/[|`]|\$\(|&\s*$/.test(command));

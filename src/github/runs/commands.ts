@@ -1,3 +1,5 @@
+import { installClientOf, MACHINE_INSTALL } from '../../dependencies/install-commands.ts';
+
 /** How much a step's script has of the `run` input. More is better. */
 export const Likeness = {
   none: 0,
@@ -11,15 +13,6 @@ export const Likeness = {
 // These prepare or report, and are never the test.
 const GLUE = /^(#|(cd|echo|printf|set|export|source|exit|true|\.|if|then|else|fi|for|while|do|done|read)( |$))/;
 
-const INSTALLS = [
-  /^(npm|pnpm|yarn|bun) (ci|clean-install|install|i)( |$)/,
-  /^yarn( --|$)/,
-  /^(\S*python[\d.]* -m |uv )?pip[\d.]* install /,
-  /^(uv sync|(poetry|pipenv|pdm|bundle|composer|conda|brew) install|go mod download|cargo fetch)( |$)/,
-  /^(dotnet restore|corepack enable)( |$)/,
-  /^(sudo )?(apt-get|apt|apk|dnf|yum) /,
-];
-
 /** The commands of a script, roughly: good enough to compare two scripts, and never to run. */
 function commandsOf(script: string): string[] {
   return script
@@ -30,7 +23,7 @@ function commandsOf(script: string): string[] {
     .filter((command) => command !== '' && !GLUE.test(command));
 }
 
-const isInstall = (command: string) => INSTALLS.some((pattern) => pattern.test(command));
+const isInstall = (command: string) => installClientOf(command) !== undefined || MACHINE_INSTALL.test(command);
 
 export function likenessOf(script: string, run: string): number {
   const [theirs, ours] = [commandsOf(script), commandsOf(run)];

@@ -1,0 +1,30 @@
+import type { Scope } from './expressions.ts';
+import type { Files } from './files.ts';
+import type { Outcome, Traces } from './traces.ts';
+import type { Workflow, WorkflowJob } from './workflow.ts';
+
+/** A job as it is written down, with all that is known of tonight's run. Steps are known by their index. */
+export interface JobFacts {
+  workflow: Workflow;
+  job: WorkflowJob;
+  /** Every context but `env` and `steps`. */
+  scope: Scope;
+  /** The variables that firstbad's own step has. At the desk there are none, and no value is insisted on. */
+  environment?: Readonly<Record<string, string | undefined>>;
+  /** The workspace's own path. */
+  workspace: string;
+  /** The checkout at a path. */
+  filesAt: (root: string) => Files;
+  ownStep: number | undefined;
+  /** Empty where GitHub could not be asked. */
+  outcomes: readonly (Outcome | undefined)[];
+  traces: Traces;
+  isInContainer: boolean;
+}
+
+/** The `env` blocks that make up the environment of firstbad's own step. */
+export const inheritedEnv = ({ workflow, job, ownStep }: JobFacts): Record<string, string> => ({
+  ...workflow.env,
+  ...job.env,
+  ...job.steps[ownStep ?? -1]?.env,
+});

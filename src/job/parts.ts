@@ -1,0 +1,183 @@
+import { posix } from 'node:path';
+import { expressionsIn, fill, holds, isSecret, type Filled, type Scope } from './expressions.ts';
+import { locate, type Files, type Place } from './files.ts';
+import { inheritedEnv, type JobFacts } from './job.ts';
+import { installOf, isCheckout, wrappedBy } from './known-actions.ts';
+import { either, givenBy, NOTHING_KNOWN, withEnv, withEnvironment, withInputs, withValues } from './scope.ts';
+import { clonesIn, deedsOf, type Deed } from './scripts/effects.ts';
+import { filesWrittenBy, outputOf, scriptFinder } from './traces.ts';
+import { actionOf, nameOf, parseCompositeAction, type DeclaredStep } from './workflow.ts';
+
+/** A text of the workflow, with the way to fill in its expressions where it stands. */
+export interface Template {
+  source: string;
+  fill: (source?: string) => Filled;
+}
+
+const templateOf = (own: string, scope: Scope, known: ReadonlyMap<string, string>): Template => ({
+  source: own,
+  fill: (source = own) => fill(source, scope, known),
+});
+
+/** A `run` step's text and surroundings. */
+export interface Script {
+  run: Template;
+  env: Record<string, Template>;
+  /** Nothing stands for the runner's default. */
+  shell: string | undefined;
+  /** From the repository's root. */
+  folder: Filled;
+  /** When it began tonight, where the runner has left its script. */
+  began: number | undefined;
+  /** It takes the place of an action that installs dependencies. */
+  isStandIn: boolean;
+}
+
+/** A step of the job, or one inside a local composite action. */
+export interface Part {
+  /** The index of the job's step that it is, or is in. */
+  step: number;
+  declared: DeclaredStep;
+  name: string;
+  /** What its `id` is unique in: the path of composite actions down to it. */
+  level: string;
+  /** Whether its `if` holds in a job that goes well. Unknown where that takes a value which is. */
+  isDue: boolean | undefined;
+  mayFail: boolean;
+  /** In lower case and without its ref. Empty for a `run` step. */
+  action: string;
+  script?: Script;
+  deeds: Deed[];
+  wrote: string[];
+}
+
+interface Level {
+  name: string;
+  scope: Scope;
+  /** Values of whole expressions. Inside an action the same words may mean something else. */
+  known: Map<string, string>;
+  env: Record<string, Template>;
+  defaults: Pick<DeclaredStep, 'shell' | 'working-directory'>;
+  isDue: boolean | undefined;
+  mayFail: boolean;
+}
+
+const DEEPEST = 9;
+
+/** A path that is absolute on any system, or else from `folder`. It has forward slashes and none at the end. */
+const within = (folder: string, path: string) =>
+  posix.join(...[/^(?:[/\\]|\w:)/.test(path) ? '' : folder, path].map((part) => part.replaceAll('\\', '/'))).replace(/(?<=.)\/$/, '');
+
+/** The checkout step of the job's own repository. */
+function ownCheckout({ job, scope }: JobFacts): DeclaredStep | undefined {
+  const checkouts = job.steps.filter((step) => isCheckout(actionOf(step)));
+  const own = fill('${{ github.repository }}', scope).text.toLowerCase();
+  return checkouts.find(({ with: { repository } }) => !repository || fill(repository, scope).text.toLowerCase() === own) ?? checkouts[0];
+}
+
+/** The repository's own path. */
+export function rootOf(facts: JobFacts): string {
+  const { text, missing } = fill(ownCheckout(facts)?.with.path ?? '', jobScope(facts));
+  return within(facts.workspace, missing.length > 0 ? '' : text);
+}
+
+export function jobScope(facts: JobFacts): Scope {
+  const { job, environment, outcomes, traces } = facts;
+  const declared = inheritedEnv(facts);
+  const given = withValues(NOTHING_KNOWN, givenBy(declared, environment ?? declared), true);
+  const ofSteps: Scope = (path) => {
+    const [context, id, field, name] = path;
+    const outcome = outcomes[job.steps.findIndex((step) => step.id?.toLowerCase() === id?.toLowerCase())];
+    const conclusion = outcome && { passed: 'success', failed: 'failure', skipped: 'skipped', running: '' }[outcome.result];
+    const value = context !== 'steps' ? undefined : field === 'outputs' ? name && outputOf(traces, name, outcome) : conclusion;
+    return value === undefined ? NOTHING_KNOWN(path) : { value, isPrivate: field === 'outputs' };
+  };
+  const scope = either(facts.scope, either(given, ofSteps));
+  return environment ? withEnvironment(scope, declared, environment) : withEnv(withEnv(scope, facts.workflow.env), job.env);
+}
+
+/** The steps before firstbad's own, each as the runner saw it, with local composite actions opened. */
+export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
+  const { workflow, job, workspace, outcomes, traces } = facts;
+  const fromRoot = (path: string) => posix.relative(`/${root}`, `/${within(workspace, path)}`);
+  const inherited = inheritedEnv(facts);
+  const given = Object.entries(givenBy(inherited, facts.environment ?? inherited));
+  const findScript = scriptFinder(traces);
+  const clones: string[] = [];
+
+  function envOf({ env }: DeclaredStep, level: Level): Record<string, Template> {
+    const own = Object.entries(env).filter(([name, source]) => inherited[name] !== source || name in level.env);
+    return { ...level.env, ...Object.fromEntries(own.map(([name, source]) => [name, templateOf(source, level.scope, level.known)])) };
+  }
+
+  function scriptOf(source: DeclaredStep, step: number, level: Level, isRun: boolean): Script {
+    const scope = withEnv(level.scope, source.env);
+    const run = source.run!;
+    const found = isRun && outcomes[step]?.result !== 'skipped' ? findScript(fill(run, scope, new Map(given)).text, outcomes[step]) : undefined;
+    const { known } = level;
+    for (const [expression, value] of found?.recovered ?? []) known.set(expression, value);
+    const written = fill(source['working-directory'] ?? level.defaults['working-directory'] ?? '', scope, known);
+    const shell = fill(source.shell ?? level.defaults.shell ?? '', scope, known).text;
+    return {
+      run: templateOf(run, scope, known),
+      env: envOf(source, level),
+      shell: shell || (facts.isInContainer ? 'sh' : undefined),
+      folder: { ...written, text: fromRoot(written.text), shown: fromRoot(written.shown) },
+      began: found?.time,
+      isStandIn: false,
+    };
+  }
+
+  function open(declared: DeclaredStep, step: number, level: Level, depth: number): Part[] {
+    const scope = withEnv(level.scope, declared.env);
+    // A step that a cache spared tonight has its work to do at another commit.
+    const own = declared.if === undefined || /cache-(?:hit|matched)/.test(declared.if) || holds(declared.if, scope);
+    const isDue = own === false || level.isDue === false ? false : level.isDue && own;
+    const mayFail = level.mayFail || holds(declared['continue-on-error'] ?? 'false', scope) !== false;
+    const action = actionOf(declared);
+    const part: Part = { step, declared, name: fill(nameOf(declared), scope).shown.trim(), level: level.name, isDue, mayFail, action, deeds: [], wrote: [] };
+
+    const folder = declared.uses?.startsWith('./') ? fromRoot(declared.uses) : /^\$\/(.*)/.exec(declared.uses ?? '')?.[1];
+    const source = folder === undefined || depth >= DEEPEST ? undefined : (files.read(posix.join(folder, 'action.yml')) ?? files.read(posix.join(folder, 'action.yaml')));
+    const composite = source === undefined ? undefined : parseCompositeAction(source);
+    if (composite && composite.runs.steps.length > 0) {
+      const path = posix.join(root, folder!);
+      const inner = withValues(withInputs(scope, composite.inputs, { given: declared.with, scope }), { 'github.action_path': path });
+      const known = new Map(given);
+      const env = { ...envOf(declared, level), GITHUB_ACTION_PATH: templateOf(path, scope, known) };
+      const below: Level = { name: `${level.name}/${step}:${folder}`, scope: inner, known, env, defaults: {}, isDue, mayFail };
+      return composite.runs.steps.flatMap((one) => open(one, step, below, depth + 1));
+    }
+
+    const withText = { ...declared, with: Object.fromEntries(Object.entries(declared.with).map(([name, value]) => [name, fill(value, scope).shown])) };
+    const standIn = installOf(withText, (file) => files.read(fromRoot(file)) !== undefined);
+    const equivalent = wrappedBy(withText) ?? standIn;
+    if (isCheckout(action) && declared !== ownCheckout(facts) && withText.with.path) clones.push(fromRoot(withText.with.path));
+    if (declared.run === undefined && !equivalent) return [part];
+
+    const script = equivalent
+      ? { ...scriptOf({ ...declared, ...equivalent }, step, { ...level, defaults: {} }, false), isStandIn: standIn !== undefined }
+      : scriptOf(declared, step, level, isDue !== false);
+    const place: Place = { files, clones, folder: locate({ folder: '' }, script.folder.text) };
+    const text = script.run.fill().text.replaceAll(root, '$GITHUB_WORKSPACE');
+    const isShell = !/^(?:python|perl|node|ruby|julia|Rscript)/i.test(script.shell ?? '');
+    const deeds: Deed[] = isShell ? deedsOf(text, place) : [{ line: script.shell!, effect: 'unknown' }];
+    clones.push(...clonesIn(text, place));
+    const others = outcomes.flatMap((outcome, index) => (index !== step && outcome) || []);
+    // What a step in the background or one inside an action wrote cannot be told by GitHub's times.
+    const isAlone = declared.background === undefined && (level.name === '' || script.began !== undefined);
+    return [{ ...part, script, deeds, wrote: isAlone ? filesWrittenBy(traces, script.began, outcomes[step], others) : [] }];
+  }
+
+  // A job's defaults take the place of the workflow's as a whole.
+  const top: Level = { name: '', scope: jobScope(facts), known: new Map(given), env: {}, defaults: (job.defaults ?? workflow.defaults)?.run ?? {}, isDue: true, mayFail: false };
+  return job.steps.slice(0, facts.ownStep).flatMap((declared, step) => open(declared, step, top, 0));
+}
+
+const templatesOf = ({ run, env }: Script) => [run, ...Object.values(env)];
+
+/** The expressions that a part needs and that have no value here. */
+export const missingIn = ({ script }: Part): string[] =>
+  script ? [...new Set([...templatesOf(script).map((template) => template.fill()), script.folder].flatMap(({ missing }) => missing))] : [];
+
+export const holdsSecret = ({ script }: Part): boolean => script !== undefined && templatesOf(script).flatMap(({ source }) => expressionsIn(source)).some(isSecret);

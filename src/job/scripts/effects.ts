@@ -1,0 +1,149 @@
+import { manifestsOf, recognise } from '../../dependencies/ecosystems.ts';
+import { installClientOf, MACHINE_INSTALL, type InstallClient } from '../../dependencies/install-commands.ts';
+import { isTracked, locate, readAt, type Place } from '../files.ts';
+import { KNOWN_COMMANDS, type Effect } from './known-commands.ts';
+import { commandsOf, type Command } from './split.ts';
+import { packageScripts, tasksOf } from './tasks.ts';
+
+/** One thing that a script does. */
+export interface Deed {
+  line: string;
+  /** Which of the script's own commands it is, or comes from. Absent where that cannot be left out by itself. */
+  command?: number;
+  /** It is done by a script or a target that the command calls. */
+  isInner?: boolean;
+  effect: Effect;
+  /** Only a name says so. */
+  isGuess?: boolean;
+  /** For an install: pathspecs of the files that decide what it installs. */
+  manifests?: string[];
+}
+
+const DEEPEST = 4;
+export const UNREPEATABLE: readonly Effect[] = ['publish', 'report', 'start', 'stop', 'create', 'image'];
+export const PACKAGE_FILE = /\.(?:whl|gem|tgz|tar\.gz|deb|rpm|nupkg)\b|\b(?:dist|wheelhouse)\/\S*\*|--find-links[= ](?!http)/;
+const LOOPBACK = /\b(?:localhost|127\.0\.0\.1|0\.0\.0\.0)\b|\[::1\]/;
+const SENDS = / (?:-\w*[dFT]|--data\S*|--form|--json|--upload-file|--post-\w+|(?:-X|--request|--method|-Method)[ =]?(?:POST|PUT|PATCH|DELETE))(?:[ =]|$)/;
+const SHAPES_VENV = /^(?:\S+ -m |uv )?(?:venv|virtualenv|pip[\d.]* uninstall)\b/;
+const COMPILED = /(?:\.pyx|(?:^|\/)(?:meson\.build|CMakeLists\.txt|Cargo\.toml))$/;
+// After these the client holds the install against the lock file, which a checkout sets back.
+const REWRITES_LOCK = /^(?:uv lock|uv sync.* (?:-U|-P|--upgrade|--resolution|--prerelease)|(?:poetry|pdm|bundle|mix|pod) (?:deps\.)?update|(?:yarn|pnpm) (?:add|up|upgrade|update)|\w+ pub (?:up|down)grade|composer (?:require|remove))/;
+
+function transferEffect({ line, isPiped, writes }: Command): Effect {
+  const keepsReply = isPiped || writes.some(({ path }) => path !== '/dev/null') || /^wget| (?:-\w*[oO]|--output|--remote-name|-OutFile)(?! \/dev\/null)\b/.test(line);
+  // A request whose reply nobody reads is made for what it sets off.
+  if (keepsReply && !SENDS.test(line)) return 'tool';
+  return LOOPBACK.test(line) ? 'create' : 'publish';
+}
+
+/** Whether an install also copies or compiles the project itself. */
+function installsProject(client: InstallClient, { words, line }: Command, place: Place, depth: number): boolean {
+  const isLocal = (word: string) => /^(?:\.{1,2}(?:$|[/[])|file:|\$\{?(?:GITHUB_WORKSPACE|PWD))|^[\w-]+\/[\w/-]*(?:\[.*)?$/.test(word) || (PACKAGE_FILE.test(word) && !word.includes('://'));
+  const isOptionValue = (at: number) => /^(?:-[erctC]|--(?:editable|requirement|constraint|prefix|dir|cwd|filter|target|python|project|directory))$/.test(words[at - 1]!);
+  const namesProject = words.some((word, at) => at > 0 && isLocal(word) && !isOptionValue(at));
+  if (['npm', 'pnpm', 'yarn', 'bun'].includes(client)) {
+    const hooks = line.includes('--ignore-scripts') ? undefined : packageScripts(place, ['install', 'postinstall', 'prepare', 'prepublish']);
+    return namesProject || deedsOf(hooks ?? '', place, depth + 1).some(({ effect }) => effect === 'build');
+  }
+  if (!['pip', 'uv', 'poetry'].includes(client)) return false;
+  const listsProject = requirementFiles(words).some((file) => /^\.(?:\[.*)?\s*$/m.test(readAt(place, file) ?? ''));
+  const isEditable = client === 'pip' ? / (?:-\w*e|--editable)\b/.test(line) : !/--no-(?:root|install-project)/.test(line);
+  const compiles = () => [...(place.files.tracked ?? [])].some((path) => COMPILED.test(path)) || /Extension\(|ext_modules/.test(readAt(place, 'setup.py') ?? '');
+  return namesProject || listsProject || line.includes('--no-editable') || (isEditable && compiles());
+}
+
+const requirementFiles = (words: readonly string[]) =>
+  words.filter((_, at) => /^(?:-[rcf]|--requirement|--constraint|--file)$/.test(words[at - 1] ?? ''));
+
+function installDeed(client: InstallClient, command: Command, place: Place, depth: number): Deed {
+  const named = requirementFiles(command.words).flatMap((file) => locate(place, file) || []);
+  const manifests = [...manifestsOf(client), ...named.filter((path) => !path.startsWith('..')).map((path) => `:(literal)${path}`)];
+  const effect = installsProject(client, command, place, depth) ? 'build' : REWRITES_LOCK.test(command.line) ? 'edit' : 'install';
+  return { line: command.line, effect, manifests };
+}
+
+/** What a command that only moves bytes about does to the checkout. */
+function fileEffect({ words, line, writes }: Command, place: Place): Effect | undefined {
+  const operands = words.slice(1).filter((word) => !word.startsWith('-'));
+  const isInPlace = /^(?:sed|perl|yq|ruby)(?: \S+)*? (?:-[a-zA-Z]{0,3}i\S*|--in-?place\S*)(?: |$)/.test(line);
+  const isCopy = /^(?:cp|mv|rsync|install|tar -?\w*c\w*|zip) /.test(line);
+  const teed = line.startsWith('tee ') ? operands.map((path) => ({ path, appends: words.includes('-a') })) : [];
+  const outputs = [...writes, ...teed];
+  const targets = [
+    ...(isInPlace ? operands.slice(1) : /^(?:rm|mv) /.test(line) ? operands : []),
+    ...(isCopy ? operands.slice(-1).filter((path) => /\.\w+$/.test(path)) : []),
+    ...outputs.map(({ path }) => path),
+  ];
+  // With no checkout to ask, a file that is edited in place, or that is a manifest, is taken to be tracked.
+  if (targets.some((path) => isTracked(place, path) ?? (isInPlace || recognise(path) !== undefined))) return 'edit';
+  if (isInPlace && operands.length === 1) return 'edit';
+  const isInWorkspace = (path: string) => locate(place, path) !== undefined;
+  if (isInPlace) return operands.slice(1).some(isInWorkspace) ? 'create' : 'tool';
+  if (outputs.some(({ path, appends }) => appends && isInWorkspace(path) && !/\.log$|^\.\./.test(path))) return 'create';
+  const copiesOut = isCopy || (/^(?:cat|sed|awk|jq|envsubst|tr) /.test(line) && outputs.some(({ path }) => !/GITHUB_|^\/dev\//.test(path)));
+  const sources = /^(?:tar|zip) /.test(line) ? operands.slice(1) : isCopy ? operands.slice(0, -1) : operands;
+  return copiesOut && sources.some((path) => isTracked(place, path) ?? isCopy) ? 'build' : undefined;
+}
+
+function taskDeeds(command: Command, place: Place, depth: number): Deed[] {
+  const { line } = command;
+  const tasks = tasksOf(command, place);
+  if (tasks.length === 0) return [{ line, effect: 'unknown' }];
+  return tasks.flatMap(({ effect, isConventional, body }): Deed[] => {
+    const own = { line, effect, isGuess: !isConventional || UNREPEATABLE.includes(effect) };
+    if (!body || depth >= DEEPEST) return [own];
+    const inner = deedsOf(body.script, { ...place, folder: body.folder }, depth + 1).map((deed) => ({ ...deed, isInner: true }));
+    if (effect === 'unknown') return inner;
+    // What a test starts or builds for itself is its own business.
+    const matters: readonly Effect[] = effect === 'check' ? ['publish', 'report'] : UNREPEATABLE;
+    const isRead = inner.every((deed) => deed.effect !== 'unknown' && !deed.isGuess);
+    return [
+      { ...own, isGuess: own.isGuess && !(effect === 'build' && isRead) },
+      ...inner.filter((deed) => matters.includes(deed.effect) || (effect !== 'check' && deed.effect === 'build')),
+    ];
+  });
+}
+
+function deedsOfCommand(command: Command, place: Place, depth: number): Deed[] {
+  const { line } = command;
+  const just = (effect: Effect) => [{ line, effect }];
+  const [known] = KNOWN_COMMANDS.find(([, pattern]) => pattern.test(line)) ?? [];
+  if (known === 'publish' || known === 'report') return just(known);
+  if (/^(?:curl|wget|Invoke-(?:WebRequest|RestMethod)) /.test(line) && known !== 'none') return just(transferEffect(command));
+  if (command.isInBackground && known !== 'build' && known !== 'check') return just('start');
+  const isPackageInstall = /^(?:gem install|dpkg -i|rpm -[iU]|npm (?:i|install)) /.test(line) && !line.includes('://') && (PACKAGE_FILE.test(line) || / \.$/.test(line));
+  const client = MACHINE_INSTALL.test(line) ? undefined : SHAPES_VENV.test(line) ? 'venv' : installClientOf(line);
+  if (client === 'venv') return [{ line, effect: 'install', manifests: manifestsOf('pip') }];
+  if (client && !/ install(?: -U| --upgrade| -q)*(?: (?:pip|uv|poetry|pipx|tox\S*|nox|hatch))+$/.test(line)) return [installDeed(client, command, place, depth)];
+  if (client || isPackageInstall) return just(client ? 'tool' : 'build');
+  const onFiles = known === undefined || known === 'none' || known === 'tool' ? fileEffect(command, place) : undefined;
+  if (known) return just(onFiles ?? known);
+  if (onFiles && /^(?:perl|ruby|zip|envsubst) /.test(line)) return just(onFiles);
+  return [...taskDeeds(command, place, depth), ...(onFiles ? just(onFiles) : [])];
+}
+
+/** What a script does, also through the project's own scripts and targets that it calls. */
+export function deedsOf(script: string, start: Place, depth = 0): Deed[] {
+  const functions = [...script.matchAll(/^\s*(?:function +)?([\w-]+) *\(\)/gm)].map(([, name]) => name);
+  let place = start;
+  let count = 0;
+  return commandsOf(script).flatMap((command) => {
+    const [program, folder = '~'] = command.words;
+    const number = command.span && count++;
+    if (functions.includes(program)) return [];
+    if (program === 'cd' || program === 'pushd') place = { ...place, folder: /dirname|BASH_SOURCE|rev-parse/.test(folder) ? start.folder : locate(place, folder) };
+    if (program === 'popd' || (program === 'cd' && folder === '-')) place = start;
+    const deeds = deedsOfCommand(command, place, depth);
+    if (command.span && /^\s*(?:(?:>|2>)\S*\s*)*\)/.test(script.slice(command.span.end))) place = start;
+    return deeds.map((deed) => ({ ...deed, command: number }));
+  });
+}
+
+/** The folders, from the repository's root, into which a script clones. */
+export function clonesIn(script: string, place: Place): string[] {
+  return commandsOf(script).flatMap(({ words, line }) => {
+    if (!/^(?:git|gh repo)(?: \S+)*? clone /.test(line)) return [];
+    const last = words.findLast((word, at) => !word.startsWith('-') && !/^(?:-b|--branch|--depth)$/.test(words[at - 1] ?? ''))!;
+    return locate(place, /[:@]/.test(last) ? last.replace(/^.*\/|\.git$/g, '') : last) || [];
+  });
+}

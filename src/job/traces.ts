@@ -1,0 +1,85 @@
+import { EXPRESSION, expressionsIn, isSecret } from './expressions.ts';
+
+/** What became of one step of the workflow tonight. Times are in milliseconds since 1970. */
+export interface Outcome {
+  /** A failure under continue-on-error counts as passed, since that is what GitHub says. */
+  result: 'passed' | 'failed' | 'skipped' | 'running';
+  /** GitHub cuts these to whole seconds. */
+  started?: number;
+  ended?: number;
+}
+
+interface Timed {
+  time: number;
+}
+
+/** What the job's steps have left on the runner. None of it is promised, so all of it may be empty. */
+export interface Traces {
+  /** The script of each `run` step that began, with its expressions filled in, oldest first. */
+  scripts: readonly (Timed & { text: string })[];
+  /** What each step wrote to GITHUB_OUTPUT. */
+  outputs: readonly (Timed & { values: Readonly<Record<string, string>> })[];
+  /** When a step of any kind began. */
+  beginnings: readonly number[];
+  /** The files in the checkout that are not as the commit has them. */
+  written: readonly (Timed & { path: string })[];
+}
+
+export const NO_TRACES: Traces = { scripts: [], outputs: [], beginnings: [], written: [] };
+
+const SECOND = 1000;
+// The files of one step's beginning are written one after another.
+const BEGINNING_TAKES_MS = 20;
+
+const isDuring = ({ time }: Timed, { started = -Infinity, ended = Infinity }: Partial<Outcome> = {}) =>
+  time >= started - SECOND && time < ended + 2 * SECOND;
+
+const normalised = (script: string) => script.replaceAll('\r\n', '\n').trim();
+const escaped = (text: string) => text.replace(/[^\w\s]/g, '\\$&');
+
+/** A step's own script among those that the runner has left. */
+export interface Found extends Timed {
+  /** The values of the expressions that were open. Never a secret's. */
+  recovered: Map<string, string>;
+}
+
+/** Gives each step its script. To be asked in the order of the steps, as each script is given once. */
+export function scriptFinder({ scripts }: Traces) {
+  let left = [...scripts];
+  return (template: string, outcome: Outcome | undefined): Found | undefined => {
+    const open = expressionsIn(template);
+    const literals = normalised(template).split(EXPRESSION).filter((_, at) => at % 2 === 0);
+    const pattern = new RegExp(`^${literals.map(escaped).join('([^]*?)')}$`);
+    const fitting = left.filter((script) => isDuring(script, outcome) && pattern.test(normalised(script.text)));
+    const [script] = fitting;
+    // Any script fits a template that is all expressions.
+    if (!script || (literals.join('').trim() === '' && fitting.length > 1)) return undefined;
+    left = left.filter((other) => other !== script && other.time >= script.time);
+    const values = pattern.exec(normalised(script.text))!.slice(1);
+    // Where one expression ends and the next begins is a guess, so a secret beside them spoils all.
+    const pairs = open.some(isSecret) ? [] : open.map((source, at) => [source, values[at]!] as const);
+    return { time: script.time, recovered: new Map(pairs) };
+  };
+}
+
+/** A step's output, where only one value can be meant. */
+export function outputOf({ outputs }: Traces, name: string, outcome: Outcome | undefined): string | undefined {
+  if (outcome?.result === 'skipped') return '';
+  if (isSecret(name)) return undefined;
+  const own = outputs.filter((file) => isDuring(file, outcome) && Object.hasOwn(file.values, name));
+  const values = new Set(own.map((file) => file.values[name]));
+  return values.size === 1 ? [...values][0] : undefined;
+}
+
+/** The files that were surely written while one step ran. `began` is its script's time, and `others` are the other steps. */
+export function filesWrittenBy(traces: Traces, began: number | undefined, own: Outcome | undefined, others: readonly Outcome[]): string[] {
+  const covers = ({ started, ended }: Outcome, time: number) => started !== undefined && time >= started && time < (ended ?? Infinity) + SECOND;
+  const beginnings = [...traces.beginnings, ...traces.scripts.map(({ time }) => time)];
+  const next = Math.min(...beginnings.filter((time) => began !== undefined && time > began + BEGINNING_TAKES_MS));
+  const nextScript = Math.min(...traces.scripts.map(({ time }) => time).filter((time) => began !== undefined && time > began));
+  const isOwn = (time: number) =>
+    began === undefined
+      ? own !== undefined && covers(own, time) && !others.some((other) => other.result !== 'skipped' && covers(other, time))
+      : time >= began && time < Math.min(next, nextScript, (own?.ended ?? Infinity) + SECOND);
+  return traces.written.filter(({ time }) => isOwn(time)).map(({ path }) => path);
+}
