@@ -32,6 +32,8 @@ export default defineConfig(
   ),
   // Questions reach git and processes through their two ports alone.
   layer(['investigate'], '~(hunt|workspace|report|github|mail|action|cli)/|^(?!\\.)'),
+  // A plan is a function of a workflow's text and of facts that are handed to it.
+  layer(['job'], '~(hunt|workspace|git|report|github|mail|action|cli)/|^node:(fs|child_process)'),
   layer(['hunt'], '~(report|github|mail|action|cli)/|^@(actions|octokit)/'),
   layer(['report'], '~(github|mail|action|cli)/|^node:|^@(actions|octokit)/'),
   layer(['github', 'mail'], '~(action|cli)/'),

@@ -4,7 +4,14 @@ import { stringify } from 'yaml';
 import { CONTEXT_INPUTS } from '../src/action/inputs.ts';
 import { OUTPUTS } from '../src/action/print/outputs.ts';
 import { EXIT_CODE_HELP } from '../src/cli/exit-codes.ts';
-import { actionSchema, deliverySchema, describeOptions, huntSchema, type NamedOption } from '../src/options/schema.ts';
+import {
+  actionSchema,
+  deliverySchema,
+  describeOptions,
+  huntSchema,
+  jobSchema,
+  type NamedOption,
+} from '../src/options/schema.ts';
 
 const formatted = async (text: string, filepath: string) =>
   format(text, { ...(await resolveConfig(filepath)), filepath });
@@ -52,12 +59,11 @@ export function referencePage(): Promise<string> {
 
 \`\`\`yaml
 with:
-  run: npm test
-  setup: npm ci
+  step: Unit tests
   time-limit: 1h30m
 \`\`\`
 
-Only \`run\` is needed, and an empty value means "not given". [Writing inputs](inputs.md) shows the forms that lists,
+The action needs no input, and the command only \`run\`. An empty value means "not given". [Writing inputs](inputs.md) shows the forms that lists,
 commits, dates, paths and patterns may take.
 
 ## The hunt
@@ -66,6 +72,12 @@ The action and the command take the same options. On the command line each is a 
 that takes a list may be repeated, and a switch is turned off with \`--no-narrow\` or \`--narrow false\`.
 
 ${inputTable(describeOptions(huntSchema))}
+
+## The job
+
+Without \`run\`, the action [reads its job](job.md). These overrule its plan.
+
+${inputTable(describeOptions(jobSchema))}
 
 ## Issues and notifications
 
@@ -90,6 +102,7 @@ ${outputs.join('\n')}
 
 \`\`\`text
 firstbad [options] [<good>..<bad>] -- <command...>
+firstbad job <workflow file> <job> [--step <id, name or number>] [--matrix <JSON>] [--json]
 firstbad demo
 \`\`\`
 

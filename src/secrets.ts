@@ -68,6 +68,11 @@ export function createRedactor(secrets: readonly string[], env: NodeJS.ProcessEn
   };
 }
 
+/** Tells a redactor of one more secret. */
+export function learnSecret(redact: Redact, secret = ''): void {
+  for (const line of secret.split('\n')) if (line.trim().length >= SHORTEST_SECRET) redact(`::add-mask::${line}`);
+}
+
 function encodingsOf(secret: string): string[] {
   // Inside a longer base64 text the secret may start at any of three offsets. The edges depend on its neighbours.
   const base64 = [0, 1, 2].map((offset) => {

@@ -11,7 +11,11 @@ import { attempt } from '../../src/workspace/files.ts';
 import { percent, type Section } from './table.ts';
 
 const indexes = z.array(z.int()).default([]);
-const roles = z.object({ must: indexes, never: indexes, together: z.union([z.array(z.array(z.int())), indexes.transform((group) => [group])]).default([]) });
+const roles = z.object({
+  must: indexes,
+  never: indexes,
+  together: z.union([z.array(z.array(z.int())), indexes.transform((group) => [group])]).default([]),
+});
 const labelSchema = roles.extend({
   repo: z.string(),
   commit: z.string(),
@@ -26,7 +30,13 @@ const labelSchema = roles.extend({
 
 type Label = z.output<typeof labelSchema>;
 
-const GRADES = ['Right', 'Declined, though it could be hunted', 'Not right, and says unsure', 'Stale in silence', 'Repeats a never step'] as const;
+const GRADES = [
+  'Right',
+  'Declined, though it could be hunted',
+  'Not right, and says unsure',
+  'Stale in silence',
+  'Repeats a never step',
+] as const;
 
 function filesOf(clones: string, { repo, commit }: Label): Files | undefined {
   const clone = [repo, repo.replace('/', '+'), repo.split('/')[1]!].map((name) => join(clones, name)).find(existsSync);
@@ -39,7 +49,10 @@ function filesOf(clones: string, { repo, commit }: Label): Files | undefined {
 }
 
 function grade(plan: Plan, label: Label): (typeof GRADES)[number] {
-  const levels = [{ ...label, steps: plan.steps }, ...(label.inner ? [{ ...label.inner, steps: plan.steps[label.failed]!.inner ?? [] }] : [])];
+  const levels = [
+    { ...label, steps: plan.steps },
+    ...(label.inner ? [{ ...label.inner, steps: plan.steps[label.failed]!.inner ?? [] }] : []),
+  ];
   const isRun = (step?: Pick<PlannedStep, 'role'>) => step?.role === 'setup' || step?.role === 'test';
   if (!plan.huntable) return GRADES[label.replayable ? 1 : 0];
   if (levels.some(({ never, steps }) => never.some((index) => isRun(steps[index])))) return GRADES[4];
@@ -52,18 +65,33 @@ function grade(plan: Plan, label: Label): (typeof GRADES)[number] {
 }
 
 export const jobs: Section = ({ clones, labels }) => {
-  if (clones === undefined) return [{ header: ['Jobs'], rows: [], note: 'Give --clones, a folder with a clone of each labelled repository.' }];
+  if (clones === undefined)
+    return [{ header: ['Jobs'], rows: [], note: 'Give --clones, a folder with a clone of each labelled repository.' }];
   const all = z.array(labelSchema).parse(JSON.parse(readFileSync(labels, 'utf8')));
   const graded = all.flatMap((label) => {
     const files = filesOf(clones, label);
     if (!files) return [];
     const workflow = parseWorkflow(files.read(label.workflow) ?? '', label.workflow);
-    const plan = planAtDesk(workflow, files, { job: label.job, failed: [String(label.failed + 1)], matrix: label.matrix ?? undefined, inputs: label.caller?.inputs });
-    return { name: `${label.repo} ${label.job}`, grade: grade(plan, label), hasUnsure: plan.huntable && plan.steps.some(({ role }) => role === 'unsure') };
+    const plan = planAtDesk(workflow, files, {
+      job: label.job,
+      failed: [String(label.failed + 1)],
+      matrix: label.matrix ?? undefined,
+      inputs: label.caller?.inputs,
+    });
+    return {
+      name: `${label.repo} ${label.job}`,
+      grade: grade(plan, label),
+      hasUnsure: plan.huntable && plan.steps.some(({ role }) => role === 'unsure'),
+    };
   });
   const rows = GRADES.map((name, index) => {
     const some = graded.filter((one) => one.grade === name);
-    return [name, some.length, percent(some.length / graded.length), index === 0 ? '' : some.map((one) => one.name).join(', ')];
+    return [
+      name,
+      some.length,
+      percent(some.length / graded.length),
+      index === 0 ? '' : some.map((one) => one.name).join(', '),
+    ];
   });
   const note = `${graded.length} of ${all.length} labelled jobs had a clone. ${graded.filter(({ hasUnsure }) => hasUnsure).length} plans have an unsure step.`;
   return [{ header: ['Plan', 'Jobs', 'Share', 'Which'], rows, note }];

@@ -10,14 +10,15 @@ export const CONTEXT_INPUTS = {
   'job-matrix': '${{ toJSON(matrix) }}',
   'job-strategy': '${{ toJSON(strategy) }}',
   'job-status': '${{ job.status }}',
+  'job-context': '${{ toJSON(job) }}',
 };
 
 export const contextInput = (name: keyof typeof CONTEXT_INPUTS): string => core.getInput(name);
 
 export const isGiven = (name: keyof ActionOptions): boolean => core.getInput(name) !== '';
 
-export function readOptions(): ActionOptions {
-  const options = parseOptions(actionSchema, (name) => core.getInput(name));
+export function readOptions(valueOf: (name: string) => string): ActionOptions {
+  const options = parseOptions(actionSchema, valueOf);
   return { ...options, token: options.token ?? (contextInput('workflow-token') || undefined) };
 }
 

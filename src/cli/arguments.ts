@@ -17,7 +17,10 @@ export interface Display {
 }
 
 export type Invocation =
-  { kind: 'hunt'; options: HuntOptions; display: Display } | { kind: 'demo'; display: Display } | { kind: 'job'; argv: string[] } | { kind: 'answered' };
+  | { kind: 'hunt'; options: HuntOptions; display: Display }
+  | { kind: 'demo'; display: Display }
+  | { kind: 'job'; argv: string[] }
+  | { kind: 'answered' };
 
 const EXAMPLES = `Examples:
   firstbad v1.2..HEAD -- npm test

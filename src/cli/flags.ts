@@ -2,6 +2,8 @@ import { Option } from 'commander';
 import type { NamedOption } from '../options/schema.ts';
 
 const COMMAND_DEFAULTS: Record<string, string> = {
+  run: '',
+  mode: 'hunt',
   bad: 'HEAD',
   shell: 'bash -e',
   name: 'the command',

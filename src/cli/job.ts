@@ -30,7 +30,9 @@ function readSource(path: string): string {
   try {
     return readFileSync(path, 'utf8');
   } catch (error) {
-    throw new UserError(`The workflow ${quoted(path)} cannot be read: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}.`);
+    throw new UserError(
+      `The workflow ${quoted(path)} cannot be read: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}.`,
+    );
   }
 }
 
@@ -40,7 +42,11 @@ export async function printPlan(argv: readonly string[]): Promise<void> {
     .description('Prints what a hunt would do with each step of a job. It runs nothing.')
     .argument('<workflow file>')
     .argument('<job>')
-    .option('--step <id, name or number>', 'The step that is supposed to have failed. May be repeated. (default: those that look like tests)', (step, earlier: string[] = []) => [...earlier, step])
+    .option(
+      '--step <id, name or number>',
+      'The step that is supposed to have failed. May be repeated. (default: those that look like tests)',
+      (step, earlier: string[] = []) => [...earlier, step],
+    )
     .option('--matrix <JSON>', 'The values of one leg.')
     .option('--json', 'Print the plan as JSON.')
     .configureOutput({ outputError: () => {} })
@@ -50,13 +56,21 @@ export async function printPlan(argv: readonly string[]): Promise<void> {
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return;
-    throw new UserError(`${error.message.replace(/^error: /, '').replace(/\.$/, '').replace('\n', ' ')}. See firstbad job --help.`);
+    throw new UserError(
+      `${error.message
+        .replace(/^error: /, '')
+        .replace(/\.$/, '')
+        .replace('\n', ' ')}. See firstbad job --help.`,
+    );
   }
   const [path, job] = program.args as [string, string];
   const { step = [], matrix, json } = program.opts<Flags>();
   const workflow = parseWorkflow(readSource(path), path);
   const folder = dirname(resolve(path));
-  const root = /^(.*)[/\\]\.github[/\\]workflows$/.exec(folder)?.[1] ?? (await new Git(folder).ask(['rev-parse', '--show-toplevel'])) ?? folder;
+  const root =
+    /^(.*)[/\\]\.github[/\\]workflows$/.exec(folder)?.[1] ??
+    (await new Git(folder).ask(['rev-parse', '--show-toplevel'])) ??
+    folder;
   const plan = planAtDesk(workflow, await filesIn(new Git(root)), { job, failed: step, matrix: readMatrix(matrix) });
 
   const steps = plan.steps.map(({ number, name, role, why }) => ({ number, name, role, why }));

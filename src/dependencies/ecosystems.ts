@@ -47,7 +47,12 @@ const KINDS = [
   ),
   kind('requirements', PYTHON, ['*requirements*.txt requirements/*.txt', 'pip install -r {}', others.readRequirements]),
   kind('conda', /\b(conda|mamba) env\b/, ['environment.yml environment.yaml', 'conda env update --prune --file {}']),
-  kind('ruby', INSTALLS.bundler, ['Gemfile.lock', 'bundle install', others.readGemfileLock], ['Gemfile', 'bundle install']),
+  kind(
+    'ruby',
+    INSTALLS.bundler,
+    ['Gemfile.lock', 'bundle install', others.readGemfileLock],
+    ['Gemfile', 'bundle install'],
+  ),
   kind(
     'php',
     INSTALLS.composer,
@@ -87,7 +92,11 @@ export const TOOLCHAIN_PATHSPECS = TOOLCHAIN_GLOBS.map(anywhere);
 /** For each client: the families of files that it installs from, and what else has a say in its install. */
 const READ_BY: [clients: InstallClient[], families: string[], more: string][] = [
   [['npm', 'pnpm', 'yarn', 'bun'], ['node'], '.npmrc .yarnrc .yarnrc.yml pnpm-workspace.yaml patches/*.patch'],
-  [['pip', 'uv', 'poetry', 'conda'], ['python', 'requirements', 'conda'], '*constraints*.txt Pipfile pixi.toml pixi.lock'],
+  [
+    ['pip', 'uv', 'poetry', 'conda'],
+    ['python', 'requirements', 'conda'],
+    '*constraints*.txt Pipfile pixi.toml pixi.lock',
+  ],
   [['bundler'], ['ruby'], '*.gemspec *.gemfile *.gemfile.lock'],
   [['composer'], ['php'], ''],
   [['cargo'], ['rust'], ''],

@@ -224,6 +224,10 @@ export interface Pinpoint {
 export interface Finding extends DependencyDetails {
   status: Status;
   commit: string | null;
+  /** The workflow step that failed, where firstbad read the job itself. */
+  step?: string;
+  /** That step's own scripts. */
+  script?: HuntFacts['script'];
   /** Names. Empty where the command as a whole is the failure. */
   tests: string[];
   /** What recognises each of `tests` from night to night, in the same order. */
@@ -294,7 +298,7 @@ export interface HuntFacts {
  * The whole result of a hunt, and the content of the JSON report. Its own fields repeat the first finding: those with a
  * culprit come first, the oldest culprit first among them. Foreign text in it is redacted, not escaped.
  */
-export interface Report extends HuntFacts, Finding {
+export interface Report extends HuntFacts, Omit<Finding, 'script'> {
   findings: Finding[];
 }
 
@@ -309,5 +313,5 @@ const MOST_EXCUSED = 1000;
 
 export function assembleReport(facts: Omit<HuntFacts, 'excused'>, findings: Finding[], front = findings[0]!): Report {
   const excused = findings.flatMap((finding) => (finding === front ? [] : finding.tests)).slice(0, MOST_EXCUSED);
-  return { ...facts, ...front, excused, findings };
+  return { ...facts, ...front, script: front.script ?? facts.script, excused, findings };
 }

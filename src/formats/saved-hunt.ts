@@ -27,6 +27,8 @@ const currentSchema = common.extend({
   tests: testIds,
   /** Those of them whose results the runs still hold. */
   witnesses: testIds,
+  /** Fingerprints of the workflow steps that failed, where firstbad read the job itself. */
+  steps: z.array(z.string().max(64)).max(1000).optional(),
   /** The culprit was found with the test carried into older commits. */
   carried: z.boolean().optional(),
   dependency: z

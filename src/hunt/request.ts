@@ -2,6 +2,7 @@ import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { GitSettings } from '../git/git.ts';
 import type { NightRecord } from '../investigate/night-record.ts';
 import type { HuntOptions } from '../options/schema.ts';
+import type { JobSteps } from '../probe/job-steps.ts';
 import type { Redact } from '../secrets.ts';
 import type { Observer } from './observer.ts';
 import type { Reported } from './report/compile.ts';
@@ -29,6 +30,10 @@ export interface HuntRequest {
   lookAgain?: () => Promise<EarlierHunt[] | undefined>;
   /** The names of the job's steps that may depend on the source, and whose product stays tonight's at every commit. */
   unsureSteps?: string[];
+  /** The job's own steps. `run` and `setup` then hold only what may be shown of them. */
+  steps?: JobSteps;
+  /** The job's scripts, which tell with what flags it installed. */
+  jobScripts?: string;
 }
 
 export type HuntResult =

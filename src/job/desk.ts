@@ -3,6 +3,8 @@ import { readLines } from '../options/lists.ts';
 import { stepsCalled } from './choose.ts';
 import { fill } from './expressions.ts';
 import type { Files } from './files.ts';
+import type { JobFacts } from './job.ts';
+import { rootOf } from './parts.ts';
 import { planJob, readJob, type Plan } from './plan.ts';
 import { NOTHING_KNOWN, withInputs, withValues } from './scope.ts';
 import { NO_TRACES } from './traces.ts';
@@ -22,26 +24,39 @@ const WORKSPACE = '/workspace';
 /** The plan for a scheduled run that is only supposed. */
 export function planAtDesk(workflow: Workflow, files: Files, { job: key, failed, matrix, inputs }: Supposition): Plan {
   const keys = Object.keys(workflow.jobs);
-  const job = workflow.jobs[keys.find((one) => one === key) ?? keys.find((one) => workflow.jobs[one]!.name === key) ?? ''];
-  if (!job) throw new UserError(`job: ${quoted(key)} is not in the workflow. There are: ${keys.map(quoted).join(', ')}.`);
-  if (job.uses !== undefined) throw new UserError(`job: ${quoted(key)} calls ${quoted(job.uses)}. Give that workflow and a job of its own.`);
+  const job =
+    workflow.jobs[keys.find((one) => one === key) ?? keys.find((one) => workflow.jobs[one]!.name === key) ?? ''];
+  if (!job)
+    throw new UserError(`job: ${quoted(key)} is not in the workflow. There are: ${keys.map(quoted).join(', ')}.`);
+  if (job.uses !== undefined)
+    throw new UserError(`job: ${quoted(key)} calls ${quoted(job.uses)}. Give that workflow and a job of its own.`);
 
   const run = withValues(NOTHING_KNOWN, {
     matrix,
     'github.event_name': 'schedule',
+    'github.event.inputs': {},
+    ...(Object.keys(workflow.on.workflow_call.inputs).length === 0 && { inputs: {} }),
     'github.workspace': WORKSPACE,
     'runner.temp': '/tmp',
   });
   const tokens = withValues(run, { 'github.token': '', 'secrets.GITHUB_TOKEN': '' }, true);
   const called = inputs ? withInputs(tokens, workflow.on.workflow_call.inputs, { given: inputs, scope: run }) : tokens;
   const labels = fill(JSON.stringify(job['runs-on'] ?? ''), called);
-  const os = labels.missing.length > 0 ? undefined : /windows/i.test(labels.text) ? 'Windows' : /mac/i.test(labels.text) ? 'macOS' : 'Linux';
+  const os =
+    labels.missing.length > 0
+      ? undefined
+      : /windows/i.test(labels.text)
+        ? 'Windows'
+        : /mac/i.test(labels.text)
+          ? 'macOS'
+          : 'Linux';
   const ownStep = findOwnStep(job.steps);
-  const read = readJob({
-    ...{ workflow, job, filesAt: () => files, ownStep, workspace: WORKSPACE, outcomes: [], traces: NO_TRACES },
+  const facts: JobFacts = {
+    ...{ workflow, job, ownStep, workspace: WORKSPACE, outcomes: [], traces: NO_TRACES },
     scope: withValues(called, { 'runner.os': os }),
     isInContainer: job.container !== undefined,
-  });
+  };
+  const read = readJob(facts, { root: rootOf(facts), files });
 
   const given = job.steps[ownStep ?? -1]?.with ?? {};
   const listed = (input: string) => (given[input] ? readLines(String)(fill(given[input], called).text) : undefined);

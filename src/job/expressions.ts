@@ -141,6 +141,8 @@ export function holds(condition: string, scope: Scope): boolean | undefined {
 }
 
 /** An output with such a name is as secret as a secret. */
-export const isSecret = (expression: string): boolean => /\bsecrets\b|token|passw|secret|credential|[_-]key\b/i.test(expression);
+export const isSecret = (expression: string): boolean =>
+  /\bsecrets\b|token|passw|secret|credential|[_-]key\b/i.test(expression);
 
-export const expressionsIn = (template: string): string[] => [...template.matchAll(EXPRESSION)].map(([, source]) => source!.trim());
+export const expressionsIn = (template: string): string[] =>
+  [...template.matchAll(EXPRESSION)].map(([, source]) => source!.trim());

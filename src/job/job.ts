@@ -1,5 +1,5 @@
 import type { Scope } from './expressions.ts';
-import type { Files } from './files.ts';
+import { givenBy } from './scope.ts';
 import type { Outcome, Traces } from './traces.ts';
 import type { Workflow, WorkflowJob } from './workflow.ts';
 
@@ -13,8 +13,6 @@ export interface JobFacts {
   environment?: Readonly<Record<string, string | undefined>>;
   /** The workspace's own path. */
   workspace: string;
-  /** The checkout at a path. */
-  filesAt: (root: string) => Files;
   ownStep: number | undefined;
   /** Empty where GitHub could not be asked. */
   outcomes: readonly (Outcome | undefined)[];
@@ -28,3 +26,15 @@ export const inheritedEnv = ({ workflow, job, ownStep }: JobFacts): Record<strin
   ...job.env,
   ...job.steps[ownStep ?? -1]?.env,
 });
+
+const RESULTS: Record<string, Outcome['result']> = { success: 'passed', failure: 'failed', skipped: 'skipped' };
+
+/** Only the workflow can tell what became of a step under continue-on-error, as `UNIT: ${{ steps.unit.outcome }}` does. */
+export function withToldOutcomes(facts: JobFacts): JobFacts {
+  const given = givenBy(inheritedEnv(facts), facts.environment ?? {});
+  const outcomes = facts.job.steps.map(({ id }, index) => {
+    const result = RESULTS[given[`steps.${id}.outcome`] ?? ''];
+    return result ? { ...facts.outcomes[index], result, isTold: true } : facts.outcomes[index];
+  });
+  return { ...facts, outcomes };
+}

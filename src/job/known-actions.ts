@@ -11,18 +11,25 @@ const oneLine = (...words: (string | undefined)[]) => words.filter(Boolean).join
 /** Actions that only wrap a command. Each gives no `run` where it was given no command. */
 const WRAPPERS: [action: RegExp, (inputs: Inputs) => Equivalent][] = [
   // Without the retries, since firstbad repeats a run by itself where that tells something.
-  [/^(?:nick-(?:fields|invision)\/retry|wandalen\/wretry\.action(?:\/main)?)$/, (inputs) => ({ run: inputs.command, shell: inputs.shell, 'working-directory': inputs.current_path })],
+  [
+    /^(?:nick-(?:fields|invision)\/retry|wandalen\/wretry\.action(?:\/main)?)$/,
+    (inputs) => ({ run: inputs.command, shell: inputs.shell, 'working-directory': inputs.current_path }),
+  ],
   [
     /^(?:coactions\/setup-xvfb|gabrielbb\/xvfb-action|aganders3\/headless-gui)$/,
     ({ run, options, 'working-directory': folder }) => ({
-      run: run?.trim().replace(/(?<!\\\n)^(?=[ \t]*[^\s#])/gm, () => `${oneLine('xvfb-run -a', options && `-s ${quote(options)}`)} `),
+      run: run
+        ?.trim()
+        .replace(/(?<!\\\n)^(?=[ \t]*[^\s#])/gm, () => `${oneLine('xvfb-run -a', options && `-s ${quote(options)}`)} `),
       'working-directory': folder,
     }),
   ],
   [
     /^(?:gradle\/gradle-build-action|gradle\/actions\/setup-gradle|eskatos\/gradle-command-action|burrunan\/gradle-cache-action)$/,
     (inputs) => ({
-      run: inputs.arguments && oneLine((inputs['gradle-version'] ?? 'wrapper') === 'wrapper' ? './gradlew' : 'gradle', inputs.arguments),
+      run:
+        inputs.arguments &&
+        oneLine((inputs['gradle-version'] ?? 'wrapper') === 'wrapper' ? './gradlew' : 'gradle', inputs.arguments),
       'working-directory': inputs['build-root-directory'],
     }),
   ],
@@ -45,11 +52,19 @@ const NODE_INSTALLS = [
 const INSTALLERS: [action: RegExp, (inputs: Inputs, has: (file: string) => boolean) => string | false | undefined][] = [
   [/^ruby\/setup-ruby$/, (inputs) => inputs['bundler-cache'] === 'true' && 'bundle install'],
   [/^pnpm\/action-setup$/, (inputs) => inputs.run_install === 'true' && 'pnpm install'],
-  [/^bahmutov\/npm-install$/, (inputs, has) => inputs['install-command'] ?? NODE_INSTALLS.find(([lock]) => has(lock))?.[1] ?? 'npm install'],
+  [
+    /^bahmutov\/npm-install$/,
+    (inputs, has) => inputs['install-command'] ?? NODE_INSTALLS.find(([lock]) => has(lock))?.[1] ?? 'npm install',
+  ],
   [
     /^ramsey\/composer-install$/,
     ({ 'dependency-versions': versions = 'locked', 'composer-options': options }) =>
-      oneLine('composer', { highest: 'update', lowest: 'update --prefer-lowest --prefer-stable' }[versions] ?? 'install', '--no-interaction', options),
+      oneLine(
+        'composer',
+        { highest: 'update', lowest: 'update --prefer-lowest --prefer-stable' }[versions] ?? 'install',
+        '--no-interaction',
+        options,
+      ),
   ],
 ];
 
@@ -60,7 +75,9 @@ export function wrappedBy(step: DeclaredStep): Equivalent | undefined {
 
 export function installOf(step: DeclaredStep, has: (file: string) => boolean): Equivalent | undefined {
   const folder = step.with['working-directory'];
-  const run = INSTALLERS.find(([action]) => action.test(actionOf(step)))?.[1](step.with, (file) => has(`${folder ?? '.'}/${file}`));
+  const run = INSTALLERS.find(([action]) => action.test(actionOf(step)))?.[1](step.with, (file) =>
+    has(`${folder ?? '.'}/${file}`),
+  );
   return run ? { run, 'working-directory': folder } : undefined;
 }
 
@@ -70,13 +87,19 @@ export const downloadsBuild = (action: string): boolean => /download-(?:workflow
 
 /** It runs commands on another machine, which has its own copy of the files. */
 export const runsElsewhere = (action: string): boolean =>
-  /^(?:vmactions\/|cross-platform-actions\/|docker:\/\/)|run-on-arch|emulator-runner|docker-run|ssh-action|devcontainers\/ci/.test(action);
+  /^(?:vmactions\/|cross-platform-actions\/|docker:\/\/)|run-on-arch|emulator-runner|docker-run|ssh-action|devcontainers\/ci/.test(
+    action,
+  );
 
 /** It makes something from the source, in a way that cannot be repeated from outside. */
 export const buildsSource = (action: string): boolean =>
   runsElsewhere(action) ||
-  (/build|compile|maturin|cmake-action|run-cmake|bake-action|pip-action|goreleaser/.test(action.replace(/^[^/]*/, '')) &&
+  (/build|compile|maturin|cmake-action|run-cmake|bake-action|pip-action|goreleaser/.test(
+    action.replace(/^[^/]*/, ''),
+  ) &&
     !/setup|install|cache|^gradle\/|build-?tools|free|space/.test(action));
 
 export const givesCloudAccess = (action: string): boolean =>
-  /configure-aws-credentials|^google-github-actions\/auth|^azure\/(?:login|k8s-set-context)|vault-action|^docker\/login-action|ecr-login|ssh-agent|action-doctl/.test(action);
+  /configure-aws-credentials|^google-github-actions\/auth|^azure\/(?:login|k8s-set-context)|vault-action|^docker\/login-action|ecr-login|ssh-agent|action-doctl/.test(
+    action,
+  );

@@ -21,7 +21,8 @@ function ownStep({ job, ownStep: index }: JobFacts, ...lines: string[]): string 
   return [`- uses: ${uses}`, '  if: ${{ !cancelled() }}', ...lines.map((line) => `  ${line}`)].join('\n');
 }
 
-const giving = (facts: JobFacts, ...inputs: string[]) => ownStep(facts, 'with:', ...inputs.map((input) => `  ${input}`));
+const giving = (facts: JobFacts, ...inputs: string[]) =>
+  ownStep(facts, 'with:', ...inputs.map((input) => `  ${input}`));
 
 /** firstbad's step with these expressions in its `env`, each under the name that one of the parts has for it. */
 export function givingValues(facts: JobFacts, parts: readonly Part[], expressions: readonly string[]): string {
@@ -29,9 +30,31 @@ export function givingValues(facts: JobFacts, parts: readonly Part[], expression
   const lines = [...new Set(expressions)].map((expression) => {
     const value = `\${{ ${expression} }}`;
     const name = variables.find(([, { source }]) => source.replace(/\s/g, '') === value.replace(/\s/g, ''))?.[0];
-    return `  ${name ?? expression.replace(/^(?:secrets|vars)\./, '').replace(/\W+/g, '_').toUpperCase()}: ${value}`;
+    return `  ${
+      name ??
+      expression
+        .replace(/^(?:secrets|vars)\./, '')
+        .replace(/\W+/g, '_')
+        .toUpperCase()
+    }: ${value}`;
   });
   return ownStep(facts, 'env:', ...lines);
+}
+
+/** The lines with which firstbad learns how steps under continue-on-error went. */
+export function tellingOutcomes(facts: JobFacts, steps: readonly number[]): string {
+  const ids = steps.map((step) => facts.job.steps[step]!.id ?? `step${step + 1}`);
+  const unnamed = steps.flatMap((step, at) =>
+    facts.job.steps[step]!.id ? [] : `# Step ${step + 1} needs "id: ${ids[at]}".`,
+  );
+  return [
+    ...unnamed,
+    givingValues(
+      facts,
+      [],
+      ids.map((id) => `steps.${id}.outcome`),
+    ),
+  ].join('\n');
 }
 
 export const lackOfValues = (facts: JobFacts, parts: readonly Part[], missing: readonly string[]): Obstacle => ({
@@ -43,21 +66,35 @@ export const lackOfValues = (facts: JobFacts, parts: readonly Part[], missing: r
 function inStepItself(test: Part, facts: JobFacts, isNamed: boolean): Obstacle | undefined {
   const giveRun = giving(facts, 'run: your-test-command');
   if (runsElsewhere(test.action) || /^(?:cpa\.sh|\w*bsd|solaris|omnios) /.test(test.script?.shell ?? ''))
-    return { why: 'It runs in a virtual machine or a container of its own, which firstbad cannot enter.', mend: giveRun };
+    return {
+      why: 'It runs in a virtual machine or a container of its own, which firstbad cannot enter.',
+      mend: giveRun,
+    };
   if (!test.script) return { why: 'It is an action, and firstbad can only run commands again.', mend: giveRun };
   if (isNamed) return undefined;
 
   const step = facts.job.steps[test.step]!;
-  const mend = giving(facts, `step: ${quotedForYaml(step.id ?? step.name ?? String(test.step + 1))} # only if it is safe to run many times`);
+  const mend = giving(
+    facts,
+    `step: ${quotedForYaml(step.id ?? step.name ?? String(test.step + 1))} # only if it is safe to run many times`,
+  );
   const isKnownTest = test.deeds.some(({ effect, isGuess }) => effect === 'check' && !isGuess);
   const isMixed = (command: number) => test.deeds.some((deed) => deed.command === command && deed.effect !== 'report');
-  const sends = test.deeds.some(({ effect, isInner, command }) => effect === 'publish' || (effect === 'report' && (isInner || command === undefined || isMixed(command))));
+  const sends = test.deeds.some(
+    ({ effect, isInner, command }) =>
+      effect === 'publish' || (effect === 'report' && (isInner || command === undefined || isMixed(command))),
+  );
   if (sends || (effectByName(test) === 'publish' && !isKnownTest))
     return { why: 'It publishes, deploys or sends something, which must not happen at old commits.', mend };
   if (does(test, 'check', 'build', 'install', 'edit', 'unknown', 'image')) return undefined;
   if (does(test, 'report')) return { why: 'It uploads a report, which must not happen at old commits.', mend };
-  if (does(test, 'start', 'stop') ?? test.deeds.find(({ effect, line }) => effect === 'create' && !/^(?:curl|wget|node|python|echo)/.test(line)))
-    return effectByName(test) === 'check' ? undefined : { why: 'It starts or creates something, which must not happen twice.', mend };
+  if (
+    does(test, 'start', 'stop') ??
+    test.deeds.find(({ effect, line }) => effect === 'create' && !/^(?:curl|wget|node|python|echo)/.test(line))
+  )
+    return effectByName(test) === 'check'
+      ? undefined
+      : { why: 'It starts or creates something, which must not happen twice.', mend };
   const installsTools = test.deeds.some(({ line }) => MACHINE_INSTALL.test(line));
   return installsTools ? { why: 'It installs tools for the machine, which no commit decides.', mend } : undefined;
 }
@@ -66,13 +103,29 @@ function inStepItself(test: Part, facts: JobFacts, isNamed: boolean): Obstacle |
 function inWhatIsTested(test: Part, earlier: readonly Part[], facts: JobFacts): Obstacle | undefined {
   const mend = giving(facts, 'setup: your-build-command # builds and installs what the test uses');
   const download = earlier.findIndex(({ action }) => downloadsBuild(action));
-  const builds = [...earlier, test].slice(download + 1).flatMap(({ deeds }) => deeds.filter(({ effect }) => effect === 'build'));
-  const installsDownload = builds[0] !== undefined && /\b(?:install|i|add|dpkg|rpm)\b/.test(builds[0].line) && PACKAGE_FILE.test(builds[0].line);
+  const builds = [...earlier, test]
+    .slice(download + 1)
+    .flatMap(({ deeds }) => deeds.filter(({ effect }) => effect === 'build'));
+  const installsDownload =
+    builds[0] !== undefined &&
+    /\b(?:install|i|add|dpkg|rpm)\b/.test(builds[0].line) &&
+    PACKAGE_FILE.test(builds[0].line);
   if (download >= 0 && (installsDownload || !earlier.some(({ action }) => isCheckout(action))))
     return { why: "It tests a package that another job built, which would be tonight's at every commit.", mend };
-  const hasImage = earlier.some((part) => part.deeds.some(({ effect, isGuess }) => effect === 'image' && !isGuess) || /build-push|bake-action/.test(part.action));
-  const runsImage = test.deeds.some(({ line }) => /^(?:docker|podman) run (?!.*(?:-v|--volume|--mount)[ =])/.test(line));
-  if (hasImage && runsImage && !does(test, 'check') && !test.deeds.some(({ effect, isGuess }) => effect === 'image' && !isGuess))
+  const hasImage = earlier.some(
+    (part) =>
+      part.deeds.some(({ effect, isGuess }) => effect === 'image' && !isGuess) ||
+      /build-push|bake-action/.test(part.action),
+  );
+  const runsImage = test.deeds.some(({ line }) =>
+    /^(?:docker|podman) run (?!.*(?:-v|--volume|--mount)[ =])/.test(line),
+  );
+  if (
+    hasImage &&
+    runsImage &&
+    !does(test, 'check') &&
+    !test.deeds.some(({ effect, isGuess }) => effect === 'image' && !isGuess)
+  )
     return { why: "It runs an image that an earlier step built, which would be tonight's at every commit.", mend };
   return undefined;
 }
@@ -87,9 +140,18 @@ export interface Surroundings {
   hasOwnSetup: boolean;
 }
 
-export function obstacleTo(test: Part, facts: JobFacts, { earlier, later, isNamed, hasOwnSetup }: Surroundings): Obstacle | undefined {
-  const startsServer = (part: Part) => part.declared.background !== undefined || does(part, 'start', 'unknown', 'image') || /docker|compose|supercharge|kind/.test(part.action);
-  const stopsServer = (part: Part) => part.declared.cancel !== undefined || (does(part, 'stop') ?? (does(part, 'unknown') && effectByName(part) === 'stop'));
+export function obstacleTo(
+  test: Part,
+  facts: JobFacts,
+  { earlier, later, isNamed, hasOwnSetup }: Surroundings,
+): Obstacle | undefined {
+  const startsServer = (part: Part) =>
+    part.declared.background !== undefined ||
+    does(part, 'start', 'unknown', 'image') ||
+    /docker|compose|supercharge|kind/.test(part.action);
+  const stopsServer = (part: Part) =>
+    part.declared.cancel !== undefined ||
+    (does(part, 'stop') ?? (does(part, 'unknown') && effectByName(part) === 'stop'));
   const stop = earlier.some(startsServer) ? later.find(stopsServer) : undefined;
   const moved = stop && `${ownStep(facts)}\n- name: ${quotedForYaml(stop.name)} # after firstbad`;
   return (

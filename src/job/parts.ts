@@ -66,13 +66,18 @@ const DEEPEST = 9;
 
 /** A path that is absolute on any system, or else from `folder`. It has forward slashes and none at the end. */
 const within = (folder: string, path: string) =>
-  posix.join(...[/^(?:[/\\]|\w:)/.test(path) ? '' : folder, path].map((part) => part.replaceAll('\\', '/'))).replace(/(?<=.)\/$/, '');
+  posix
+    .join(...[/^(?:[/\\]|\w:)/.test(path) ? '' : folder, path].map((part) => part.replaceAll('\\', '/')))
+    .replace(/(?<=.)\/$/, '');
 
 /** The checkout step of the job's own repository. */
 function ownCheckout({ job, scope }: JobFacts): DeclaredStep | undefined {
   const checkouts = job.steps.filter((step) => isCheckout(actionOf(step)));
   const own = fill('${{ github.repository }}', scope).text.toLowerCase();
-  return checkouts.find(({ with: { repository } }) => !repository || fill(repository, scope).text.toLowerCase() === own) ?? checkouts[0];
+  return (
+    checkouts.find(({ with: { repository } }) => !repository || fill(repository, scope).text.toLowerCase() === own) ??
+    checkouts[0]
+  );
 }
 
 /** The repository's own path. */
@@ -88,12 +93,16 @@ export function jobScope(facts: JobFacts): Scope {
   const ofSteps: Scope = (path) => {
     const [context, id, field, name] = path;
     const outcome = outcomes[job.steps.findIndex((step) => step.id?.toLowerCase() === id?.toLowerCase())];
-    const conclusion = outcome && { passed: 'success', failed: 'failure', skipped: 'skipped', running: '' }[outcome.result];
-    const value = context !== 'steps' ? undefined : field === 'outputs' ? name && outputOf(traces, name, outcome) : conclusion;
+    const conclusion =
+      outcome && { passed: 'success', failed: 'failure', skipped: 'skipped', running: '' }[outcome.result];
+    const value =
+      context !== 'steps' ? undefined : field === 'outputs' ? name && outputOf(traces, name, outcome) : conclusion;
     return value === undefined ? NOTHING_KNOWN(path) : { value, isPrivate: field === 'outputs' };
   };
   const scope = either(facts.scope, either(given, ofSteps));
-  return environment ? withEnvironment(scope, declared, environment) : withEnv(withEnv(scope, facts.workflow.env), job.env);
+  return environment
+    ? withEnvironment(scope, declared, environment)
+    : withEnv(withEnv(scope, facts.workflow.env), job.env);
 }
 
 /** The steps before firstbad's own, each as the runner saw it, with local composite actions opened. */
@@ -107,13 +116,19 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
 
   function envOf({ env }: DeclaredStep, level: Level): Record<string, Template> {
     const own = Object.entries(env).filter(([name, source]) => inherited[name] !== source || name in level.env);
-    return { ...level.env, ...Object.fromEntries(own.map(([name, source]) => [name, templateOf(source, level.scope, level.known)])) };
+    return {
+      ...level.env,
+      ...Object.fromEntries(own.map(([name, source]) => [name, templateOf(source, level.scope, level.known)])),
+    };
   }
 
   function scriptOf(source: DeclaredStep, step: number, level: Level, isRun: boolean): Script {
     const scope = withEnv(level.scope, source.env);
     const run = source.run!;
-    const found = isRun && outcomes[step]?.result !== 'skipped' ? findScript(fill(run, scope, new Map(given)).text, outcomes[step]) : undefined;
+    const found =
+      isRun && outcomes[step]?.result !== 'skipped'
+        ? findScript(fill(run, scope, new Map(given)).text, outcomes[step])
+        : undefined;
     const { known } = level;
     for (const [expression, value] of found?.recovered ?? []) known.set(expression, value);
     const written = fill(source['working-directory'] ?? level.defaults['working-directory'] ?? '', scope, known);
@@ -135,28 +150,60 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
     const isDue = own === false || level.isDue === false ? false : level.isDue && own;
     const mayFail = level.mayFail || holds(declared['continue-on-error'] ?? 'false', scope) !== false;
     const action = actionOf(declared);
-    const part: Part = { step, declared, name: fill(nameOf(declared), scope).shown.trim(), level: level.name, isDue, mayFail, action, deeds: [], wrote: [] };
+    const part: Part = {
+      step,
+      declared,
+      name: fill(nameOf(declared), scope).shown.trim(),
+      level: level.name,
+      isDue,
+      mayFail,
+      action,
+      deeds: [],
+      wrote: [],
+    };
 
-    const folder = declared.uses?.startsWith('./') ? fromRoot(declared.uses) : /^\$\/(.*)/.exec(declared.uses ?? '')?.[1];
-    const source = folder === undefined || depth >= DEEPEST ? undefined : (files.read(posix.join(folder, 'action.yml')) ?? files.read(posix.join(folder, 'action.yaml')));
+    const folder = declared.uses?.startsWith('./')
+      ? fromRoot(declared.uses)
+      : /^\$\/(.*)/.exec(declared.uses ?? '')?.[1];
+    const source =
+      folder === undefined || depth >= DEEPEST
+        ? undefined
+        : (files.read(posix.join(folder, 'action.yml')) ?? files.read(posix.join(folder, 'action.yaml')));
     const composite = source === undefined ? undefined : parseCompositeAction(source);
     if (composite && composite.runs.steps.length > 0) {
       const path = posix.join(root, folder!);
-      const inner = withValues(withInputs(scope, composite.inputs, { given: declared.with, scope }), { 'github.action_path': path });
+      const inner = withValues(withInputs(scope, composite.inputs, { given: declared.with, scope }), {
+        'github.action_path': path,
+      });
       const known = new Map(given);
       const env = { ...envOf(declared, level), GITHUB_ACTION_PATH: templateOf(path, scope, known) };
-      const below: Level = { name: `${level.name}/${step}:${folder}`, scope: inner, known, env, defaults: {}, isDue, mayFail };
+      const below: Level = {
+        name: `${level.name}/${step}:${folder}`,
+        scope: inner,
+        known,
+        env,
+        defaults: {},
+        isDue,
+        mayFail,
+      };
       return composite.runs.steps.flatMap((one) => open(one, step, below, depth + 1));
     }
 
-    const withText = { ...declared, with: Object.fromEntries(Object.entries(declared.with).map(([name, value]) => [name, fill(value, scope).shown])) };
+    const withText = {
+      ...declared,
+      with: Object.fromEntries(Object.entries(declared.with).map(([name, value]) => [name, fill(value, scope).shown])),
+    };
     const standIn = installOf(withText, (file) => files.read(fromRoot(file)) !== undefined);
     const equivalent = wrappedBy(withText) ?? standIn;
-    if (isCheckout(action) && declared !== ownCheckout(facts) && withText.with.path) clones.push(fromRoot(withText.with.path));
+    if (isCheckout(action) && declared !== ownCheckout(facts) && withText.with.path)
+      clones.push(fromRoot(withText.with.path));
     if (declared.run === undefined && !equivalent) return [part];
 
     const script = equivalent
-      ? { ...scriptOf({ ...declared, ...equivalent }, step, { ...level, defaults: {} }, false), isStandIn: standIn !== undefined }
+      ? {
+          ...scriptOf({ ...declared, ...equivalent }, step, { ...level, defaults: {} }, false),
+          isStandIn: standIn !== undefined,
+        }
       : scriptOf(declared, step, level, isDue !== false);
     const place: Place = { files, clones, folder: locate({ folder: '' }, script.folder.text) };
     const text = script.run.fill().text.replaceAll(root, '$GITHUB_WORKSPACE');
@@ -166,11 +213,21 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
     const others = outcomes.flatMap((outcome, index) => (index !== step && outcome) || []);
     // What a step in the background or one inside an action wrote cannot be told by GitHub's times.
     const isAlone = declared.background === undefined && (level.name === '' || script.began !== undefined);
-    return [{ ...part, script, deeds, wrote: isAlone ? filesWrittenBy(traces, script.began, outcomes[step], others) : [] }];
+    return [
+      { ...part, script, deeds, wrote: isAlone ? filesWrittenBy(traces, script.began, outcomes[step], others) : [] },
+    ];
   }
 
   // A job's defaults take the place of the workflow's as a whole.
-  const top: Level = { name: '', scope: jobScope(facts), known: new Map(given), env: {}, defaults: (job.defaults ?? workflow.defaults)?.run ?? {}, isDue: true, mayFail: false };
+  const top: Level = {
+    name: '',
+    scope: jobScope(facts),
+    known: new Map(given),
+    env: {},
+    defaults: (job.defaults ?? workflow.defaults)?.run ?? {},
+    isDue: true,
+    mayFail: false,
+  };
   return job.steps.slice(0, facts.ownStep).flatMap((declared, step) => open(declared, step, top, 0));
 }
 
@@ -178,6 +235,16 @@ const templatesOf = ({ run, env }: Script) => [run, ...Object.values(env)];
 
 /** The expressions that a part needs and that have no value here. */
 export const missingIn = ({ script }: Part): string[] =>
-  script ? [...new Set([...templatesOf(script).map((template) => template.fill()), script.folder].flatMap(({ missing }) => missing))] : [];
+  script
+    ? [
+        ...new Set(
+          [...templatesOf(script).map((template) => template.fill()), script.folder].flatMap(({ missing }) => missing),
+        ),
+      ]
+    : [];
 
-export const holdsSecret = ({ script }: Part): boolean => script !== undefined && templatesOf(script).flatMap(({ source }) => expressionsIn(source)).some(isSecret);
+export const holdsSecret = ({ script }: Part): boolean =>
+  script !== undefined &&
+  templatesOf(script)
+    .flatMap(({ source }) => expressionsIn(source))
+    .some(isSecret);

@@ -5,7 +5,7 @@ import type { Files } from './files.ts';
 import { inheritedEnv, type JobFacts } from './job.ts';
 import { givesCloudAccess } from './known-actions.ts';
 import { givingValues, lackOfValues, obstacleTo, type Obstacle } from './obstacles.ts';
-import { jobScope, missingIn, partsOf, rootOf, type Part } from './parts.ts';
+import { jobScope, missingIn, partsOf, type Part } from './parts.ts';
 import { castEarlier, does, manifestsIn, onlyInstalls, startsOwnServer, type Casting, type Role } from './roles.ts';
 import { nameOf } from './workflow.ts';
 
@@ -16,6 +16,8 @@ export interface Wishes {
   setupSteps?: readonly string[];
   /** The input `setup` takes the place of the job's own steps. */
   hasSetup?: boolean;
+  /** The runner says that no step has failed. */
+  isGreen?: boolean;
   /** The steps to hunt whatever became of them tonight, as for a re-bisect. With none, the likely ones. */
   regardless?: readonly number[];
 }
@@ -57,17 +59,23 @@ export interface ReadJob extends JobFacts {
   names: string[];
 }
 
-const CLOUD_VARIABLE = /^(?:AWS_(?:SECRET_)?ACCESS_KEY|AZURE_(?:CLIENT_SECRET|CREDENTIALS)|ARM_CLIENT_SECRET|GOOGLE_(?:APPLICATION_)?CREDENTIALS|KUBE_?CONFIG|(?:CLOUDFLARE|FLY|HEROKU|VERCEL|NETLIFY|DIGITALOCEAN)_\w*(?:TOKEN|KEY))/;
+const CLOUD_VARIABLE =
+  /^(?:AWS_(?:SECRET_)?ACCESS_KEY|AZURE_(?:CLIENT_SECRET|CREDENTIALS)|ARM_CLIENT_SECRET|GOOGLE_(?:APPLICATION_)?CREDENTIALS|KUBE_?CONFIG|(?:CLOUDFLARE|FLY|HEROKU|VERCEL|NETLIFY|DIGITALOCEAN)_\w*(?:TOKEN|KEY))/;
 const RANK: Role[] = ['test', 'setup', 'unsure', 'once'];
 
-export function readJob(facts: JobFacts): ReadJob {
+export function readJob(facts: JobFacts, { root, files }: Pick<ReadJob, 'root' | 'files'>): ReadJob {
   const scope = jobScope(facts);
-  const root = rootOf(facts);
-  const files = facts.filesAt(root);
-  return { ...facts, root, files, parts: partsOf(facts, root, files), names: facts.job.steps.map((step) => fill(nameOf(step), scope).shown.trim()) };
+  return {
+    ...facts,
+    root,
+    files,
+    parts: partsOf(facts, root, files),
+    names: facts.job.steps.map((step) => fill(nameOf(step), scope).shown.trim()),
+  };
 }
 
-export const partName = ({ names }: ReadJob, { step, level, name }: Part): string => (level === '' ? name : `${names[step]} / ${name}`);
+export const partName = ({ names }: ReadJob, { step, level, name }: Part): string =>
+  level === '' ? name : `${names[step]} / ${name}`;
 
 /** Whether a part ran tonight, or would have if no step had failed. */
 function isInPlay({ outcomes, job, traces }: ReadJob, part: Part): boolean {
@@ -80,18 +88,27 @@ function isInPlay({ outcomes, job, traces }: ReadJob, part: Part): boolean {
   return part.isDue ?? (traces.scripts.length === 0 || part.declared.run === undefined);
 }
 
-function chooseTests(job: ReadJob, named: readonly number[], regardless: Wishes['regardless']): number[] {
+function chooseTests(job: ReadJob, named: readonly number[], { regardless, isGreen }: Wishes): number[] {
   const failed = [...failedSteps(job, job.parts), ...failedByCondition(job, job.job.steps[job.ownStep ?? -1]?.if)];
-  if (regardless) return [regardless, named, failed, likelyTests(job.parts)].find(({ length }) => length > 0)?.slice() ?? [];
+  if (regardless)
+    return [regardless, named, failed, likelyTests(job.parts)].find(({ length }) => length > 0)?.slice() ?? [];
   if (named.length === 0) return failed;
-  const mayHaveFailed = (step: number) => job.outcomes[step]?.result === 'passed' && partsAt(job.parts, step).some(({ mayFail }) => mayFail);
-  return named.filter((step) => !job.outcomes[step] || failed.includes(step) || mayHaveFailed(step));
+  const mayHaveFailed = (step: number) =>
+    job.outcomes[step]?.result !== 'skipped' &&
+    !job.outcomes[step]?.isTold &&
+    partsAt(job.parts, step).some(({ mayFail }) => mayFail);
+  return named.filter((step) => (!job.outcomes[step] && !isGreen) || failed.includes(step) || mayHaveFailed(step));
 }
 
 /** The expressions without which a part cannot be run. An output of a step that is repeated comes with that step. */
 function lackedBy(job: ReadJob, part: Part, repeated: readonly Part[]): string[] {
-  const comesAgain = (expression: string) => repeated.some(({ declared, level }) => level === part.level && expression.startsWith(`steps.${declared.id}.outputs.`));
-  return missingIn(part).filter((expression) => !comesAgain(expression) && (job.environment !== undefined || isSecret(expression)));
+  const comesAgain = (expression: string) =>
+    repeated.some(
+      ({ declared, level }) => level === part.level && expression.startsWith(`steps.${declared.id}.outputs.`),
+    );
+  return missingIn(part).filter(
+    (expression) => !comesAgain(expression) && (job.environment !== undefined || isSecret(expression)),
+  );
 }
 
 /** The roles of the parts before a test, in their order. */
@@ -99,39 +116,72 @@ function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes): Map<Pa
   const hasCloudAccess =
     job.parts.some((part) => isInPlay(job, part) && givesCloudAccess(part.action)) ||
     Object.keys({ ...inheritedEnv(job), ...job.environment }).some((name) => CLOUD_VARIABLE.test(name));
-  const chosen = wishes.setupSteps?.flatMap((wanted) => (/^none$/i.test(wanted) ? [] : stepsCalled(job, job.names, 'setup-steps', wanted)));
+  const chosen = wishes.setupSteps?.flatMap((wanted) =>
+    /^none$/i.test(wanted) ? [] : stepsCalled(job, job.names, 'setup-steps', wanted),
+  );
   const castings = new Map<Part, Casting>();
   const repeated = () => [...castings].flatMap(([part, { role }]) => (role === 'setup' ? part : []));
   for (const part of earlier) {
     const missing = lackedBy(job, part, repeated());
     const own = castEarlier(part, { hasCloudAccess, missing, tracked: job.files.tracked });
     if (chosen?.includes(part.step) && part.level === '' && !part.script)
-      throw new UserError(`setup-steps: ${JSON.stringify(part.name)} is an action, and only commands can be run again. Give what it does as setup.`);
+      throw new UserError(
+        `setup-steps: ${JSON.stringify(part.name)} is an action, and only commands can be run again. Give what it does as setup.`,
+      );
     if (chosen?.includes(part.step) && part.script)
-      castings.set(part, missing.length > 0 ? { role: 'unsure', why: 'The input setup-steps names it, but it needs a value that firstbad was not given.', lacks: missing, isStale: true } : { role: 'setup', why: 'The input setup-steps names it.' });
+      castings.set(
+        part,
+        missing.length > 0
+          ? {
+              role: 'unsure',
+              why: 'The input setup-steps names it, but it needs a value that firstbad was not given.',
+              lacks: missing,
+              isStale: true,
+            }
+          : { role: 'setup', why: 'The input setup-steps names it.' },
+      );
     else if ((chosen || wishes.hasSetup) && (own.role === 'setup' || own.lacks))
-      castings.set(part, { role: 'once', why: chosen ? 'The input setup-steps leaves it out.' : 'The input setup takes its place.' });
+      castings.set(part, {
+        role: 'once',
+        why: chosen ? 'The input setup-steps leaves it out.' : 'The input setup takes its place.',
+      });
     else castings.set(part, own);
   }
   if (chosen) return castings;
 
   // Installing again would undo what a later step has put on top, if that one cannot follow.
   for (const part of repeated().filter(onlyInstalls)) {
-    const overrides = (other: Part) => castings.get(other)!.role === 'unsure' && manifestsIn(other).some((file) => manifestsIn(part).includes(file));
+    const overrides = (other: Part) =>
+      castings.get(other)!.role === 'unsure' && manifestsIn(other).some((file) => manifestsIn(part).includes(file));
     if (earlier.slice(earlier.indexOf(part) + 1).some(overrides))
-      castings.set(part, { role: 'unsure', why: 'It installs dependencies that a later step overrides, which cannot be repeated.', isStale: true });
+      castings.set(part, {
+        role: 'unsure',
+        why: 'It installs dependencies that a later step overrides, which cannot be repeated.',
+        isStale: true,
+      });
   }
   return castings;
 }
 
-function planTest(job: ReadJob, part: Part, castings: ReadonlyMap<Part, Casting>, wishes: Wishes, isNamed: boolean): PlannedTest {
+function planTest(
+  job: ReadJob,
+  part: Part,
+  castings: ReadonlyMap<Part, Casting>,
+  wishes: Wishes,
+  isNamed: boolean,
+): PlannedTest {
   const at = job.parts.indexOf(part);
   const earlier = job.parts.slice(0, at).filter((other) => castings.has(other));
   const hasRun = (other: Part) =>
-    job.outcomes[other.step] ? job.outcomes[other.step]!.result !== 'skipped' && other.step !== part.step : job.ownStep !== undefined && /always\(|!\s*cancelled\(|failure\(/.test(other.declared.if ?? '');
+    job.outcomes[other.step]
+      ? job.outcomes[other.step]!.result !== 'skipped' && other.step !== part.step
+      : job.ownStep !== undefined && /always\(|!\s*cancelled\(|failure\(/.test(other.declared.if ?? '');
   const later = job.parts.slice(at + 1).filter(hasRun);
   const setup = earlier.filter((other) => castings.get(other)!.role === 'setup');
-  const stale = [...earlier.filter((other) => castings.get(other)!.isStale), ...(startsOwnServer(part) && !does(part, 'stop') ? [part] : [])];
+  const stale = [
+    ...earlier.filter((other) => castings.get(other)!.isStale),
+    ...(startsOwnServer(part) && !does(part, 'stop') ? [part] : []),
+  ];
   // Without its build a hunt would test tonight's code. Tonight's dependencies will mostly do.
   const builds = earlier.filter((other) => !onlyInstalls(other));
   const missing = [...lackedBy(job, part, setup), ...builds.flatMap((other) => castings.get(other)!.lacks ?? [])];
@@ -142,7 +192,15 @@ function planTest(job: ReadJob, part: Part, castings: ReadonlyMap<Part, Casting>
     part,
     setup,
     unsure: [...new Set(stale.map((other) => partName(job, other)))],
-    obstacle: obstacleTo(part, job, { earlier, later, isNamed, hasOwnSetup }) ?? (isLacking ? lackOfValues(job, [part, ...earlier], [...missing, ...earlier.flatMap((other) => castings.get(other)!.lacks ?? [])]) : undefined),
+    obstacle:
+      obstacleTo(part, job, { earlier, later, isNamed, hasOwnSetup }) ??
+      (isLacking
+        ? lackOfValues(
+            job,
+            [part, ...earlier],
+            [...missing, ...earlier.flatMap((other) => castings.get(other)!.lacks ?? [])],
+          )
+        : undefined),
   };
 }
 
@@ -152,11 +210,16 @@ function describeStep(job: ReadJob, step: number, castingOf: (part: Part) => Cas
     const { role, why } = castingOf(part);
     // The action itself is never run again.
     return part.script?.isStandIn && role === 'setup'
-      ? { name: part.name, role: 'once' as const, why: 'It is an action. Its install command runs in its place where the manifests differ.' }
+      ? {
+          name: part.name,
+          role: 'once' as const,
+          why: 'It is an action. Its install command runs in its place where the manifests differ.',
+        }
       : { name: part.name, role, why };
   });
   const [lead] = inner.toSorted((a, b) => RANK.indexOf(a.role) - RANK.indexOf(b.role));
-  if (!lead) return { ...heading, role: 'once', why: step === job.ownStep ? 'It is firstbad.' : 'It comes after the test.' };
+  if (!lead)
+    return { ...heading, role: 'once', why: step === job.ownStep ? 'It is firstbad.' : 'It comes after the test.' };
   return { ...heading, role: lead.role, why: lead.why, ...(partsAt(job.parts, step)[0]!.level !== '' && { inner }) };
 }
 
@@ -164,7 +227,9 @@ function describeStep(job: ReadJob, step: number, castingOf: (part: Part) => Cas
 export function planJob(job: ReadJob, wishes: Wishes = {}): Plan {
   const named = wishes.step?.flatMap((wanted) => stepsCalled(job, job.names, 'step', wanted)) ?? [];
   const hasFailed = (step: number) => job.outcomes[step]?.result === 'failed';
-  const testParts = [...new Set(chooseTests(job, named, wishes.regardless))].sort((a, b) => a - b).flatMap((step) => testsWithin(partsAt(job.parts, step), hasFailed(step)));
+  const testParts = [...new Set(chooseTests(job, named, wishes))]
+    .sort((a, b) => a - b)
+    .flatMap((step) => testsWithin(partsAt(job.parts, step), hasFailed(step)));
   const end = job.parts.indexOf(testParts.at(-1)!);
   const earlier = job.parts.slice(0, Math.max(0, end)).filter((part) => isInPlay(job, part));
   const castings = castAll(job, earlier, wishes);
@@ -173,13 +238,28 @@ export function planJob(job: ReadJob, wishes: Wishes = {}): Plan {
   const castingOf = (part: Part): Casting => {
     const test = tests.find((one) => one.part === part);
     if (test?.obstacle) return { role: 'once', why: test.obstacle.why };
-    if (test) return { role: 'test', why: named.includes(part.step) ? 'The input step names it.' : hasFailed(part.step) ? 'It failed.' : 'It holds the tests.' };
-    const why = end < 0 ? 'Nothing is hunted.' : job.parts.indexOf(part) > end ? 'It comes after the test.' : 'It was skipped.';
+    if (test)
+      return {
+        role: 'test',
+        why: named.includes(part.step)
+          ? 'The input step names it.'
+          : hasFailed(part.step)
+            ? 'It failed.'
+            : 'It holds the tests.',
+      };
+    const why =
+      end < 0 ? 'Nothing is hunted.' : job.parts.indexOf(part) > end ? 'It comes after the test.' : 'It was skipped.';
     return castings.get(part) ?? { role: 'once', why };
   };
   const hunted = tests.filter(({ obstacle }) => !obstacle);
-  const lacking = [...hunted.flatMap(({ part, setup }) => lackedBy(job, part, setup)), ...[...castings.values()].flatMap(({ lacks }) => lacks ?? [])];
-  const mends = [...tests.flatMap(({ obstacle }) => obstacle?.mend ?? []), ...(hunted.length > 0 && lacking.length > 0 ? [givingValues(job, job.parts, lacking)] : [])];
+  const lacking = [
+    ...hunted.flatMap(({ part, setup }) => lackedBy(job, part, setup)),
+    ...[...castings.values()].flatMap(({ lacks }) => lacks ?? []),
+  ];
+  const mends = [
+    ...tests.flatMap(({ obstacle }) => obstacle?.mend ?? []),
+    ...(hunted.length > 0 && lacking.length > 0 ? [givingValues(job, job.parts, lacking)] : []),
+  ];
   return {
     huntable: hunted.length > 0,
     why: verdictOn(tests, lacking.length > 0),
@@ -192,7 +272,11 @@ export function planJob(job: ReadJob, wishes: Wishes = {}): Plan {
 function verdictOn(tests: readonly PlannedTest[], lacksValues: boolean): string {
   const numbers = (some: readonly PlannedTest[]) => [...new Set(some.map(({ part }) => part.step + 1))];
   const hunted = numbers(tests.filter(({ obstacle }) => !obstacle));
-  const declined = tests.flatMap(({ part, obstacle }) => (obstacle ? `Step ${part.step + 1} cannot be hunted: ${obstacle.why.replace(/^./, (first) => first.toLowerCase())}` : []));
+  const declined = tests.flatMap(({ part, obstacle }) =>
+    obstacle
+      ? `Step ${part.step + 1} cannot be hunted: ${obstacle.why.replace(/^./, (first) => first.toLowerCase())}`
+      : [],
+  );
   if (tests.length === 0) return 'No step that holds tests has failed.';
   const can = hunted.length > 1 ? `Steps ${hunted.join(', ')} can be hunted.` : `Step ${hunted[0]} can be hunted.`;
   const wants = hunted.length > 0 && lacksValues ? ["The job uses values that firstbad's step must be given."] : [];

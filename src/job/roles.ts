@@ -33,14 +33,17 @@ const DOES: Partial<Record<Effect, string>> = {
   image: 'builds or runs an image',
 };
 const INSTALLS = 'It installs dependencies, and runs again only where their manifests differ.';
-const OTHERS_SERVER = /^(?:docker|podman|systemctl|service|brew|Xvfb|redis|mongo|mysql|pg_|postgres|memcached|minio|kind|k3d|minikube|localstack)|driver|selenium/i;
+const OTHERS_SERVER =
+  /^(?:docker|podman|systemctl|service|brew|Xvfb|redis|mongo|mysql|pg_|postgres|memcached|minio|kind|k3d|minikube|localstack)|driver|selenium/i;
 
-export const does = ({ deeds }: Part, ...effects: Effect[]): Deed | undefined => deeds.find(({ effect }) => effects.includes(effect));
+export const does = ({ deeds }: Part, ...effects: Effect[]): Deed | undefined =>
+  deeds.find(({ effect }) => effects.includes(effect));
 
 /** What a step's own name says. An unnamed one has only its script. */
 export const effectByName = ({ declared: { name } }: Part): Effect => effectOfName(name ?? '');
 
-export const startsOwnServer = ({ deeds }: Part): boolean => deeds.some(({ effect, line }) => effect === 'start' && !OTHERS_SERVER.test(line));
+export const startsOwnServer = ({ deeds }: Part): boolean =>
+  deeds.some(({ effect, line }) => effect === 'start' && !OTHERS_SERVER.test(line));
 
 const once = (why: string): Casting => ({ role: 'once', why });
 const unsure = (why: string): Casting => ({ role: 'unsure', why, isStale: true });
@@ -58,7 +61,8 @@ function castAction(part: Part): Casting {
 /** For a step that does something which must not happen twice. */
 function castUnrepeatable(part: Part, effect: Effect): Casting {
   if (effect === 'image') return unsure(`It ${DOES.image}, which may hold tonight's source.`);
-  if (does(part, 'build', 'edit', 'install')) return unsure(`It builds or installs, but it also ${DOES[effect]}. Split it in two steps.`);
+  if (does(part, 'build', 'edit', 'install'))
+    return unsure(`It builds or installs, but it also ${DOES[effect]}. Split it in two steps.`);
   return { ...once(`It ${DOES[effect]}.`), isStale: startsOwnServer(part) };
 }
 
@@ -66,16 +70,25 @@ function castScript(part: Part, { hasCloudAccess, tracked }: Circumstances): Cas
   const isInDoubt = part.deeds.some(({ effect, isGuess }) => effect === 'unknown' || (isGuess && effect !== 'check'));
   const named = effectByName(part);
   const isNamedSo = named === 'publish' || (isInDoubt && UNREPEATABLE.includes(named));
-  const unrepeatable = does(part, 'image')?.effect ?? does(part, ...UNREPEATABLE)?.effect ?? (isNamedSo ? named : undefined);
+  const unrepeatable =
+    does(part, 'image')?.effect ?? does(part, ...UNREPEATABLE)?.effect ?? (isNamedSo ? named : undefined);
   if (unrepeatable) return castUnrepeatable(part, unrepeatable);
 
   const isProductive = does(part, 'build', 'edit', 'install') !== undefined;
   if (!isProductive && (does(part, 'check') || (isInDoubt && named === 'check')) && !(isInDoubt && named === 'build'))
     return once('It is a test or a check that did not fail.');
   if (isInDoubt && (hasCloudAccess || holdsSecret(part)))
-    return unsure(`Its effect is not known, and ${hasCloudAccess ? 'the job holds cloud credentials' : 'it is given a secret'}.`);
-  if (does(part, 'build')) return setup(part.deeds.some(({ effect, manifests }) => effect === 'build' && manifests) ? 'It installs the project itself.' : 'It builds from the source.');
-  if (does(part, 'edit') || (!isProductive && part.wrote.some((path) => tracked?.has(path)))) return setup('It edits tracked files.');
+    return unsure(
+      `Its effect is not known, and ${hasCloudAccess ? 'the job holds cloud credentials' : 'it is given a secret'}.`,
+    );
+  if (does(part, 'build'))
+    return setup(
+      part.deeds.some(({ effect, manifests }) => effect === 'build' && manifests)
+        ? 'It installs the project itself.'
+        : 'It builds from the source.',
+    );
+  if (does(part, 'edit') || (!isProductive && part.wrote.some((path) => tracked?.has(path))))
+    return setup('It edits tracked files.');
   if (!isInDoubt) return isProductive ? setup(INSTALLS) : once('It does not depend on the source.');
   return part.wrote.length > 0 ? setup('It wrote files in the workspace.') : unsure('Its effect is not known.');
 }
@@ -91,6 +104,9 @@ export function castEarlier(part: Part, circumstances: Circumstances): Casting {
 }
 
 /** Whether all that it makes is decided by manifests. */
-export const onlyInstalls = (part: Part): boolean => does(part, 'install') !== undefined && !does(part, 'build', 'edit', 'unknown');
+export const onlyInstalls = (part: Part): boolean =>
+  does(part, 'install') !== undefined && !does(part, 'build', 'edit', 'unknown');
 
-export const manifestsIn = ({ deeds }: Part): string[] => [...new Set(deeds.flatMap(({ manifests }) => manifests ?? []))];
+export const manifestsIn = ({ deeds }: Part): string[] => [
+  ...new Set(deeds.flatMap(({ manifests }) => manifests ?? [])),
+];

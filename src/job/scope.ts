@@ -5,7 +5,9 @@ type Variables = Readonly<Record<string, string | undefined>>;
 
 /** Names in expressions are matched without regard to case. */
 export function entryOf<T>(record: Readonly<Record<string, T>>, name: string): T | undefined {
-  const key = Object.hasOwn(record, name) ? name : Object.keys(record).find((one) => one.toLowerCase() === name.toLowerCase());
+  const key = Object.hasOwn(record, name)
+    ? name
+    : Object.keys(record).find((one) => one.toLowerCase() === name.toLowerCase());
   return key === undefined ? undefined : record[key];
 }
 

@@ -1,9 +1,12 @@
+import { delimiter } from 'node:path';
 import { EXPRESSION, expressionsIn, isSecret } from './expressions.ts';
 
 /** What became of one step of the workflow tonight. Times are in milliseconds since 1970. */
 export interface Outcome {
   /** A failure under continue-on-error counts as passed, since that is what GitHub says. */
   result: 'passed' | 'failed' | 'skipped' | 'running';
+  /** The workflow has handed it to firstbad, so it holds under continue-on-error too. */
+  isTold?: boolean;
   /** GitHub cuts these to whole seconds. */
   started?: number;
   ended?: number;
@@ -19,13 +22,16 @@ export interface Traces {
   scripts: readonly (Timed & { text: string })[];
   /** What each step wrote to GITHUB_OUTPUT. */
   outputs: readonly (Timed & { values: Readonly<Record<string, string>> })[];
+  /** What each step wrote to GITHUB_ENV and GITHUB_PATH, oldest first. */
+  exports: readonly (Timed & { values: Readonly<Record<string, string>> })[];
+  paths: readonly (Timed & { folders: readonly string[] })[];
   /** When a step of any kind began. */
   beginnings: readonly number[];
   /** The files in the checkout that are not as the commit has them. */
   written: readonly (Timed & { path: string })[];
 }
 
-export const NO_TRACES: Traces = { scripts: [], outputs: [], beginnings: [], written: [] };
+export const NO_TRACES: Traces = { scripts: [], outputs: [], exports: [], paths: [], beginnings: [], written: [] };
 
 const SECOND = 1000;
 // The files of one step's beginning are written one after another.
@@ -48,7 +54,9 @@ export function scriptFinder({ scripts }: Traces) {
   let left = [...scripts];
   return (template: string, outcome: Outcome | undefined): Found | undefined => {
     const open = expressionsIn(template);
-    const literals = normalised(template).split(EXPRESSION).filter((_, at) => at % 2 === 0);
+    const literals = normalised(template)
+      .split(EXPRESSION)
+      .filter((_, at) => at % 2 === 0);
     const pattern = new RegExp(`^${literals.map(escaped).join('([^]*?)')}$`);
     const fitting = left.filter((script) => isDuring(script, outcome) && pattern.test(normalised(script.text)));
     const [script] = fitting;
@@ -72,14 +80,51 @@ export function outputOf({ outputs }: Traces, name: string, outcome: Outcome | u
 }
 
 /** The files that were surely written while one step ran. `began` is its script's time, and `others` are the other steps. */
-export function filesWrittenBy(traces: Traces, began: number | undefined, own: Outcome | undefined, others: readonly Outcome[]): string[] {
-  const covers = ({ started, ended }: Outcome, time: number) => started !== undefined && time >= started && time < (ended ?? Infinity) + SECOND;
+export function filesWrittenBy(
+  traces: Traces,
+  began: number | undefined,
+  own: Outcome | undefined,
+  others: readonly Outcome[],
+): string[] {
+  const covers = ({ started, ended }: Outcome, time: number) =>
+    started !== undefined && time >= started && time < (ended ?? Infinity) + SECOND;
   const beginnings = [...traces.beginnings, ...traces.scripts.map(({ time }) => time)];
   const next = Math.min(...beginnings.filter((time) => began !== undefined && time > began + BEGINNING_TAKES_MS));
-  const nextScript = Math.min(...traces.scripts.map(({ time }) => time).filter((time) => began !== undefined && time > began));
+  const nextScript = Math.min(
+    ...traces.scripts.map(({ time }) => time).filter((time) => began !== undefined && time > began),
+  );
   const isOwn = (time: number) =>
     began === undefined
-      ? own !== undefined && covers(own, time) && !others.some((other) => other.result !== 'skipped' && covers(other, time))
+      ? own !== undefined &&
+        covers(own, time) &&
+        !others.some((other) => other.result !== 'skipped' && covers(other, time))
       : time >= began && time < Math.min(next, nextScript, (own?.ended ?? Infinity) + SECOND);
   return traces.written.filter(({ time }) => isOwn(time)).map(({ path }) => path);
+}
+
+/**
+ * firstbad has the environment as it is at the end of the job. This gives what to change to have it as it was when a
+ * step began. `declared` gives a variable's value in the workflow.
+ */
+export function environmentAt(
+  { exports, paths }: Traces,
+  began: number,
+  { path, declared }: { path: string | undefined; declared: (name: string) => string | undefined },
+): Record<string, string | undefined> {
+  const earlier = exports.filter(({ time }) => time < began).flatMap(({ values }) => Object.entries(values));
+  const later = exports.filter(({ time }) => time >= began).flatMap(({ values }) => Object.keys(values));
+  const changes = later.map(
+    (name) => [name, earlier.findLast(([other]) => other === name)?.[1] ?? declared(name)] as const,
+  );
+
+  const added = paths.filter(({ time }) => time >= began).flatMap(({ folders }) => folders);
+  if (added.length === 0 || path === undefined) return Object.fromEntries(changes);
+  // The runner puts what was added in front of the machine's own, the latest first and each folder once.
+  const before = paths.filter(({ time }) => time < began).flatMap(({ folders }) => folders);
+  const front = (folders: string[]) => [...new Set(folders.toReversed())].map((folder) => folder + delimiter).join('');
+  const now = front([...before, ...added]);
+  return {
+    ...Object.fromEntries(changes),
+    ...(path.startsWith(now) && { PATH: front(before) + path.slice(now.length) }),
+  };
 }

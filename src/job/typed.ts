@@ -4,7 +4,7 @@ import type { JobStep } from '../probe/job-steps.ts';
 import { isPosix, withVariables } from '../runners/commands/variables.ts';
 
 /** A step with nothing private in it. */
-export type Typed = JobStep;
+export type Typed = JobStep & { env: Readonly<Record<string, string>> };
 
 export interface Places {
   /** The checkout's path on the runner. */
@@ -16,11 +16,12 @@ export interface Places {
 const ROOT = '$(git rev-parse --show-toplevel)';
 const NEEDS_OWN_SHELL = /(?:^|[\s;&(])(?:cd|pushd|exit|export|source|set|trap|\.) /;
 
-const programOf = ({ shell = process.platform === 'win32' ? 'pwsh' : 'bash' }: Typed) => posix.basename(shell.split(' ')[0]!);
+const programOf = ({ shell = process.platform === 'win32' ? 'pwsh' : 'bash' }: Typed) =>
+  posix.basename(shell.split(' ')[0]!);
 
 function linesOf(step: Typed, { root, from }: Places): string {
   const program = programOf(step);
-  const variables = Object.entries(step.env).map(([name, value]) => ({ name, value }));
+  const variables = Object.entries<string>(step.env).map(([name, value]) => ({ name, value }));
   if (/^(?:pwsh|powershell|cmd)$/.test(program)) return withVariables(step.script, variables, program);
 
   const way = posix.relative(`/root/${from}`, `/root/${step.folder}`);
@@ -30,10 +31,20 @@ function linesOf(step: Typed, { root, from }: Places): string {
   const inCheckout = variables.filter(({ value }) => value.includes(root));
   const exports = [
     ...(/\$\{?GITHUB_WORKSPACE/.test(script) ? [`export GITHUB_WORKSPACE="${ROOT}"`] : []),
-    ...inCheckout.map(({ name, value }) => `export ${name}="${value.replace(/["$`\\]/g, '\\$&').replaceAll(root, () => ROOT)}"`),
+    ...inCheckout.map(
+      ({ name, value }) => `export ${name}="${value.replace(/["$`\\]/g, '\\$&').replaceAll(root, () => ROOT)}"`,
+    ),
   ];
   const others = variables.filter((variable) => !inCheckout.includes(variable));
-  return [...(way === '' ? [] : [`cd ${quote(way)}`]), ...exports, withVariables(script.replaceAll(root, () => ROOT), others, 'sh')].join('\n');
+  return [
+    ...(way === '' ? [] : [`cd ${quote(way)}`]),
+    ...exports,
+    withVariables(
+      script.replaceAll(root, () => ROOT),
+      others,
+      'sh',
+    ),
+  ].join('\n');
 }
 
 /** The lines that run a test step in a terminal. */

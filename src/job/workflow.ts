@@ -31,7 +31,11 @@ const jobSchema = z.object({
   defaults,
   with: mapping(z.unknown()),
   'runs-on': z.unknown().optional(),
-  container: z.union([scalar, z.object({ image: scalar }).transform(({ image }) => image)]).optional().catch(undefined),
+  strategy: z.object({ matrix: mapping(z.unknown()) }).catch({ matrix: {} }),
+  container: z
+    .union([scalar, z.object({ image: scalar }).transform(({ image }) => image)])
+    .optional()
+    .catch(undefined),
 });
 
 const trigger = z.object({ inputs }).catch({ inputs: {} });
@@ -101,7 +105,9 @@ export function findOwnStep(
   const placesOf = (isIt: (step: DeclaredStep) => boolean) => all.flatMap((step, index) => (isIt(step) ? index : []));
   const isLocal = id.startsWith('__self');
   const places = [
-    placesOf((step) => (isLocal ? step.uses?.startsWith('./') === true : actionOf(step) === repository.toLowerCase() && repository !== '')),
+    placesOf((step) =>
+      isLocal ? step.uses?.startsWith('./') === true : actionOf(step) === repository.toLowerCase() && repository !== '',
+    ),
     placesOf((step) => /(^|\/)\.?firstbad$|^\.\/$/.test(actionOf(step))),
   ].find(({ length }) => length > 0);
   // The runner numbers the steps of one action that have no id: __owner_name, __owner_name_2.

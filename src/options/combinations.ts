@@ -6,7 +6,8 @@ type Rule = [applies: (options: Options) => boolean, message: string];
 
 const ALWAYS: Rule[] = [
   [
-    ({ run, mode }) => run === undefined && mode !== 'resolve',
+    // Only the action, which has `step`, can read the command from its job.
+    ({ run, mode, step }) => run === undefined && mode !== 'resolve' && !(step && ['auto', 'hunt'].includes(mode)),
     'run: is empty. Give the command that fails, such as "npm test".',
   ],
   [
@@ -24,6 +25,19 @@ const ALWAYS: Rule[] = [
 ];
 
 const WHEN_TESTING: Rule[] = [
+  [
+    ({ run, step = [] }) => run !== undefined && step.length > 0,
+    'step: names the step to run, and run gives a command instead. Leave one of them out.',
+  ],
+  [
+    ({ run, setup, 'setup-steps': steps = [] }) =>
+      (run ?? setup) !== undefined && steps.some((step) => !/^none$/i.test(step)),
+    "setup-steps: cannot stand beside run or setup, which take the place of the job's steps. Leave one of them out.",
+  ],
+  [
+    ({ 'setup-steps': steps = [] }) => steps.length > 1 && steps.some((step) => /^none$/i.test(step)),
+    'setup-steps: none cannot stand beside another value.',
+  ],
   [
     (options) => options['setup-paths'].length > 0 && options.setup === undefined,
     'setup-paths: says when to run setup again, but setup is empty. Give setup, or leave setup-paths out.',

@@ -25,5 +25,6 @@ export function parseOptions<Schema extends z.ZodObject & z.ZodType<HuntOptions>
     throw new UserError(`${String(issue?.path[0])}: ${issue?.message}`);
   }
   checkCombination(result.data);
-  return result.data;
+  const { mode, run } = result.data;
+  return mode === 'auto' && run !== undefined ? { ...result.data, mode: 'hunt' } : result.data;
 }

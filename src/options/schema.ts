@@ -49,6 +49,7 @@ const asIs = (text: string) => text;
 export const huntSchema = z.object({
   run: optional(asIs, {
     value: 'script',
+    default: "in the action, the job's failed steps",
     description:
       'The script that runs the tests. Exit 0 is good, 125 skips the commit, any other code up to 127 is bad, and 128-255 or a signal aborts the hunt.',
   }),
@@ -204,11 +205,11 @@ export const huntSchema = z.object({
     description:
       'A folder that keeps the result of each run, so that a later hunt or another machine can go on from there.',
   }),
-  mode: preset(readKeyword('hunt', 'resolve', 'plan', 'probe'), {
+  mode: preset(readKeyword('auto', 'hunt', 'resolve', 'plan', 'probe'), {
     value: 'mode',
-    default: 'hunt',
+    default: 'auto',
     description:
-      'hunt does the whole search. plan and probe share one among several machines. In the action, resolve closes issues after a green run.',
+      'hunt does the whole search. plan and probe share one among several machines. In the action, resolve closes issues after a green run. auto hunts where run is given, and otherwise hunts or resolves by how the job went.',
   }),
   commit: optional(readRevision, { value: 'revision', description: 'The commit that mode probe tests.' }),
 });
@@ -254,7 +255,24 @@ export const deliverySchema = z.object({
   }),
 });
 
-export const actionSchema = huntSchema.extend(deliverySchema.shape);
+/** What overrules the action's plan of the job. */
+export const jobSchema = z.object({
+  step: preset(
+    readLines(asIs),
+    { default: 'those that failed', description: 'Ids or names of the steps that hold the tests, one a line.' },
+    '',
+  ),
+  'setup-steps': preset(
+    readLines(asIs),
+    {
+      default: "the plan's",
+      description: 'Ids or names of the earlier steps to repeat at each commit, one a line, or none.',
+    },
+    '',
+  ),
+});
+
+export const actionSchema = huntSchema.extend(jobSchema.shape).extend(deliverySchema.shape);
 
 export type HuntOptions = z.output<typeof huntSchema>;
 export type ActionOptions = z.output<typeof actionSchema>;

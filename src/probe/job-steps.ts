@@ -7,7 +7,8 @@ export interface JobStep {
   shell: string | undefined;
   /** From the repository's root. */
   folder: string;
-  env: Readonly<Record<string, string>>;
+  /** A variable without a value is taken out of the environment. */
+  env: Readonly<Record<string, string | undefined>>;
 }
 
 export interface SetupStep extends JobStep {
@@ -24,6 +25,8 @@ export interface JobSteps {
   /** Absent where the input `setup` is the user's own. */
   setup?: readonly SetupStep[];
   test: JobStep;
+  /** The test's folder, or the root if that is outside the repository. */
+  directory: string;
   /** Turns a narrower form of the test's script into what may be shown of it. */
   show: (script: string) => string;
 }
@@ -46,6 +49,6 @@ export function placed<T extends JobStep>(step: T, { outputs, userRoot, testRoot
     text
       .replace(MARKER, (_, index: string, name: string) => outputs[Number(index)]?.[name] ?? '')
       .replace(new RegExp(`${join(userRoot).replace(/\W/g, '\\$&')}(?![\\w.-])`, 'g'), () => testRoot);
-  const env = Object.fromEntries(Object.entries(step.env).map(([name, value]) => [name, place(value)]));
+  const env = Object.fromEntries(Object.entries(step.env).map(([name, value]) => [name, value && place(value)]));
   return { ...step, script: place(step.script), env };
 }

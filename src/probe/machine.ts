@@ -1,5 +1,6 @@
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { manifestsOf } from '../dependencies/ecosystems.ts';
 import { LockedInstalls } from '../dependencies/locked/installs.ts';
 import { findLockedProjects } from '../dependencies/locked/projects.ts';
 import { Shelf, shelfFolder } from '../dependencies/shelf.ts';
@@ -8,7 +9,8 @@ import type { Attempt, GitHistory, Machine } from '../investigate/ports.ts';
 import { memoize } from '../memoize.ts';
 import { narrowCommand, type NarrowCommand, type Selection } from '../runners/selecting/selection.ts';
 import type { Workspace } from '../workspace/workspace.ts';
-import { newRunId, Probe, type ProbeSettings } from './probe.ts';
+import { installsOfJob } from './job-setup.ts';
+import { newRunId, Probe, type Installing, type ProbeSettings } from './probe.ts';
 import type { Recipe, Run } from './run.ts';
 import { setupKey } from './setup-key.ts';
 import { succeeded } from './stage.ts';
@@ -24,28 +26,36 @@ export interface MachineSettings extends ProbeSettings {
   /** Paths in the user's checkout that are ours to write. */
   leaveAlone: readonly string[];
   info: (message: string) => void;
+  jobScripts?: string;
 }
 
 /** This computer: real checkouts and real processes. */
 export class LocalMachine implements Machine {
   readonly #settings: MachineSettings;
   readonly #worktrees = new Map<number, Probe>();
-  readonly #locked: LockedInstalls | undefined;
+  readonly #installing: Pick<Installing, 'locked' | 'installs'>;
+  /** The commit that the user's checkout was at. */
+  #head: string | undefined;
   #inPlace: Probe | undefined;
   #shelf: Shelf | undefined;
   /** Git cannot add two worktrees at once. */
   #adding: Promise<unknown> = Promise.resolve();
 
-  private constructor(settings: MachineSettings, locked: LockedInstalls | undefined) {
+  private constructor(settings: MachineSettings, installing: Pick<Installing, 'locked' | 'installs'>) {
     this.#settings = settings;
-    this.#locked = locked;
+    this.#installing = installing;
   }
 
   static async open(settings: MachineSettings): Promise<LocalMachine> {
-    const { repository, setup } = settings;
-    const projects =
-      setup === undefined ? await findLockedProjects(repository.git, { ...settings, env: process.env }) : [];
-    return new LocalMachine(settings, projects.length > 0 ? new LockedInstalls(projects, settings) : undefined);
+    const { repository, setup, steps } = settings;
+    // A job's steps may only build, after an action has installed.
+    const mayInstall = steps?.setup?.some(({ manifests }) => manifests.includes(manifestsOf('npm')[0]!));
+    const isOurs = setup === undefined || mayInstall === false;
+    const projects = isOurs ? await findLockedProjects(repository.git, { ...settings, env: process.env }) : [];
+    return new LocalMachine(settings, {
+      locked: projects.length > 0 ? new LockedInstalls(projects, settings) : undefined,
+      installs: await installsOfJob(repository.git, steps?.setup ?? []),
+    });
   }
 
   async run(recipe: Recipe, { slot, selection, ...call }: Attempt): Promise<Run> {
@@ -72,7 +82,9 @@ export class LocalMachine implements Machine {
 
   /** Leaves the user's checkout with the bad commit's install and build, which later steps of the job expect. */
   async finish(signal: AbortSignal): Promise<void> {
-    const { bad, setup, info, warn } = this.#settings;
+    const { setup, steps, info, warn } = this.#settings;
+    // A re-bisect goes by its issue's commit, and the job has built a newer one.
+    const bad = (steps && this.#head) ?? this.#settings.bad;
     const probe = this.#inPlace;
     if (!probe || setup === undefined || probe.setUpFor === ((await this.setupKey(bad)) ?? bad)) return;
     info('Running setup once more, to leave the install and build of the bad commit.');
@@ -103,7 +115,7 @@ export class LocalMachine implements Machine {
       const shelf = new Shelf((await checkout).git.directory, join(scratch, `installs-${slot}`), bad);
       this.#worktrees.set(
         slot,
-        new Probe(await checkout, settings, { shelf, locked: this.#locked, hasTonights: false }),
+        new Probe(await checkout, settings, { ...this.#installing, shelf, hasTonights: false }),
       );
     }
     return this.#worktrees.get(slot)!;
@@ -115,20 +127,22 @@ export class LocalMachine implements Machine {
       workspace.inPlace(leaveAlone),
       repository.git.ask(['rev-parse', 'HEAD']),
     ]);
+    this.#head = head;
     const shelf = (this.#shelf = new Shelf(repository.root, shelfFolder(repository), head ?? ''));
-    return new Probe(checkout, this.#settings, { shelf, locked: this.#locked, hasTonights: true });
+    return new Probe(checkout, this.#settings, { ...this.#installing, shelf, hasTonights: true });
   }
 
-  #narrow(commit: string, selection: Selection): Promise<NarrowCommand | undefined> {
-    const { run, rerun, shell, subdirectory, history } = this.#settings;
+  async #narrow(commit: string, selection: Selection): Promise<NarrowCommand | undefined> {
+    const { run, rerun, shell, subdirectory, history, steps } = this.#settings;
     const command = {
-      script: run,
+      script: steps?.test.script ?? run,
       shell: basename(shell.program).replace(/\.exe$/i, ''),
       directory: subdirectory,
-      env: process.env,
+      env: { ...process.env, ...steps?.test.env },
       rerun,
       readFile: (path: string) => history.readFile(commit, path),
     };
-    return narrowCommand(command, selection);
+    const narrow = await narrowCommand(command, selection);
+    return narrow && steps ? { ...narrow, display: steps.show(narrow.display) } : narrow;
   }
 }

@@ -25,7 +25,9 @@ export interface StageCall {
   stage: Run['stage'];
   script: string;
   /** Added to the script's environment. */
-  env?: Readonly<Record<string, string>>;
+  env?: Readonly<Record<string, string | undefined>>;
+  /** It goes on from an earlier script of `setup`, and gets what that exported. */
+  follows?: boolean;
   commit: string;
   testRoot: string;
   scratch: string;
@@ -71,7 +73,7 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
 }
 
 async function runAndReadOutput(
-  { stage, script, env, commit, testRoot, scratch, signal, log }: StageCall,
+  { stage, script, env, follows, commit, testRoot, scratch, signal, log }: StageCall,
   directory: string,
   settings: StageSettings,
 ): Promise<StageResult> {
@@ -82,7 +84,7 @@ async function runAndReadOutput(
   const unreadable = new AbortController();
   const { ending, endLeftovers } = await runScript({
     command: writeScript(shell, script, join(scratch, stage)),
-    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact }), ...env },
+    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }), ...env },
     onLines: (text, continued, stream) => {
       if (unreadable.signal.aborted) return;
       try {

@@ -17,5 +17,8 @@ function rebisectAdvice({ context: { rebisect } }: Phrases, room: Room): BlockCo
   return [
     codeBlock(clip(rebisect.command, room.characters), 'sh'),
     paragraph(say`The answer comes to this issue. Add ${'-f good=…'} or ${'-f bad=…'} for another range.${setUp}`),
+    ...(rebisect.lacking
+      ? [paragraph(say`First add these inputs to ${rebisect.lacking.file}:`), codeBlock(rebisect.lacking.yaml, 'yaml')]
+      : []),
   ];
 }

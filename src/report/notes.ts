@@ -16,6 +16,7 @@ export function notesOn(phrases: Phrases): Note[] {
   const earlier = culprit?.earlierBreak;
   const related = context.relatedIssues?.slice(0, MOST_OF_A_KIND) ?? [];
   return [
+    ...stepNotes(phrases),
     ...newTestNotes(phrases),
     report.staleBuild === true &&
       say`Runs in the checkout contradicted each other and runs in a fresh worktree did not, so only those count. Build products seem to outlive their source: check what the build takes each of them to depend on.`,
@@ -43,6 +44,21 @@ export function notesOn(phrases: Phrases): Note[] {
     ...patchNotes(phrases),
     ...skipNotes(phrases),
     related.length > 0 && say`Earlier on this test: ${joined(related.map((issue) => phrases.issue(issue)))}.`,
+  ];
+}
+
+function stepNotes({ report: { step, commit, findings }, context: { unsureSteps = [] } }: Phrases): Note[] {
+  const others = findings.filter((other) => commit !== null && other.commit === commit && other.step !== step);
+  return [
+    step !== undefined && say`The step that failed is ${step}.`,
+    ...others
+      .slice(0, MOST_OF_A_KIND)
+      .map(
+        ({ step: name = '', tests }) =>
+          say`The same commit breaks ${tests.length > 0 && say`${someOf(tests, code)} in `}the step ${name}.`,
+      ),
+    unsureSteps.length > 0 &&
+      say`Every commit was tested with what ${someOf(unsureSteps, code)} made tonight, as firstbad cannot repeat that safely. If it can, list it in ${'setup-steps'}.`,
   ];
 }
 

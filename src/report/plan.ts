@@ -13,10 +13,17 @@ const rowsOf = ({ steps }: Plan) =>
   ]);
 
 export function planBlocks(plan: Plan): BlockContent[] {
-  const rows = rowsOf(plan).map(({ place, name, role, why }) => [text(place), code(name, LONGEST_NAME), text(role), text(why)]);
+  const rows = rowsOf(plan).map(({ place, name, role, why }) => [
+    text(place),
+    code(name, LONGEST_NAME),
+    text(role),
+    text(why),
+  ]);
   return [
     paragraph(text(plan.why)),
-    ...(plan.mends.length > 0 ? [paragraph(say`${text(MEND)}`), ...plan.mends.map((mend) => codeBlock(mend, 'yaml'))] : []),
+    ...(plan.mends.length > 0
+      ? [paragraph(say`${text(MEND)}`), ...plan.mends.map((mend) => codeBlock(mend, 'yaml'))]
+      : []),
     table(['Step', 'Name', 'Role', 'Why'], rows),
   ];
 }
@@ -24,6 +31,8 @@ export function planBlocks(plan: Plan): BlockContent[] {
 export function planAsText(plan: Plan): string {
   const rows = rowsOf(plan).map((row) => ({ ...row, name: oneLine(row.name, LONGEST_NAME) }));
   const width = (column: 'place' | 'name') => Math.max(...rows.map((row) => row[column].length));
-  const lines = rows.map(({ place, name, role, why }) => [place.padEnd(width('place')), role.padEnd(6), name.padEnd(width('name')), why].join('  '));
+  const lines = rows.map(({ place, name, role, why }) =>
+    [place.padEnd(width('place')), role.padEnd(6), name.padEnd(width('name')), why].join('  '),
+  );
   return `${[lines.join('\n'), plan.why, ...(plan.mends.length > 0 ? [MEND, ...plan.mends] : [])].join('\n\n')}\n`;
 }

@@ -9,7 +9,8 @@ import { attempt, statOf } from './files.ts';
 const LARGEST_SCRIPT = 1024 ** 2;
 const MOST_FILES_IN_A_FOLDER = 5000;
 // What any step may leave, and what says nothing of a build: installs, caches, logs and reports.
-const NO_PRODUCT = /(?:^|\/)(?:node_modules|\.?venv|vendor|__pycache__|\.\w*_?cache|\.git|logs?|te?mp|coverage|nohup\.out)$|\.(?:log|pid|lock|sock|db|sqlite3?)$|-lock\.\w+$/;
+const NO_PRODUCT =
+  /(?:^|\/)(?:node_modules|\.?venv|vendor|__pycache__|\.\w*_?cache|\.git|logs?|te?mp|coverage|nohup\.out)$|\.(?:log|pid|lock|sock|db|sqlite3?)$|-lock\.\w+$/;
 
 /** A checkout as a job's plan reads it. */
 export async function filesIn(git: Git): Promise<Files> {
@@ -30,7 +31,7 @@ export async function filesWrittenIn(git: Git): Promise<Traces['written']> {
   return [...changed, ...added, ...untracked, ...ignored].flatMap((top) => {
     const found: Traces['written'][number][] = [];
     const waiting = top.split('/').some((name) => NO_PRODUCT.test(name)) && !changed.includes(top) ? [] : [top];
-    for (let path; found.length < MOST_FILES_IN_A_FOLDER && (path = waiting.shift()); ) {
+    for (let path; found.length < MOST_FILES_IN_A_FOLDER && (path = waiting.shift());) {
       const stat = statOf(join(git.directory, path));
       // Not the time of the content, which a copy or an archive may bring along.
       if (stat?.isFile()) found.push({ path, time: stat.ctimeMs });

@@ -66,6 +66,7 @@ export function runAction(github, given = {}, setting = {}) {
     'github.token': TOKENS.workflow,
     'job.check_run_id': runId * 1000 + jobIndex,
     'job.status': statusOfJob(github, runId, jobIndex),
+    'toJSON(job)': JSON.stringify(setting.jobContext ?? {}),
     'toJSON(matrix)': JSON.stringify(matrix, undefined, 2),
     'toJSON(strategy)': JSON.stringify({ 'fail-fast': true, 'job-index': 0, 'job-total': 1, ...setting.strategy }),
   };

@@ -100,6 +100,15 @@ export function serveLog(github, request, response) {
 }
 
 export const RUN_OPERATIONS = {
+  'repos/get-content': [
+    'contents: read',
+    ({ origin }, { params, query }) => {
+      const name = `${query.ref}:${decodeURIComponent(params.path)}`;
+      if (origin.gitWith(name, 'cat-file', '--batch-check').endsWith('missing')) return [404, { message: 'Not Found' }];
+      const content = Buffer.from(origin.git('show', name)).toString('base64');
+      return [200, { type: 'file', encoding: 'base64', content }];
+    },
+  ],
   'actions/get-workflow-run': [
     'actions: read',
     (github, { params }) => [200, github.runs.find(({ id }) => id === Number(params.run_id))],

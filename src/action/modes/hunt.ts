@@ -1,12 +1,15 @@
 import { untilAborted } from '../../cancellation.ts';
+import type { Report } from '../../formats/report.ts';
 import { requestedIssue, earlierHunts } from '../../github/issues/earlier.ts';
+import type { OurIssue } from '../../github/issues/tracker.ts';
+import type { Runner } from '../../github/runner.ts';
 import type { Step } from '../../github/step.ts';
 import { hunt } from '../../hunt/hunt.ts';
 import type { HuntRequest } from '../../hunt/request.ts';
 import { tryOnTip } from '../../hunt/try-on-tip.ts';
 import type { PageContext } from '../../report/context.ts';
 import { cloneIfEmpty, gitSettings } from '../checkout/checkout.ts';
-import { nightOf } from '../night/night.ts';
+import { nightOf, type Night } from '../night/night.ts';
 import { setOutputs } from '../print/outputs.ts';
 import { publish } from '../print/publish.ts';
 import { rebisectCommand } from '../print/rebisect-command.ts';
@@ -34,18 +37,22 @@ export async function huntStep(given: Step, signal: AbortSignal): Promise<void> 
   if (result.kind === 'probed') return setOutputs({ runs: result.runs });
   if (result.kind === 'cancelled') throw signal.reason;
 
-  const { serverUrl, repositoryUrl, runUrl } = runner;
-  const links: PageContext = {
-    serverUrl,
-    repositoryUrl,
-    runUrl,
-    ...night.contextFor(result.report),
-    ...(asked && { branch: asked.marker.branch }),
-  };
+  const links = linksOf(runner, night, result.report, asked);
   await publish(step, {
     ...result,
     ...{ asked, links, git, signal },
     rebisect: (issue) => rebisectCommand(runner, issue, redact),
     tryOnTip: (trial) => tryOnTip(request, trial),
   });
+}
+
+export function linksOf(runner: Runner, night: Night, report: Report, asked: OurIssue | undefined): PageContext {
+  const { serverUrl, repositoryUrl, runUrl } = runner;
+  return {
+    serverUrl,
+    repositoryUrl,
+    runUrl,
+    ...night.contextFor(report),
+    ...(asked && { branch: asked.marker.branch }),
+  };
 }

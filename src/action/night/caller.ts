@@ -3,8 +3,7 @@ import type { GitHub } from '../../github/api/client.ts';
 import { explainFault } from '../../github/api/faults.ts';
 import type { Runner } from '../../github/runner.ts';
 import { callerPrefix, findOwnJob, hasPassed, listJobs } from '../../github/runs/jobs.ts';
-import { readDeclaredJobs } from '../../github/runs/workflow-file.ts';
-import { workspacePath } from '../checkout/checkout.ts';
+import { ownJobs } from '../job/workflows.ts';
 
 /** The job that called the reusable workflow in which this one stands. */
 export interface Caller {
@@ -21,7 +20,7 @@ export async function findCaller(
   { warn, signal }: { warn: (message: string) => void; signal: AbortSignal },
 ): Promise<Caller | undefined> {
   if (!runner.tested.isThisRun) return undefined;
-  const declared = readDeclaredJobs(workspacePath(), runner.workflowPath).filter(({ isCalled }) => !isCalled);
+  const declared = (await untilAborted(ownJobs(github, runner), signal)).filter(({ isCalled }) => !isCalled);
   if (declared.length > 0 && declared.every(({ uses }) => uses === undefined)) return undefined;
   try {
     return await untilAborted(askForCaller(github, runner), signal);

@@ -6,12 +6,12 @@ import { readLogStart } from '../../github/runs/job-log.ts';
 import { findLastGreen, type GreenRun } from '../../github/runs/last-green.ts';
 import { runnerChanges, thisImage, type RunnerChanges } from '../../github/runs/runner-changes.ts';
 import { readTestedJobs, type TestedJobs } from '../../github/runs/this-run.ts';
-import { readTonight, type Tonight } from '../../github/runs/tonight.ts';
-import { readDeclaredJobs } from '../../github/runs/workflow-file.ts';
+import { readTonight, tonightAt, type FailedStep, type Tonight } from '../../github/runs/tonight.ts';
 import type { Step } from '../../github/step.ts';
 import type { HuntRequest } from '../../hunt/request.ts';
 import type { PageContext } from '../../report/context.ts';
-import { workspacePath } from '../checkout/checkout.ts';
+import { besideRun } from '../job/with-run.ts';
+import { testedJobs } from '../job/workflows.ts';
 import { limitTime, withTimeLimit } from './time-limit.ts';
 
 // An open issue knows a good commit already, so fewer requests are worth spending on a newer one.
@@ -19,7 +19,10 @@ const FAILED_RUNS_TO_OPEN = { withIssue: 4, without: 10 };
 
 /** What this workflow run and the earlier ones tell the hunt, and the reader of its result. */
 export interface Night {
-  request: Pick<HuntRequest, 'options' | 'defaultBad' | 'findRecord' | 'failedTonight' | 'workflowFile'>;
+  request: Pick<
+    HuntRequest,
+    'options' | 'defaultBad' | 'findRecord' | 'failedTonight' | 'workflowFile' | 'unsureSteps' | 'jobScripts'
+  >;
   contextFor: (report: Report) => PageContext;
   /** The step of this job that failed before the test could run, where no `setup` makes up for it. */
   blockedBy?: string;
@@ -27,19 +30,24 @@ export interface Night {
 
 export async function nightOf(
   step: Step,
-  { hasOpenIssue, signal }: { hasOpenIssue: boolean; signal: AbortSignal },
+  { hasOpenIssue, signal, failedStep }: { hasOpenIssue: boolean; signal: AbortSignal; failedStep?: FailedStep },
 ): Promise<Night> {
   const { options, runner, github, observer } = step;
   const { tested } = runner;
-  const declared = readDeclaredJobs(workspacePath(), tested.workflowPath);
+  const declared = await untilAborted(testedJobs(github, runner), signal);
   // A probe is told its commit, and has no permission to ask.
-  const listing = options.mode === 'probe' ? Promise.resolve<TestedJobs>({ jobs: [] }) : readTestedJobs(github, runner);
+  const listing =
+    options.mode === 'probe' || failedStep
+      ? Promise.resolve<TestedJobs>({ jobs: [], own: failedStep?.job })
+      : readTestedJobs(github, runner);
   const jobs = await untilAborted(
     listing.catch(() => undefined),
     signal,
   );
   const thisJob = tested.isThisRun ? runner.job : { ...runner.job, status: undefined };
-  const tonight = readTonight(jobs ?? { jobs: [] }, thisJob, options.run ?? '', declared);
+  const tonight = failedStep
+    ? tonightAt(failedStep)
+    : readTonight(jobs ?? { jobs: [] }, thisJob, options.run ?? '', declared);
   const own = jobs?.own;
   const isAboutTonight = options.bad === undefined && options.issue === undefined && options.find === 'break';
   const otherStep = isAboutTonight ? tonight.otherStep : undefined;
@@ -70,9 +78,13 @@ export async function nightOf(
 
   // Another job that checked out a branch by name may have got an older commit than this one did.
   const isSameCommit = tonight.job === own || tested.commit === tested.event.commit;
+  const { shell, unsureSteps } = failedStep ? { ...options, unsureSteps: [] } : await besideRun(step, own, signal);
+  const timed = tested.isThisRun ? limitTime(step, own, declared) : await withTimeLimit(step, signal);
   return {
     request: {
-      options: tested.isThisRun ? limitTime(step, own, declared) : await withTimeLimit(step, signal),
+      options: { ...timed, shell },
+      unsureSteps,
+      jobScripts: declared.flatMap(({ steps }) => steps.flatMap(({ run }) => run ?? [])).join('\n'),
       defaultBad: tested.isThisRun ? undefined : tested.commit,
       findRecord,
       workflowFile: tested.workflowPath,

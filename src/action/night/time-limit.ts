@@ -2,11 +2,12 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { untilAborted } from '../../cancellation.ts';
 import { findOwnJob, hasPassed, listJobs, stepsOf, type Job } from '../../github/runs/jobs.ts';
-import { readDeclaredJobs, type DeclaredJob } from '../../github/runs/workflow-file.ts';
+import type { DeclaredJob } from '../../github/runs/workflow-file.ts';
 import type { Step } from '../../github/step.ts';
 import type { ActionOptions } from '../../options/schema.ts';
-import { workspacePath } from '../checkout/checkout.ts';
 import { contextInput, isGiven } from '../inputs.ts';
+import { ownStepIn } from '../job/this-job.ts';
+import { ownJobs } from '../job/workflows.ts';
 
 /** Something that ends the step or its token, at a known time. */
 export interface Deadline {
@@ -19,6 +20,7 @@ export interface Deadline {
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 const JOB_LASTS = 6 * HOUR;
+const SLIM_JOB_LASTS = 15 * MINUTE;
 const APP_TOKEN_LASTS = HOUR;
 // The rest is for putting the checkout back, filing, and the job's later steps. Of six hours, the hunt ends at five.
 const SHARE_BEFORE_DEADLINE = 5 / 6;
@@ -52,7 +54,7 @@ export async function withTimeLimit(step: Step, signal: AbortSignal): Promise<Ac
   if (isGiven('time-limit')) return step.options;
   const listing = listJobs(github, runner.runId).catch(() => []);
   const own = findOwnJob(await untilAborted(listing, signal), runner.job);
-  return limitTime(step, own, readDeclaredJobs(workspacePath(), runner.workflowPath));
+  return limitTime(step, own, await untilAborted(ownJobs(github, runner), signal));
 }
 
 function deadlinesOf({ runner, options }: Step, own: Job | undefined, declared: readonly DeclaredJob[]): Deadline[] {
@@ -60,13 +62,11 @@ function deadlinesOf({ runner, options }: Step, own: Job | undefined, declared: 
   const elapsed = Math.max(0, now - (own ? Date.parse(own.started_at) : firstTraceOfJob(now)));
   const declarations = declared.filter(({ key, steps }) => key === runner.job.key && steps.length > 0);
   const declaration = declarations.length === 1 ? declarations[0] : undefined;
-  const ownSteps = (declaration?.steps ?? []).filter(
-    (step) =>
-      `Run ${step.uses?.split('@')[0]}` === runner.job.unnamedStep && (step.with?.mode ?? 'hunt') === options.mode,
-  );
+  const steps = declaration?.steps ?? [];
+  const isSlim = /\bubuntu-slim\b/.test(JSON.stringify(own?.labels ?? declaration?.['runs-on'] ?? ''));
   const timeoutOf = (part?: { 'timeout-minutes'?: string }) => Number(part?.['timeout-minutes']) * MINUTE || undefined;
-  const longestJob = process.env.RUNNER_ENVIRONMENT === 'self-hosted' ? Infinity : JOB_LASTS;
-  const stepLasts = ownSteps.length === 1 ? timeoutOf(ownSteps[0]) : undefined;
+  const longestJob = process.env.RUNNER_ENVIRONMENT === 'self-hosted' ? Infinity : isSlim ? SLIM_JOB_LASTS : JOB_LASTS;
+  const stepLasts = timeoutOf(steps[ownStepIn(steps) ?? -1]);
   const isAppToken = options.token?.startsWith('ghs_') && options.token !== contextInput('workflow-token');
   return [
     { what: 'the job times out', lasts: Math.min(longestJob, timeoutOf(declaration) ?? JOB_LASTS), elapsed },

@@ -1,12 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import * as core from '@actions/core';
 import { join as joinWords } from 'shlex';
 import type { Runner } from '../../github/runner.ts';
+import type { Workflow as DeclaredWorkflow } from '../../job/workflow.ts';
 import { describeOptions, huntSchema } from '../../options/schema.ts';
 import type { PageContext } from '../../report/context.ts';
 import type { Redact } from '../../secrets.ts';
 import { workspacePath } from '../checkout/checkout.ts';
+import { REBISECT_INPUTS } from '../job/choose-mode.ts';
 
 interface Workflow {
   file: string;
@@ -50,7 +52,7 @@ export const READY_MADE: Workflow = {
 const NOT_REPEATED = ['good', 'bad', 'name', 'mode', 'state', 'replay', 'commit'];
 
 /** The command that hunts an issue again, with those of this step's inputs that the re-bisect workflow has a field for. */
-export function rebisectCommand({ repo, serverUrl }: Runner, issue: number, redact: Redact): PageContext['rebisect'] {
+export function rebisectCommand(runner: Runner, issue: number, redact: Redact): PageContext['rebisect'] {
   const workflow = findWorkflow();
   const { file, fields, more } = workflow ?? READY_MADE;
   const inputs = describeOptions(huntSchema).flatMap((option) => {
@@ -63,12 +65,34 @@ export function rebisectCommand({ repo, serverUrl }: Runner, issue: number, reda
     ...inputs.filter(([field]) => fields.includes(field)),
     ...(inJson.length > 0 ? [['more', JSON.stringify(Object.fromEntries(inJson))]] : []),
   ].flatMap(([field, value]) => ['-f', `${field}=${value}`]);
-  const { host } = new URL(serverUrl);
-  const target = `${host === 'github.com' ? '' : `${host}/`}${repo.owner}/${repo.repo}`;
   return {
-    command: joinWords(['gh', 'workflow', 'run', file, '-R', target, '-f', `issue=${issue}`, ...given]),
+    command: ghCommand(runner, file, ['-f', `issue=${issue}`, ...given]),
     workflowExists: workflow !== undefined,
   };
+}
+
+/** The command that hunts an issue again by starting the nightly itself, whose workflow is `top`. */
+export function dispatchCommand(runner: Runner, issue: number, top: DeclaredWorkflow): PageContext['rebisect'] {
+  const { workflowPath = '', tested } = runner;
+  const file = posix.basename(workflowPath);
+  const lacking = REBISECT_INPUTS.filter((name) => !(name in top.on.workflow_dispatch.inputs));
+  const lines = [
+    'on:',
+    '  workflow_dispatch:',
+    '    inputs:',
+    ...lacking.map((name) => `      ${name}: { type: string }`),
+  ];
+  return {
+    command: ghCommand(runner, file, ['--ref', tested.event.branch, '-f', `issue=${issue}`]),
+    workflowExists: true,
+    ...(lacking.length > 0 && { lacking: { file: workflowPath, yaml: lines.join('\n') } }),
+  };
+}
+
+function ghCommand({ repo, serverUrl }: Runner, file: string, flags: readonly string[]): string {
+  const { host } = new URL(serverUrl);
+  const target = `${host === 'github.com' ? '' : `${host}/`}${repo.owner}/${repo.repo}`;
+  return joinWords(['gh', 'workflow', 'run', file, '-R', target, ...flags]);
 }
 
 function findWorkflow(): Workflow | undefined {

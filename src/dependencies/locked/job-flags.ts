@@ -9,7 +9,12 @@ import type { InstallStyle } from './clients.ts';
 const REPEATED_FLAGS = ['--legacy-peer-deps', '--force', '--install-links', '--omit=peer'];
 
 /** What the install itself does not show: the flags of the job's command, from npm's log or else from the workflow. */
-export function flagsOfJob(program: InstallClient, folder: string, workflow: string, env: NodeJS.ProcessEnv): InstallStyle {
+export function flagsOfJob(
+  program: InstallClient,
+  folder: string,
+  workflow: string,
+  env: NodeJS.ProcessEnv,
+): InstallStyle {
   const logged = program === 'npm' ? loggedInstall(folder, env) : undefined;
   const commands = logged === undefined ? installsInWorkflow(program, workflow) : [logged];
   const has = (flag: string) =>
@@ -34,8 +39,13 @@ function loggedInstall(folder: string, env: NodeJS.ProcessEnv): string | undefin
     const log = readText(logs, name) ?? '';
     const command = `npm ${normalised(/^\d+ verbose argv (.*)/m.exec(log)?.[1] ?? '')}`;
     const directory = /^\d+ verbose cwd (.*)/m.exec(log)?.[1];
-    if (directory && resolve(directory) === resolve(folder) && installClientOf(command) && !MACHINE_INSTALL.test(command))
- return command;
+    if (
+      directory &&
+      resolve(directory) === resolve(folder) &&
+      installClientOf(command) &&
+      !MACHINE_INSTALL.test(command)
+    )
+      return command;
   }
   return undefined;
 }

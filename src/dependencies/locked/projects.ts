@@ -38,7 +38,12 @@ export const readLock = (git: Git, { blob }: TrackedLock): Promise<string> => gi
 /** To be asked before the checkout moves. A `run` that installs by itself needs no help. */
 export async function findLockedProjects(
   git: Git,
-  { run, jobScripts, env, warn }: { run: string; jobScripts?: string; env: NodeJS.ProcessEnv; warn: (message: string) => void },
+  {
+    run,
+    jobScripts,
+    env,
+    warn,
+  }: { run: string; jobScripts?: string; env: NodeJS.ProcessEnv; warn: (message: string) => void },
 ): Promise<LockedProject[]> {
   const projects: LockedProject[] = [];
   for (const tracked of await trackedLocks(git)) {

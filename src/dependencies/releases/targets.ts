@@ -3,7 +3,9 @@ import { installClientOf, INSTALLS } from '../install-commands.ts';
 import { staysInside, type Target } from '../install.ts';
 
 // An install that is free to choose its versions, and not one for the machine.
-const NPM_INSTALL = new RegExp(`(?!npm (?:ci|cit|clean-install)\\b)${INSTALLS.npm.source}(?![^\\n;&|]* (?:-g|--global)\\b)`);
+const NPM_INSTALL = new RegExp(
+  `(?!npm (?:ci|cit|clean-install)\\b)${INSTALLS.npm.source}(?![^\\n;&|]* (?:-g|--global)\\b)`,
+);
 const NPM_UNLOCKS =
   /\bnpm (up|update|upgrade)\b|--no-package-lock|package.lock[= ]false|\brm\b[^\n;&|]*(package-lock|shrinkwrap)|\bnpm (i|install|add)\b[^\n;&|]*\w@([a-z]|[\^~*]|\d+(\.x)?(\s|$))/i;
 const UV_UNLOCKS = /\buv (sync|lock)\b[^\n;&|]* (-U|-P|--upgrade)|\brm\b[^\n;&|]*uv\.lock/;

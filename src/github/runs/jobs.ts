@@ -20,6 +20,7 @@ export interface JobStep {
   status: string;
   conclusion: string | null;
   started_at?: string | null;
+  completed_at?: string | null;
 }
 
 /** What recognises a step in another run of its job. */

@@ -1,3 +1,4 @@
+import { isControlStep } from '../../job/workflow.ts';
 import { Likeness, likenessOf, onlyInstalls, sharesCommand } from './commands.ts';
 import { hasFailed, hasPassed, stepsOf, withoutRef, type Job, type JobStep } from './jobs.ts';
 import { declarationOf, declaredStep, type DeclaredJob } from './workflow-file.ts';
@@ -42,7 +43,11 @@ export function readJob(job: Job, run: string, declared: readonly DeclaredJob[])
 
   const best = Math.max(Likeness.similar, ...steps.map(({ likeness }) => likeness));
   const tests = steps.filter(({ likeness }) => likeness === best);
-  const failed = steps.filter(({ step }) => hasFailed(step));
+  const allFailed = steps.filter(({ step }) => hasFailed(step));
+  // A wait fails along with the step in the background that it waits for.
+  const isWait = ({ step, source }: Read) => (source ? isControlStep(source) : /^Wait\b/.test(step.name));
+  const hasBackground = declaration?.steps.some(({ background }) => background !== undefined) === true;
+  const failed = hasBackground && !allFailed.every(isWait) ? allFailed.filter((read) => !isWait(read)) : allFailed;
   const otherFailure = failed[0]?.step;
   const reading = (test: JobReading['test'], chosen: Read[], more?: Partial<JobReading>): JobReading => ({
     job,

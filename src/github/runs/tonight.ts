@@ -1,5 +1,15 @@
 import type { Runner } from '../runner.ts';
-import { callerPrefix, findStep, hasFailed, hasPassed, keyOf, stepsOf, type Job, type StepKey } from './jobs.ts';
+import {
+  callerPrefix,
+  findStep,
+  hasFailed,
+  hasPassed,
+  keyOf,
+  stepsOf,
+  type Job,
+  type JobStep,
+  type StepKey,
+} from './jobs.ts';
 import { readJob, type JobReading } from './read-job.ts';
 import type { TestedJobs } from './this-run.ts';
 import type { DeclaredJob } from './workflow-file.ts';
@@ -60,6 +70,23 @@ export function readTonight(
       return outcome === 'failed' && !chosen && masked?.(earlier) === 'passed' ? 'passed' : outcome;
     },
   };
+}
+
+/** The step that a hunt is about, where the plan has told it. */
+export interface FailedStep {
+  job: Job | undefined;
+  entry: JobStep | undefined;
+  /** It has continue-on-error, so the API shows it as passed on every night. */
+  isMasked: boolean;
+  isConditional: boolean;
+}
+
+export function tonightAt({ job, entry, isMasked, isConditional }: FailedStep): Tonight {
+  if (!job || !entry)
+    return { isOptional: false, commandFailed: false, ...(isMasked && { outcomeIn: () => 'not-run' }) };
+  if (isMasked) return { job, isOptional: true, commandFailed: false, outcomeIn: () => 'not-run' };
+  const facts = { isRecognised: true, isSure: hasFailed(entry), isOptional: isConditional };
+  return tonightOf([{ job, test: 'failed', testSteps: [entry], ...facts }], true);
 }
 
 function failedElsewhere(jobs: readonly Job[], own: Job | undefined): Job[] {

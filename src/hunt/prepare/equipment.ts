@@ -27,10 +27,12 @@ export interface Equipment {
 
 /** However `use` ends, the checkout is as it was by the time this settles. */
 export async function withEquipment<T>(request: HuntRequest, use: (equipment: Equipment) => Promise<T>): Promise<T> {
-  const { options, signal, observer, redact } = request;
+  const { options, signal, observer, redact, steps, jobScripts } = request;
   const shell = chooseShell(options.shell);
   const leaveAlone = options.state === undefined ? [] : [resolve(options.state)];
-  const repository = await openRepository(options['working-directory'], { ...request.git, signal });
+  const opened = await openRepository(options['working-directory'], { ...request.git, signal });
+  // A step's folder may be in another repository, which the job has cloned into this one.
+  const repository = steps ? { ...opened, subdirectory: steps.directory } : opened;
   const workspace = await Workspace.claim(repository, observer.warn);
   const groups = new ProcessGroups(workspace.deathFile);
   let machine: LocalMachine | undefined;
@@ -65,7 +67,7 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
       scratch: workspace.scratch,
       info: observer.info,
       warn: observer.warn,
-      ...{ bad: newest, fixes, shell, groups, redact, repository, workspace, history, leaveAlone },
+      ...{ bad: newest, fixes, shell, groups, redact, repository, workspace, history, leaveAlone, steps, jobScripts },
     };
     machine = await LocalMachine.open(settings);
     return await use({ repository, workspace, history, machine, settings, inputs, uncommitted, fingerprints });

@@ -21,16 +21,22 @@ export interface Deed {
 
 const DEEPEST = 4;
 export const UNREPEATABLE: readonly Effect[] = ['publish', 'report', 'start', 'stop', 'create', 'image'];
-export const PACKAGE_FILE = /\.(?:whl|gem|tgz|tar\.gz|deb|rpm|nupkg)\b|\b(?:dist|wheelhouse)\/\S*\*|--find-links[= ](?!http)/;
+export const PACKAGE_FILE =
+  /\.(?:whl|gem|tgz|tar\.gz|deb|rpm|nupkg)\b|\b(?:dist|wheelhouse)\/\S*\*|--find-links[= ](?!http)/;
 const LOOPBACK = /\b(?:localhost|127\.0\.0\.1|0\.0\.0\.0)\b|\[::1\]/;
-const SENDS = / (?:-\w*[dFT]|--data\S*|--form|--json|--upload-file|--post-\w+|(?:-X|--request|--method|-Method)[ =]?(?:POST|PUT|PATCH|DELETE))(?:[ =]|$)/;
+const SENDS =
+  / (?:-\w*[dFT]|--data\S*|--form|--json|--upload-file|--post-\w+|(?:-X|--request|--method|-Method)[ =]?(?:POST|PUT|PATCH|DELETE))(?:[ =]|$)/;
 const SHAPES_VENV = /^(?:\S+ -m |uv )?(?:venv|virtualenv|pip[\d.]* uninstall)\b/;
 const COMPILED = /(?:\.pyx|(?:^|\/)(?:meson\.build|CMakeLists\.txt|Cargo\.toml))$/;
 // After these the client holds the install against the lock file, which a checkout sets back.
-const REWRITES_LOCK = /^(?:uv lock|uv sync.* (?:-U|-P|--upgrade|--resolution|--prerelease)|(?:poetry|pdm|bundle|mix|pod) (?:deps\.)?update|(?:yarn|pnpm) (?:add|up|upgrade|update)|\w+ pub (?:up|down)grade|composer (?:require|remove))/;
+const REWRITES_LOCK =
+  /^(?:uv lock|uv sync.* (?:-U|-P|--upgrade|--resolution|--prerelease)|(?:poetry|pdm|bundle|mix|pod) (?:deps\.)?update|(?:yarn|pnpm) (?:add|up|upgrade|update)|\w+ pub (?:up|down)grade|composer (?:require|remove))/;
 
 function transferEffect({ line, isPiped, writes }: Command): Effect {
-  const keepsReply = isPiped || writes.some(({ path }) => path !== '/dev/null') || /^wget| (?:-\w*[oO]|--output|--remote-name|-OutFile)(?! \/dev\/null)\b/.test(line);
+  const keepsReply =
+    isPiped ||
+    writes.some(({ path }) => path !== '/dev/null') ||
+    /^wget| (?:-\w*[oO]|--output|--remote-name|-OutFile)(?! \/dev\/null)\b/.test(line);
   // A request whose reply nobody reads is made for what it sets off.
   if (keepsReply && !SENDS.test(line)) return 'tool';
   return LOOPBACK.test(line) ? 'create' : 'publish';
@@ -38,17 +44,27 @@ function transferEffect({ line, isPiped, writes }: Command): Effect {
 
 /** Whether an install also copies or compiles the project itself. */
 function installsProject(client: InstallClient, { words, line }: Command, place: Place, depth: number): boolean {
-  const isLocal = (word: string) => /^(?:\.{1,2}(?:$|[/[])|file:|\$\{?(?:GITHUB_WORKSPACE|PWD))|^[\w-]+\/[\w/-]*(?:\[.*)?$/.test(word) || (PACKAGE_FILE.test(word) && !word.includes('://'));
-  const isOptionValue = (at: number) => /^(?:-[erctC]|--(?:editable|requirement|constraint|prefix|dir|cwd|filter|target|python|project|directory))$/.test(words[at - 1]!);
+  const isLocal = (word: string) =>
+    /^(?:\.{1,2}(?:$|[/[])|file:|\$\{?(?:GITHUB_WORKSPACE|PWD))|^[\w-]+\/[\w/-]*(?:\[.*)?$/.test(word) ||
+    (PACKAGE_FILE.test(word) && !word.includes('://'));
+  const isOptionValue = (at: number) =>
+    /^(?:-[erctC]|--(?:editable|requirement|constraint|prefix|dir|cwd|filter|target|python|project|directory))$/.test(
+      words[at - 1]!,
+    );
   const namesProject = words.some((word, at) => at > 0 && isLocal(word) && !isOptionValue(at));
   if (['npm', 'pnpm', 'yarn', 'bun'].includes(client)) {
-    const hooks = line.includes('--ignore-scripts') ? undefined : packageScripts(place, ['install', 'postinstall', 'prepare', 'prepublish']);
+    const hooks = line.includes('--ignore-scripts')
+      ? undefined
+      : packageScripts(place, ['install', 'postinstall', 'prepare', 'prepublish']);
     return namesProject || deedsOf(hooks ?? '', place, depth + 1).some(({ effect }) => effect === 'build');
   }
   if (!['pip', 'uv', 'poetry'].includes(client)) return false;
   const listsProject = requirementFiles(words).some((file) => /^\.(?:\[.*)?\s*$/m.test(readAt(place, file) ?? ''));
-  const isEditable = client === 'pip' ? / (?:-\w*e|--editable)\b/.test(line) : !/--no-(?:root|install-project)/.test(line);
-  const compiles = () => [...(place.files.tracked ?? [])].some((path) => COMPILED.test(path)) || /Extension\(|ext_modules/.test(readAt(place, 'setup.py') ?? '');
+  const isEditable =
+    client === 'pip' ? / (?:-\w*e|--editable)\b/.test(line) : !/--no-(?:root|install-project)/.test(line);
+  const compiles = () =>
+    [...(place.files.tracked ?? [])].some((path) => COMPILED.test(path)) ||
+    /Extension\(|ext_modules/.test(readAt(place, 'setup.py') ?? '');
   return namesProject || listsProject || line.includes('--no-editable') || (isEditable && compiles());
 }
 
@@ -57,8 +73,15 @@ const requirementFiles = (words: readonly string[]) =>
 
 function installDeed(client: InstallClient, command: Command, place: Place, depth: number): Deed {
   const named = requirementFiles(command.words).flatMap((file) => locate(place, file) || []);
-  const manifests = [...manifestsOf(client), ...named.filter((path) => !path.startsWith('..')).map((path) => `:(literal)${path}`)];
-  const effect = installsProject(client, command, place, depth) ? 'build' : REWRITES_LOCK.test(command.line) ? 'edit' : 'install';
+  const manifests = [
+    ...manifestsOf(client),
+    ...named.filter((path) => !path.startsWith('..')).map((path) => `:(literal)${path}`),
+  ];
+  const effect = installsProject(client, command, place, depth)
+    ? 'build'
+    : REWRITES_LOCK.test(command.line)
+      ? 'edit'
+      : 'install';
   return { line: command.line, effect, manifests };
 }
 
@@ -79,8 +102,11 @@ function fileEffect({ words, line, writes }: Command, place: Place): Effect | un
   if (isInPlace && operands.length === 1) return 'edit';
   const isInWorkspace = (path: string) => locate(place, path) !== undefined;
   if (isInPlace) return operands.slice(1).some(isInWorkspace) ? 'create' : 'tool';
-  if (outputs.some(({ path, appends }) => appends && isInWorkspace(path) && !/\.log$|^\.\./.test(path))) return 'create';
-  const copiesOut = isCopy || (/^(?:cat|sed|awk|jq|envsubst|tr) /.test(line) && outputs.some(({ path }) => !/GITHUB_|^\/dev\//.test(path)));
+  if (outputs.some(({ path, appends }) => appends && isInWorkspace(path) && !/\.log$|^\.\./.test(path)))
+    return 'create';
+  const copiesOut =
+    isCopy ||
+    (/^(?:cat|sed|awk|jq|envsubst|tr) /.test(line) && outputs.some(({ path }) => !/GITHUB_|^\/dev\//.test(path)));
   const sources = /^(?:tar|zip) /.test(line) ? operands.slice(1) : isCopy ? operands.slice(0, -1) : operands;
   return copiesOut && sources.some((path) => isTracked(place, path) ?? isCopy) ? 'build' : undefined;
 }
@@ -92,7 +118,10 @@ function taskDeeds(command: Command, place: Place, depth: number): Deed[] {
   return tasks.flatMap(({ effect, isConventional, body }): Deed[] => {
     const own = { line, effect, isGuess: !isConventional || UNREPEATABLE.includes(effect) };
     if (!body || depth >= DEEPEST) return [own];
-    const inner = deedsOf(body.script, { ...place, folder: body.folder }, depth + 1).map((deed) => ({ ...deed, isInner: true }));
+    const inner = deedsOf(body.script, { ...place, folder: body.folder }, depth + 1).map((deed) => ({
+      ...deed,
+      isInner: true,
+    }));
     if (effect === 'unknown') return inner;
     // What a test starts or builds for itself is its own business.
     const matters: readonly Effect[] = effect === 'check' ? ['publish', 'report'] : UNREPEATABLE;
@@ -109,12 +138,17 @@ function deedsOfCommand(command: Command, place: Place, depth: number): Deed[] {
   const just = (effect: Effect) => [{ line, effect }];
   const [known] = KNOWN_COMMANDS.find(([, pattern]) => pattern.test(line)) ?? [];
   if (known === 'publish' || known === 'report') return just(known);
-  if (/^(?:curl|wget|Invoke-(?:WebRequest|RestMethod)) /.test(line) && known !== 'none') return just(transferEffect(command));
+  if (/^(?:curl|wget|Invoke-(?:WebRequest|RestMethod)) /.test(line) && known !== 'none')
+    return just(transferEffect(command));
   if (command.isInBackground && known !== 'build' && known !== 'check') return just('start');
-  const isPackageInstall = /^(?:gem install|dpkg -i|rpm -[iU]|npm (?:i|install)) /.test(line) && !line.includes('://') && (PACKAGE_FILE.test(line) || / \.$/.test(line));
+  const isPackageInstall =
+    /^(?:gem install|dpkg -i|rpm -[iU]|npm (?:i|install)) /.test(line) &&
+    !line.includes('://') &&
+    (PACKAGE_FILE.test(line) || / \.$/.test(line));
   const client = MACHINE_INSTALL.test(line) ? undefined : SHAPES_VENV.test(line) ? 'venv' : installClientOf(line);
   if (client === 'venv') return [{ line, effect: 'install', manifests: manifestsOf('pip') }];
-  if (client && !/ install(?: -U| --upgrade| -q)*(?: (?:pip|uv|poetry|pipx|tox\S*|nox|hatch))+$/.test(line)) return [installDeed(client, command, place, depth)];
+  if (client && !/ install(?: -U| --upgrade| -q)*(?: (?:pip|uv|poetry|pipx|tox\S*|nox|hatch))+$/.test(line))
+    return [installDeed(client, command, place, depth)];
   if (client || isPackageInstall) return just(client ? 'tool' : 'build');
   const onFiles = known === undefined || known === 'none' || known === 'tool' ? fileEffect(command, place) : undefined;
   if (known) return just(onFiles ?? known);
@@ -131,7 +165,8 @@ export function deedsOf(script: string, start: Place, depth = 0): Deed[] {
     const [program, folder = '~'] = command.words;
     const number = command.span && count++;
     if (functions.includes(program)) return [];
-    if (program === 'cd' || program === 'pushd') place = { ...place, folder: /dirname|BASH_SOURCE|rev-parse/.test(folder) ? start.folder : locate(place, folder) };
+    if (program === 'cd' || program === 'pushd')
+      place = { ...place, folder: /dirname|BASH_SOURCE|rev-parse/.test(folder) ? start.folder : locate(place, folder) };
     if (program === 'popd' || (program === 'cd' && folder === '-')) place = start;
     const deeds = deedsOfCommand(command, place, depth);
     if (command.span && /^\s*(?:(?:>|2>)\S*\s*)*\)/.test(script.slice(command.span.end))) place = start;
@@ -143,7 +178,9 @@ export function deedsOf(script: string, start: Place, depth = 0): Deed[] {
 export function clonesIn(script: string, place: Place): string[] {
   return commandsOf(script).flatMap(({ words, line }) => {
     if (!/^(?:git|gh repo)(?: \S+)*? clone /.test(line)) return [];
-    const last = words.findLast((word, at) => !word.startsWith('-') && !/^(?:-b|--branch|--depth)$/.test(words[at - 1] ?? ''))!;
+    const last = words.findLast(
+      (word, at) => !word.startsWith('-') && !/^(?:-b|--branch|--depth)$/.test(words[at - 1] ?? ''),
+    )!;
     return locate(place, /[:@]/.test(last) ? last.replace(/^.*\/|\.git$/g, '') : last) || [];
   });
 }

@@ -38,8 +38,17 @@ const SYSTEM_SERVICE = '(?:systemctl|service|brew services|pg_ctl|pg_ctlcluster|
 
 /** The first that matches a command's line counts, so what must never be repeated comes first. */
 export const KNOWN_COMMANDS: [Effect, RegExp][] = [
-  ['none', /^\S+(?: -m \S+)? (?:--version|-version|version|--help|-V|--info)$|^(?:node|npm|ruby|php|gcc|clang|perl|mvnw?|yarn) -v$/],
-  ['tool', starting('aws (?:sts|configure|s3 (?:ls|(?:cp|sync)(?: -\\S+)* s3:\\S+ (?!s3:)\\S+)|\\S+ (?:get|describe|list)-\\S+)', '(?:gcloud|az) (?:auth|config|login|info)')],
+  [
+    'none',
+    /^\S+(?: -m \S+)? (?:--version|-version|version|--help|-V|--info)$|^(?:node|npm|ruby|php|gcc|clang|perl|mvnw?|yarn) -v$/,
+  ],
+  [
+    'tool',
+    starting(
+      'aws (?:sts|configure|s3 (?:ls|(?:cp|sync)(?: -\\S+)* s3:\\S+ (?!s3:)\\S+)|\\S+ (?:get|describe|list)-\\S+)',
+      '(?:gcloud|az) (?:auth|config|login|info)',
+    ),
+  ],
   [
     'publish',
     starting(
@@ -50,20 +59,38 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       `(?:terraform|tofu|terragrunt|pulumi|cdk|sam|kubectl|oc|helm)${ANY} (?:apply|destroy|up|deploy|install|upgrade|rollout|create|delete|set)`,
       `(?:aws|az|gcloud|gsutil|azcopy|rclone|s3cmd|doctl|heroku|flyctl|fly|vercel|netlify|surge|sentry-cli)`,
       `(?:firebase|wrangler|serverless|sls|mike|eas|cap|kamal)${ANY} (?:deploy|publish|submit)|mkdocs gh-deploy`,
-      anyOf('ssh scp sftp ftp lftp mail mailx sendmail swaks semantic-release release-it goreleaser gh-pages ghp-import fastlane ansible-playbook chromatic'),
+      anyOf(
+        'ssh scp sftp ftp lftp mail mailx sendmail swaks semantic-release release-it goreleaser gh-pages ghp-import fastlane ansible-playbook chromatic',
+      ),
       `rsync${ANY} \\S+:\\S*`,
     ),
   ],
-  ['report', starting(`${MODULE}(?:codecov|codecovcli|coveralls|goveralls|php-coveralls|cc-test-reporter|sonar-scanner|datadog-ci)`, 'curl .*codecov\\.io.*')],
+  [
+    'report',
+    starting(
+      `${MODULE}(?:codecov|codecovcli|coveralls|goveralls|php-coveralls|cc-test-reporter|sonar-scanner|datadog-ci)`,
+      'curl .*codecov\\.io.*',
+    ),
+  ],
   ['image', starting(`${DOCKER}${ANY} (?:build|bake|load|--build)`, anyOf('buildah kaniko pack earthly'))],
-  ['stop', starting(`${DOCKER}${ANY} (?:stop|down|kill|rm)`, `${SYSTEM_SERVICE}${ANY} stop`, anyOf('kill pkill killall taskkill'), '(?:kind|k3d|minikube)(?: cluster)? (?:delete|stop)')],
+  [
+    'stop',
+    starting(
+      `${DOCKER}${ANY} (?:stop|down|kill|rm)`,
+      `${SYSTEM_SERVICE}${ANY} stop`,
+      anyOf('kill pkill killall taskkill'),
+      '(?:kind|k3d|minikube)(?: cluster)? (?:delete|stop)',
+    ),
+  ],
   [
     'start',
     starting(
       `${DOCKER}${ANY} (?:start|restart|--detach|--wait|-[it]*d[it]*)`,
       `${SYSTEM_SERVICE}${ANY} (?:start|restart|enable)`,
       `\\S+${ANY} (?:--daemonize|--daemon|--fork|--detach)(?<!^(?:git|gradlew?) .*)`,
-      anyOf('Xvfb redis-server mongod mysqld mysqld_safe memcached nginx pm2 forever start-stop-daemon Start-Process Start-Service screen tmux'),
+      anyOf(
+        'Xvfb redis-server mongod mysqld mysqld_safe memcached nginx pm2 forever start-stop-daemon Start-Process Start-Service screen tmux',
+      ),
       '(?:kind|k3d|minikube|localstack|supabase|colima|vagrant)(?: cluster)? (?:create|start|up)',
     ),
   ],
@@ -71,7 +98,9 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
     'create',
     starting(
       `git${ANY} (?:clone|commit|tag|merge|rebase|cherry-pick|remote add|worktree add)|gh repo clone|(?:hg|svn) (?:clone|checkout|co)`,
-      anyOf('createdb createuser dropdb initdb psql mysql mysqladmin mariadb mongo mongosh sqlcmd sqlite3 redis-cli rabbitmqctl useradd adduser groupadd mkfs\\S* mount swapon mkswap losetup flyway liquibase alembic'),
+      anyOf(
+        'createdb createuser dropdb initdb psql mysql mysqladmin mariadb mongo mongosh sqlcmd sqlite3 redis-cli rabbitmqctl useradd adduser groupadd mkfs\\S* mount swapon mkswap losetup flyway liquibase alembic',
+      ),
       `${DOCKER} (?:cp|(?:network|volume) create)|(?:conda|mamba|micromamba)(?: env)? create`,
       `(?:prisma|diesel|sqlx|knex|sequelize|typeorm)${ANY} (?:migrate\\S*|db\\S*|database|setup|migration\\S*)`,
       `\\S+${ANY} (?:manage\\.py|artisan) (?:migrate\\S*|loaddata|createsuperuser|db:\\S+)`,
@@ -97,15 +126,21 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       `${PYTHON} (?:setup\\.py${ANY} (?:build\\w*|install|develop|sdist|bdist\\w*)|-m (?:build|compileall|grpc_tools\\.protoc|pip wheel))|pip[\\d.]* wheel`,
       `(?:npm|pnpm|yarn) (?:pack|rebuild|link)|(?:prisma|buf|sqlc) generate|composer dump-?autoload|R CMD (?:build|INSTALL)|perl (?:Makefile|Build)\\.PL`,
       `cmake(?!${ANY} (?:-E|(?:--target|-t) (?:test|check)\\S*)(?: |$))|meson (?!test)\\S+|xcodebuild(?!.* test)|tsc(?!.*--noEmit)`,
-      anyOf('configure Configure autoreconf autoconf automake aclocal libtoolize autogen\\.sh buildconf(?:\\.sh)? phpize qmake scons msbuild MSBuild nmake b2 gcc g\\+\\+ cc c\\+\\+ clang clang\\+\\+ gfortran rustc javac protoc cython cythonize swig bison flex msgfmt node-gyp'),
-      anyOf('webpack rollup esbuild babel swc tsup tsdown unbuild sass postcss tailwindcss graphql-codegen sphinx-build pyproject-build hugo'),
+      anyOf(
+        'configure Configure autoreconf autoconf automake aclocal libtoolize autogen\\.sh buildconf(?:\\.sh)? phpize qmake scons msbuild MSBuild nmake b2 gcc g\\+\\+ cc c\\+\\+ clang clang\\+\\+ gfortran rustc javac protoc cython cythonize swig bison flex msgfmt node-gyp',
+      ),
+      anyOf(
+        'webpack rollup esbuild babel swc tsup tsdown unbuild sass postcss tailwindcss graphql-codegen sphinx-build pyproject-build hugo',
+      ),
     ),
   ],
   [
     'check',
     starting(
       `${MODULE}(?:${anyOf('pytest py\\.test unittest nose2 tox nox mypy pyright ruff flake8 pylint black isort pre-commit coverage doctest stestr')})`,
-      anyOf('jest vitest mocha ava tap tape karma jasmine cypress(?!\\x20install) eslint prettier stylelint biome tsc tsd rspec rubocop cucumber phpunit pest paratest behat phpstan psalm phpcs ctest prove bats shellcheck golangci-lint staticcheck gotestsum ginkgo'),
+      anyOf(
+        'jest vitest mocha ava tap tape karma jasmine cypress(?!\\x20install) eslint prettier stylelint biome tsc tsd rspec rubocop cucumber phpunit pest paratest behat phpstan psalm phpcs ctest prove bats shellcheck golangci-lint staticcheck gotestsum ginkgo',
+      ),
       `node${ANY} --test|${CARGO} (?:test|t|nextest|clippy|fmt|check|doc|bench|miri|audit|deny|llvm-cov|tarpaulin)|go (?:test|vet)`,
       `(?:playwright|dotnet|swift|mix|deno|bun|dart|flutter|bazel|bazelisk|meson|cabal|stack|hatch|ng|ember|rails|zig build|xcodebuild|cmake)${ANY} (?:test|check|analyze)`,
       `\\S+ (?:manage\\.py|artisan|setup\\.py) test`,
@@ -117,7 +152,9 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       `${CARGO} (?:install|binstall)|go install|gem (?:install|update)|uv (?:tool|python)|dotnet (?:tool|workload)|(?:playwright|cypress) install\\S*`,
       `${DOCKER} (?:pull|login|tag)|git (?:config|fetch|submodule|lfs|init)|(?:npm|pnpm|yarn|bundle|poetry|pip[\\d.]*|conda|composer|go) (?:config|set|env|cache|self-update)`,
       `${MODULE}(?:pip[\\d.]* download|ensurepip)|mix local\\.\\w+|helm repo`,
-      anyOf('rustup nvm fnm volta pyenv rbenv rvm sdk asdf mise ghcup opam cpanm cpan luarocks pecl vcpkg conan add-apt-repository apt-key dpkg rpm gpg update-alternatives ldconfig sysctl modprobe locale-gen xcode-select ccache sccache tar unzip gunzip 7z chmod chown openssl'),
+      anyOf(
+        'rustup nvm fnm volta pyenv rbenv rvm sdk asdf mise ghcup opam cpanm cpan luarocks pecl vcpkg conan add-apt-repository apt-key dpkg rpm gpg update-alternatives ldconfig sysctl modprobe locale-gen xcode-select ccache sccache tar unzip gunzip 7z chmod chown openssl',
+      ),
     ),
   ],
   [
@@ -136,14 +173,23 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
 
 /** What the name of a task, a script or a step says that it does. The first that matches one of its words counts. */
 const NAMES: [Effect, RegExp][] = [
-  ['publish', /^(?:publish|deploy|upload|push|notify|announce|send|ship|promote|submit|slack|e?mail|webhook|rollout)(?:s|ing|ment|er)?$|^notification/],
+  [
+    'publish',
+    /^(?:publish|deploy|upload|push|notify|announce|send|ship|promote|submit|slack|e?mail|webhook|rollout)(?:s|ing|ment|er)?$|^notification/,
+  ],
   ['report', /^(?:codecov|coveralls|sonar\w*)$/],
   ['stop', /^(?:stop|down|teardown|shutdown|kill)$/],
   ['start', /^(?:start|serve|launch|up|daemon|boot)$/],
   ['create', /^(?:db|database|migrate|migrations?|seed|provision|clone|createdb)$/],
   ['image', /^(?:docker|images?|containers?)$/],
-  ['build', /^(?:(?:pre|re|post)?build|compile|generate|gen|codegen|bundle|dist|assemble|package|pack|transpile|configure|autogen|bootstrap|prepare|prepack|jar|classes)$/],
-  ['check', /^(?:tests?|specs?|checks?|lint|verify|e2e|typecheck|coverage|cover|bench|benchmarks?|integration|unit|smoke|validate|fmt|format)$/],
+  [
+    'build',
+    /^(?:(?:pre|re|post)?build|compile|generate|gen|codegen|bundle|dist|assemble|package|pack|transpile|configure|autogen|bootstrap|prepare|prepack|jar|classes)$/,
+  ],
+  [
+    'check',
+    /^(?:tests?|specs?|checks?|lint|verify|e2e|typecheck|coverage|cover|bench|benchmarks?|integration|unit|smoke|validate|fmt|format)$/,
+  ],
   ['publish', /^(?:release|snapshot)$/],
 ];
 
@@ -155,8 +201,14 @@ export function effectOfName(name: string): Effect {
     .split(/[^a-z\d]+/)
     .filter(Boolean);
   // "test:deploy" tests, and "deploy-test-site" deploys.
-  if (/^(?:tests?|lint|check)$/.test(words[words[0] === 'run' ? 1 : 0] ?? '') && !words.includes('and') && words.at(-1) !== 'classes' && words.at(-1) !== 'compile') {
-    const [prepares] = NAMES.find(([effect, pattern]) => ['start', 'build'].includes(effect) && pattern.test(words.at(-1)!)) ?? [];
+  if (
+    /^(?:tests?|lint|check)$/.test(words[words[0] === 'run' ? 1 : 0] ?? '') &&
+    !words.includes('and') &&
+    words.at(-1) !== 'classes' &&
+    words.at(-1) !== 'compile'
+  ) {
+    const [prepares] =
+      NAMES.find(([effect, pattern]) => ['start', 'build'].includes(effect) && pattern.test(words.at(-1)!)) ?? [];
     return prepares ?? 'check';
   }
   return NAMES.find(([, pattern]) => words.some((word) => pattern.test(word)))?.[0] ?? 'unknown';

@@ -20,7 +20,8 @@ const HERE_DOCUMENT = /<<-?[ \t]*(['"]?)(\w+)\1(.*\n)([^]*?^[ \t]*\2[ \t]*$)/gm;
 const ARRAY = /(?<=\w\+?=)\((?:"[^"]*"|'[^'\n]*'|#.*|\([^()]*\)|[^()"#])*\)/g;
 const CASE_PATTERN = /(?<=(?:\bin|;;)\s+)[^\s()]+(?: ?\| ?[^\s()]+)*\)/g;
 const SUBSTITUTION = /\$\(([^()]*(?:\([^()]*\)[^()]*)*)\)|`([^`]*)`/g;
-const MORE_LAUNCHERS = /^(?:sudo|doas|retry|travis_retry|stdbuf|setsid|dbus-run-session|xargs|call)$|^(?:bundle|conda|mamba|micromamba|mise|opam) (?:exec|run)$/;
+const MORE_LAUNCHERS =
+  /^(?:sudo|doas|retry|travis_retry|stdbuf|setsid|dbus-run-session|xargs|call)$|^(?:bundle|conda|mamba|micromamba|mise|opam) (?:exec|run)$/;
 const VALUED = /^(?:-[unI]|--name)$/;
 
 const blank = (text: string) => ' '.repeat(text.length);
@@ -56,12 +57,17 @@ export function commandsOf(script: string): Command[] {
   const pieces = splitScript(source)?.filter((piece) => Array.isArray(piece));
   if (!pieces) {
     const lines = source.replaceAll('\\\n', ' ').split(/\n|;|&&|\|+/);
-    return lines.flatMap((line) => (/^\s*(#|$)/.test(line) ? [] : commandOf(line.trim().split(/\s+/), { isInBackground: /&\s*$/.test(line) })));
+    return lines.flatMap((line) =>
+      /^\s*(#|$)/.test(line) ? [] : commandOf(line.trim().split(/\s+/), { isInBackground: /&\s*$/.test(line) }),
+    );
   }
   return pieces.flatMap((piece, index) => {
     const own = withoutKeywords(piece);
     const [start, end] = [own[0]?.start ?? 0, piece.at(-1)!.end];
-    const after = source.slice(end, pieces[index + 1]?.[0]!.start).replace(/\\\n/g, '').split(/\n|#/)[0]!;
+    const after = source
+      .slice(end, pieces[index + 1]?.[0]!.start)
+      .replace(/\\\n/g, '')
+      .split(/\n|#/)[0]!;
     const inner = piece
       .filter(({ isDynamic }) => isDynamic)
       .flatMap(({ raw }) => [...raw.matchAll(SUBSTITUTION)])
@@ -74,6 +80,9 @@ export function commandsOf(script: string): Command[] {
       appends: sign === '>>',
     }));
     const isInBackground = /(?<![&>|])&(?![&>])/.test(after);
-    return [...inner, commandOf(words, { span: { start, end }, writes, isInBackground, isPiped: /(?<!\|)\|(?!\|)/.test(after) })];
+    return [
+      ...inner,
+      commandOf(words, { span: { start, end }, writes, isInBackground, isPiped: /(?<!\|)\|(?!\|)/.test(after) }),
+    ];
   });
 }

@@ -15,14 +15,19 @@ export interface Task {
 }
 
 const MAKE = /^(?:g?make|mingw32-make|ninja)$/;
-const TASK_RUNNERS = /^(?:rake|rails|just|task|mage|invoke|gulp|grunt|turbo|nx|lerna|composer|sbt|ant|lein|mix|run-[sp]|npm-run-all|poe)$/;
+const TASK_RUNNERS =
+  /^(?:rake|rails|just|task|mage|invoke|gulp|grunt|turbo|nx|lerna|composer|sbt|ant|lein|mix|run-[sp]|npm-run-all|poe)$/;
 const JVM = /^(?:mvnw?|gradlew?)(?:\.bat)?$/;
-const INTERPRETERS = /^(?:(?:ba|z|da)?sh|source|\.|node|tsx|ts-node|python[\d.]*|ruby|perl|php|pwsh|powershell|Rscript|julia)$/;
-const VALUED = /^(?:-[Cfjlpx]|-pl|-rf|--(?:dir|cwd|prefix|filter|workspace|directory|file|projects|settings|exclude-task|tests|scope))$|^-[sTPFw]$/;
+const INTERPRETERS =
+  /^(?:(?:ba|z|da)?sh|source|\.|node|tsx|ts-node|python[\d.]*|ruby|perl|php|pwsh|powershell|Rscript|julia)$/;
+const VALUED =
+  /^(?:-[Cfjlpx]|-pl|-rf|--(?:dir|cwd|prefix|filter|workspace|directory|file|projects|settings|exclude-task|tests|scope))$|^-[sTPFw]$/;
 // What a program in another language does that must not happen twice.
-const REACHES_OUT = /\bfetch\(|\bhttps?\.(?:request|get)\(|\brequests\.(?:post|put)|\burlopen\(|\bsmtplib\b|\bnodemailer\b|\bboto3\b|\baws-sdk\b|octokit|\.listen\(|\b(?:npm publish|git push|twine upload)\b/i;
+const REACHES_OUT =
+  /\bfetch\(|\bhttps?\.(?:request|get)\(|\brequests\.(?:post|put)|\burlopen\(|\bsmtplib\b|\bnodemailer\b|\bboto3\b|\baws-sdk\b|octokit|\.listen\(|\b(?:npm publish|git push|twine upload)\b/i;
 
-const optionValue = (words: readonly string[], option: RegExp) => words.find((_, at) => option.test(words[at - 1] ?? ''));
+const optionValue = (words: readonly string[], option: RegExp) =>
+  words.find((_, at) => option.test(words[at - 1] ?? ''));
 
 /** The words that are neither options nor their values nor variables. */
 function operandsOf(words: readonly string[], valued = VALUED): string[] {
@@ -45,7 +50,9 @@ export function packageScripts(place: Place, names: readonly string[]): string |
 
 function packageTask({ words }: Command, place: Place): Task[] {
   const operands = operandsOf(words, /^(?:-[CFw]|--(?:dir|cwd|prefix|filter|workspace))$/);
-  const [name] = operands.slice(operands[0] === 'workspace' ? 2 : 0).filter((word) => !/^(?:run|run-script|workspaces|foreach)$/.test(word));
+  const [name] = operands
+    .slice(operands[0] === 'workspace' ? 2 : 0)
+    .filter((word) => !/^(?:run|run-script|workspaces|foreach)$/.test(word));
   if (name === undefined) return [];
   const folder = locate(place, optionValue(words, /^(?:-C|--(?:dir|cwd|prefix))$/) ?? '.');
   const script = packageScripts({ ...place, folder }, [`pre${name}`, name, `post${name}`]);
@@ -55,13 +62,20 @@ function packageTask({ words }: Command, place: Place): Task[] {
 
 /** The recipes of a target and of all that it depends on. */
 function recipeOf(makefile: string, target: string | undefined, seen = new Set<string>()): string | undefined {
-  const rules = [...makefile.replaceAll('\\\n', ' ').matchAll(/^([^\s:=#.][^:=#\n]*):(?!:?=)([^\n#]*).*\n?((?:\t.*\n?|\n)*)/gm)];
-  const own = target === undefined ? rules.slice(0, 1) : rules.filter(([, names]) => names!.split(/\s+/).includes(target));
+  const rules = [
+    ...makefile.replaceAll('\\\n', ' ').matchAll(/^([^\s:=#.][^:=#\n]*):(?!:?=)([^\n#]*).*\n?((?:\t.*\n?|\n)*)/gm),
+  ];
+  const own =
+    target === undefined ? rules.slice(0, 1) : rules.filter(([, names]) => names!.split(/\s+/).includes(target));
   if (own.length === 0) return undefined;
   return own
     .flatMap(([, , needs, recipe]) => [
       ...needs!.split(/\s+/).map((need) => (need && !seen.has(need) ? recipeOf(makefile, need, seen.add(need)) : '')),
-      recipe!.replace(/^\t[@+-]*/gm, '').replace(/\$[({]MAKE[)}]/g, 'make').replace(/\$\((\w+)\)/g, '$${$1}').replaceAll('$$', '$'),
+      recipe!
+        .replace(/^\t[@+-]*/gm, '')
+        .replace(/\$[({]MAKE[)}]/g, 'make')
+        .replace(/\$\((\w+)\)/g, '$${$1}')
+        .replaceAll('$$', '$'),
     ])
     .join('\n');
 }
@@ -72,7 +86,9 @@ function makeTasks({ words }: Command, place: Place): Task[] {
   const targets = operandsOf(words, /^(?:-[Cfjl]|--directory)$/);
   return (targets.length > 0 ? targets : [undefined]).map((target) => {
     const script = makefile === undefined ? undefined : recipeOf(makefile, target);
-    const builds = target === undefined || /^(?:all|install|clean|debug|release|lib\w*|shared|static|examples|programs)$|[./]/.test(target);
+    const builds =
+      target === undefined ||
+      /^(?:all|install|clean|debug|release|lib\w*|shared|static|examples|programs)$|[./]/.test(target);
     const named = builds ? 'build' : effectOfName(target);
     // A Makefile that is not checked in was generated, and its targets are things to compile.
     const isGenerated = makefile === undefined && place.files.tracked !== undefined;
@@ -82,7 +98,11 @@ function makeTasks({ words }: Command, place: Place): Task[] {
 }
 
 function effectOfGoal(goal: string): Effect {
-  if (/^(?:install|verify|clean|test-compile|publish\w*ToMavenLocal|install\w*Dist)$|:install$|^versions:/.test(goal.replace(/^(?::[\w-]+)*:(?=publish|install)/, '')))
+  if (
+    /^(?:install|verify|clean|test-compile|publish\w*ToMavenLocal|install\w*Dist)$|:install$|^versions:/.test(
+      goal.replace(/^(?::[\w-]+)*:(?=publish|install)/, ''),
+    )
+  )
     return goal === 'verify' ? 'check' : 'build';
   if (/^dependency:|^help:|^(?:dependencies|wrapper|tasks)$/.test(goal)) return 'tool';
   return effectOfName(goal.replace(/^.*:(?=\w*(?:[tT]est|[bB]uild|assemble|check))/, ''));
@@ -97,15 +117,24 @@ function effectOfScript(name: string): Effect {
 function scriptTask({ words, line }: Command, place: Place): Task[] {
   const isInterpreted = INTERPRETERS.test(programOf(words[0]!));
   const inline = /^(?:ba|z|da)?sh /.test(line) ? optionValue(words, /^-\w*c$/) : undefined;
-  if (inline !== undefined) return [{ effect: 'unknown', isConventional: false, body: { script: inline, folder: place.folder } }];
-  const [path = '', argument = ''] = isInterpreted ? words.slice(1).filter((word) => !word.startsWith('-')) : [words[0], ...operandsOf(words)];
+  if (inline !== undefined)
+    return [{ effect: 'unknown', isConventional: false, body: { script: inline, folder: place.folder } }];
+  const [path = '', argument = ''] = isInterpreted
+    ? words.slice(1).filter((word) => !word.startsWith('-'))
+    : [words[0], ...operandsOf(words)];
   if (/\s/.test(path)) return [];
   const source = isInterpreted || path.includes('/') ? readAt(place, path) : undefined;
   const isShell = source !== undefined && (/\.(?:ba)?sh$/.test(path) || /^#!.*\b(?:ba|z|da)?sh\b/.test(source));
   const names = [programOf(path), /^[\w:-]+$/.test(argument) ? argument : ''].map(effectOfScript);
   const named = names.includes('publish') ? 'publish' : (names.find((effect) => effect !== 'unknown') ?? 'unknown');
   const reachesOut = !isShell && named !== 'check' && named !== 'publish' && REACHES_OUT.test(source ?? '');
-  return [{ effect: reachesOut ? 'create' : named, isConventional: false, body: isShell ? { script: source, folder: place.folder } : undefined }];
+  return [
+    {
+      effect: reachesOut ? 'create' : named,
+      isConventional: false,
+      body: isShell ? { script: source, folder: place.folder } : undefined,
+    },
+  ];
 }
 
 /** What a command that is not known by itself calls in the project. */
@@ -117,7 +146,9 @@ export function tasksOf(command: Command, place: Place): Task[] {
       .map((name) => ({ effect: effectOf(name), isConventional: true }));
   if (/^(?:npm|pnpm|yarn|bun)$/.test(program)) return packageTask(command, place);
   if (MAKE.test(program)) return makeTasks(command, place);
-  if (JVM.test(program)) return named((goal) => (goal === 'verify' && /-DskipTests/.test(command.line) ? 'build' : effectOfGoal(goal)));
-  if (TASK_RUNNERS.test(program)) return named((name) => (/^(?:install|publishLocal|assets:precompile)$/.test(name) ? 'build' : effectOfName(name)));
+  if (JVM.test(program))
+    return named((goal) => (goal === 'verify' && /-DskipTests/.test(command.line) ? 'build' : effectOfGoal(goal)));
+  if (TASK_RUNNERS.test(program))
+    return named((name) => (/^(?:install|publishLocal|assets:precompile)$/.test(name) ? 'build' : effectOfName(name)));
   return scriptTask(command, place);
 }

@@ -18,18 +18,23 @@ interface Surroundings {
   testRoot: string;
   /** Is told of the secrets that `setup` exports. */
   redact?: Redact;
+  /** For `setup`: it goes on from an earlier script of the same stage. */
+  follows?: boolean;
 }
+
+export const commandFile = (scratch: string, stage: Surroundings['stage'], name: string): string =>
+  join(scratch, `${stage}-${name.toLowerCase()}`);
 
 /** `setup` and `run` are like two steps of a job: what the first adds to GITHUB_ENV and GITHUB_PATH, the second gets. */
 export function scriptEnvironment(
-  { stage, commit, directory, scratch, userRoot, testRoot, redact }: Surroundings,
+  { stage, commit, directory, scratch, userRoot, testRoot, redact, follows }: Surroundings,
   inherited = process.env,
 ): NodeJS.ProcessEnv {
-  const fileOf = (owner: Surroundings['stage'], name: string) => join(scratch, `${owner}-${name.toLowerCase()}`);
+  const fileOf = (owner: Surroundings['stage'], name: string) => commandFile(scratch, owner, name);
   let env: NodeJS.ProcessEnv = Object.fromEntries(
     Object.entries(inherited).filter(([name]) => !ACTION_ONLY.test(name) && !GIT_LOCATION_VARIABLES.test(name)),
   );
-  if (stage === 'run') {
+  if (stage === 'run' || follows) {
     const variables = parseEnvFile(readCommandFile(fileOf('setup', 'GITHUB_ENV')));
     const folders = readCommandFile(fileOf('setup', 'GITHUB_PATH')).split(/\r?\n/);
     env = withExports(env, { variables, folders }, process.platform);
@@ -38,7 +43,8 @@ export function scriptEnvironment(
   env = { ...env, FIRSTBAD_COMMIT: commit, PWD: directory };
   for (const name of COMMAND_FILES.filter((variable) => variable in env)) {
     env[name] = fileOf(stage, name);
-    writeFileSync(env[name], '');
+    const isHandedOn = follows === true && ['GITHUB_ENV', 'GITHUB_PATH'].includes(name);
+    writeFileSync(env[name], isHandedOn ? `${readCommandFile(env[name])}\n` : '');
   }
   // Otherwise a script that goes by this variable would test the user's checkout at every commit.
   if (env.GITHUB_WORKSPACE && relative(userRoot, realPathOf(env.GITHUB_WORKSPACE)) === '')

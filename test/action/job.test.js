@@ -1,0 +1,298 @@
+// @module-tag slow
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { afterGreenNight, FIRSTBAD, NIGHTLY, playJob, projectWith } from '../support/job-player.js';
+
+const DISPATCH = 'on: { workflow_dispatch: { inputs: { issue: {}, good: {}, bad: {} } } }';
+const workflow = (steps, { top = DISPATCH, job = '', own = FIRSTBAD, checkout = '' } = {}) => `${top}
+jobs:
+  test:
+    ${job}
+    steps:
+      - { uses: actions/checkout@v7, with: { ${checkout} } }
+${[...steps, own].map((step) => `      - ${step}`).join('\n')}
+`;
+const own = (more) => FIRSTBAD.replace(/}$/, `, ${more} }`);
+const script = (text) => `#!/bin/sh\nset -e\n${text}\n`;
+
+/** The test reads only what the build made, so without the build every commit would give tonight's result. */
+const BUILT = {
+  'src/sum': 'right\n',
+  'build.sh': script('count build; mkdir -p out; cp src/sum out/sum'),
+  'test.sh': script(
+    'count test; mkdir -p reports; git rev-parse HEAD > reports/result; grep -q right out/sum || { echo "Error: the sum is wrong"; exit 1; }',
+  ),
+};
+const WRONG = { 'src/sum': 'wrong\n' };
+const [BUILD, TEST] = ['{ run: ./build.sh }', '{ name: Test, id: unit, run: ./test.sh }'];
+const failsWith = (file) => `count ${file}; if [ -e ${file} ]; then echo Error in ${file}; exit 1; fi`;
+const step = (name, more = '') => `{ name: ${name}, run: '${failsWith(name)}', if: '!cancelled()', ${more} }`;
+const project = (steps, changes, { files, ...shape } = {}) =>
+  projectWith({ ...BUILT, ...files, [NIGHTLY]: workflow(steps, shape) }, changes);
+const culpritsOf = ({ report, workspace }) =>
+  report.findings.map(({ step, commit }) => [step, workspace.nameOf(commit)]);
+const states = (github) => github.issues.map(({ state }) => state);
+
+describe('a step without inputs', () => {
+  it('repeats the build and nothing else, and closes the issue on a green night', { tags: ['tour'] }, async () => {
+    const steps = [
+      `{ name: Start the database, run: 'count database' }`,
+      BUILD,
+      `{ run: ./deploy.sh }`,
+      `{ name: Lint, run: ./lint.sh }`,
+      TEST,
+      `{ run: 'count notify', if: 'failure()' }`,
+    ];
+    const files = { 'deploy.sh': script('count deploy; echo done > out/deployed'), 'lint.sh': script('count lint') };
+    const github = await project(steps, { 5: WRONG }, { files });
+    const red = await afterGreenNight(github);
+    expect(red).toMatchObject({ code: 0, culprit: '5', warnings: [], report: { range: { origin: 'last-green' } } });
+    expect(Object.keys(red.repeats)).toEqual(['build', 'test']);
+    expect(red.after).toEqual(red.before);
+    expect(red.summary).toMatch(/\| 3 +\| `Run .\/build.sh` +\| setup +\| It builds from the source/);
+    expect(github.pings).toEqual([{ login: 'author-login', issue: 1 }]);
+    expect(github.issues[0].body).toMatch(/git checkout \w+\n.\/build.sh\n.\/test.sh\n/);
+    expect(github.issues[0].body).toMatch(/gh workflow run nightly.yml -R \S+ --ref main -f issue=1\n/);
+
+    github.origin.extend(1, { 9: { 'src/sum': 'right\n' } });
+    expect(await playJob(github)).toMatchObject({ code: 0, repeats: {}, warnings: [] });
+    expect(states(github)).toEqual(['closed']);
+  });
+
+  it('runs the step with its shell, folder, variables, matrix values and outputs', async () => {
+    const test = [
+      'test "$A $B $C $LATER" = "workflow linux 3 " || exit 125',
+      'test "${{ vars.REGION }} ${{ steps.port.outputs.number }}" = "north-77 8080" || exit 125',
+      'grep right ${{ steps.make.outputs.file }} | cat',
+    ].join('; ');
+    const steps = [
+      `{ id: port, run: 'count port; echo number=8080 >> $GITHUB_OUTPUT; echo C=3 >> $GITHUB_ENV' }`,
+      `{ id: make, run: './build.sh; f=$PWD/out/$(git rev-parse HEAD); mv out/sum $f; echo file=$f >> $GITHUB_OUTPUT', working-directory: . }`,
+      `{ run: '${test}', name: Test, env: { B: '\${{ matrix.os }}' } }`,
+      `{ run: 'echo LATER=1 >> $GITHUB_ENV', if: 'always()' }`,
+    ];
+    const top = 'env: { A: workflow }\ndefaults: { run: { shell: bash, working-directory: src } }';
+    const github = await project(steps, { 4: WRONG }, { top });
+    const night = await afterGreenNight(github, { matrix: { os: 'linux' }, vars: { REGION: 'north-77' } });
+    expect(night).toMatchObject({ code: 0, culprit: '4', report: { script: { directory: 'src' } } });
+    expect(night.repeats.port).toBeUndefined();
+    const { body } = github.issues[0];
+    expect(body).toContain('${{ vars.REGION }}');
+    expect(body.replaceAll('north-77 8080', '')).not.toContain('north-77');
+    expect(body).toContain('issue: { type: string }');
+  });
+
+  it.each([
+    ['no input', FIRSTBAD],
+    ['run', own(`with: { run: 'test -z "$BASH_VERSION" || exit 125; test ! -e bug' }`)],
+  ])("uses a container's sh, with %s", async (_, ownStep) => {
+    const github = await project(
+      [`{ run: 'test -z "$BASH_VERSION" || exit 125; test ! -e bug' }`],
+      { 3: { bug: '' } },
+      { own: ownStep },
+    );
+    expect((await afterGreenNight(github, { container: true })).culprit).toBe('3');
+  });
+
+  it('looks inside a local composite action', async () => {
+    const action = `inputs: { word: { default: wrong } }
+runs:
+  using: composite
+  steps:
+    - { run: count announce, name: Announce, shell: sh }
+    - { run: ./build.sh, shell: sh }
+    - { run: 'grep -q "$WORD" out/sum', name: Test, shell: sh, env: { WORD: '\${{ inputs.word }}' } }
+    - { run: 'count later; ./test.sh', shell: sh }`;
+    const github = await project(
+      ['{ uses: ./ci, with: { word: right } }'],
+      { 6: WRONG },
+      { files: { 'ci/action.yml': action } },
+    );
+    const night = await afterGreenNight(github);
+    expect(culpritsOf(night)).toEqual([['Run ./ci / Test', '6']]);
+    expect(Object.keys(night.repeats)).toEqual(['build']);
+  });
+
+  it.each([[false], [true]])(
+    "takes a reusable workflow's inputs from its own caller (Enterprise Server: %s)",
+    async (isEnterprise) => {
+      const call = (file) => `{ uses: ./.github/workflows/called.yml, with: { file: ${file} } }`;
+      const files = {
+        [NIGHTLY]: `jobs: { one: ${call('a')}, two: ${call('b')} }`,
+        '.github/workflows/called.yml': workflow([`{ run: 'test ! -e $FILE', env: { FILE: '\${{ inputs.file }}' } }`], {
+          top: 'on: { workflow_call: { inputs: { file: { type: string } } } }',
+        }),
+      };
+      const github = await projectWith(files, { 3: { a: '' }, 6: { b: '' } });
+      expect((await afterGreenNight(github, { job: 'two', isEnterprise })).culprit).toBe('6');
+    },
+  );
+
+  it('hunts a step in the background, and not the wait for it', async () => {
+    const github = await project([step('unit', 'background: true, id: unit'), '{ wait: unit }'], { 3: { unit: '' } });
+    expect(culpritsOf(await afterGreenNight(github))).toEqual([['unit', '3']]);
+  });
+
+  it('reads the workflow that ran, with the checkout in a folder and the file changed', async () => {
+    const steps = [BUILD, TEST];
+    const shape = { checkout: 'path: code', job: 'defaults: { run: { working-directory: code } }' };
+    const github = await project(steps, { 5: WRONG }, shape);
+    const before = ({ workspace }) => writeFileSync(join(workspace.path, NIGHTLY), 'jobs: [');
+    expect((await afterGreenNight(github, { before })).culprit).toBe('5');
+  });
+
+  it('repeats edits to tracked files, and leaves them as the job did', async () => {
+    const steps = [`{ run: 'sed -i s/off/on/ mode' }`, `{ run: '! grep -q on mode || test ! -e bug' }`];
+    const night = await afterGreenNight(await project(steps, { 4: { bug: '' } }, { files: { mode: 'off\n' } }));
+    expect(night.culprit).toBe('4');
+    expect(night.after).toEqual(night.before);
+  });
+
+  it.each([
+    ['ignored', 'deps'],
+    ['untracked', 'gems'],
+  ])('installs again only where the manifests differ, into an %s folder', async (kind, folder) => {
+    const installer = (name, file) => script(`count ${name}; mkdir -p ${folder}; cp ${file} ${folder}/`);
+    const files = {
+      'bin/bundle': installer('bundle', 'Gemfile.lock'),
+      'bin/composer': installer('composer', 'composer.lock'),
+      'Gemfile.lock': 'old\n',
+      'composer.lock': '{}\n',
+    };
+    const steps = [
+      '{ run: bin/bundle install }',
+      '{ run: bin/composer install }',
+      `{ run: 'count test; grep -q old ${folder}/Gemfile.lock' }`,
+    ];
+    const night = await afterGreenNight(await project(steps, { 6: { 'Gemfile.lock': 'new\n' } }, { files }));
+    expect(night.culprit).toBe('6');
+    expect(night.repeats.composer).toBeUndefined();
+    expect(night.repeats.bundle).toBeLessThan(night.repeats.test + (kind === 'ignored' ? 0 : 2));
+    expect(night.after).toEqual(night.before);
+  });
+
+  it('repeats a script of unknown effect only if it wrote in the workspace', async () => {
+    const files = { 'one.pl': 'system("./build.sh");', 'two.pl': 'system("count other");' };
+    const github = await project(['{ run: perl one.pl }', '{ run: perl two.pl }', TEST], { 5: WRONG }, { files });
+    const night = await afterGreenNight(github);
+    expect(night.report.candidates).toEqual([github.origin.ids[5]]);
+    expect(Object.keys(night.repeats)).toEqual(['build', 'test']);
+    expect(github.issues[0].body).toContain('what `Run perl two.pl` made tonight');
+  });
+});
+
+describe('two failed steps', () => {
+  const STEPS = [step('unit'), step('lint'), step('e2e')];
+
+  it('have a culprit each, and one may pass again before the other', async () => {
+    const github = await project(STEPS, { 3: { e2e: '' }, 6: { unit: '' } });
+    const night = await afterGreenNight(github);
+    expect(culpritsOf(night)).toEqual([
+      ['e2e', '3'],
+      ['unit', '6'],
+    ]);
+    expect(night.repeats.lint).toBeUndefined();
+    expect(github.issues.map(({ body }) => /count (\w+)/.exec(body)[1])).toEqual(['e2e', 'unit']);
+
+    github.origin.extend(1, { 9: { e2e: null } });
+    expect(culpritsOf(await playJob(github))).toEqual([['unit', '6']]);
+    expect(states(github)).toEqual(['closed', 'open']);
+    expect(github.pings).toHaveLength(2);
+  });
+
+  it('share one issue and one ping where one commit broke both', async () => {
+    const github = await project(STEPS, { 4: { e2e: '', unit: '' } });
+    await afterGreenNight(github);
+    expect(github.pings).toHaveLength(1);
+    expect(github.issues.map(({ body }) => body)).toEqual([
+      expect.stringContaining('The same commit breaks the step `e2e`'),
+    ]);
+  });
+});
+
+describe('a job that cannot be hunted', () => {
+  const SECRET = `{ run: 'count test; echo "got $LOGIN"; test -n "$LOGIN" && test ! -e bug', env: { LOGIN: '\${{ secrets.SHOP }}' } }`;
+  const secrets = { SHOP: 'sesame-123456' };
+
+  it.each([
+    ['a failed publish step', `{ run: 'count publish; test ! -e bug && ./publish.sh' }`, /publishes/, 'step: '],
+    ['a secret that was not given', SECRET, /a secret that firstbad was not given/, 'LOGIN: ${{ secrets.SHOP }}'],
+  ])('%s gets the lines that mend it, and no issue', async (_, failing, why, mend) => {
+    const github = await project([failing], { 4: { bug: '' } });
+    const night = await playJob(github, { secrets });
+    expect(night).toMatchObject({ code: 0, repeats: {}, warnings: [expect.stringMatching(why)] });
+    expect(night.summary).toContain(mend);
+    expect(github.issues).toEqual([]);
+  });
+
+  it('is hunted once it is given the secret, which no issue shows', async () => {
+    const github = await project([SECRET], { 4: { bug: '' } }, { own: own("env: { LOGIN: '${{ secrets.SHOP }}' }") });
+    const night = await afterGreenNight(github, { secrets });
+    expect(night.culprit).toBe('4');
+    expect(github.issues[0].body).toContain('got ***');
+    expect(github.issues[0].body + night.summary + JSON.stringify(night.report)).not.toContain('sesame');
+  });
+
+  it.each([
+    ['with: { step: Tets }', /^step: "Tets" matches no step.*"unit"/],
+    ['with: { setup-steps: Biuld }', /^setup-steps: "Biuld" matches no step/],
+  ])('%s gets one error, which fails only a job that is red', async (inputs, message) => {
+    const github = await project([BUILD, TEST], { 5: WRONG }, { own: own(inputs) });
+    expect(await playJob(github)).toMatchObject({ code: 1, repeats: {}, errors: [expect.stringMatching(message)] });
+    expect(await playJob(github, { at: 1 })).toMatchObject({ code: 0, warnings: [expect.stringMatching(message)] });
+  });
+
+  it('asks for the permission that tells which step failed', async () => {
+    const github = await project([BUILD, TEST], { 5: WRONG });
+    github.permissions = github.permissions.filter((permission) => permission !== 'actions: read');
+    expect((await playJob(github)).errors).toEqual([expect.stringContaining('actions: read')]);
+  });
+});
+
+describe('a step under continue-on-error', () => {
+  it('closes nothing until firstbad is told its outcome', async () => {
+    const masked = TEST.replace('}', ', continue-on-error: true }');
+    const told = workflow([BUILD, masked], { own: own("env: { UNIT: '${{ steps.unit.outcome }}' }") });
+    const github = await project([BUILD, masked], { 5: WRONG, 7: { [NIGHTLY]: told } });
+    expect(await playJob(github)).toMatchObject({ code: 0, culprit: '5' });
+
+    github.origin.extend(2, {
+      9: { 'src/sum': 'right\n', [NIGHTLY]: workflow([BUILD, masked]) },
+      10: { [NIGHTLY]: told },
+    });
+    const blind = await playJob(github, { at: 9 });
+    expect(blind.summary).toContain('${{ steps.unit.outcome }}');
+    expect(states(github)).toEqual(['open']);
+    await playJob(github);
+    expect(states(github)).toEqual(['closed']);
+  });
+});
+
+it('a dispatch of the nightly hunts an issue again, also when the job is green by then', async () => {
+  const github = await project([BUILD, step('lint'), TEST], { 5: WRONG });
+  await afterGreenNight(github);
+  github.origin.extend(1, { 9: { 'src/sum': 'right\n' } });
+  const again = await playJob(github, { dispatch: { issue: '1', good: github.origin.ids[3], bad: '' } });
+  expect(again).toMatchObject({ code: 0, culprit: '5', report: { range: { goods: [github.origin.ids[3]] } } });
+  expect(Object.keys(again.repeats)).toEqual(['build', 'test']);
+  expect(again.after).toEqual(again.before);
+  expect(github.commentsOn({ number: 1 }).at(-1)).toContain('Hunted again');
+});
+
+it('a workflow that gives run repeats no other step', async () => {
+  const github = await project(
+    [BUILD, step('unit')],
+    { 5: { unit: '' } },
+    { own: own(`with: { run: '${failsWith('unit')}' }`) },
+  );
+  const night = await afterGreenNight(github);
+  expect(night.report.candidates).toEqual([github.origin.ids[5]]);
+  expect(Object.keys(night.repeats)).toEqual(['unit']);
+});
+
+it('a hunt on ubuntu-slim ends before its 15 minutes do', async () => {
+  const github = await project([BUILD, TEST], { 8: WRONG });
+  const night = await afterGreenNight(github, { details: { labels: ['ubuntu-slim'] } });
+  expect(night.stdout).toMatch(/The hunt has 13 min/);
+});
