@@ -6,6 +6,7 @@ import * as z from 'zod';
 import { planAtDesk } from '../../src/job/desk.ts';
 import type { Files } from '../../src/job/files.ts';
 import type { Plan, PlannedStep } from '../../src/job/plan.ts';
+import { onlyInstalls } from '../../src/job/roles.ts';
 import { parseWorkflow } from '../../src/job/workflow.ts';
 import { attempt } from '../../src/workspace/files.ts';
 import { percent, type Section } from './table.ts';
@@ -60,6 +61,11 @@ function grade(plan: Plan, label: Label): (typeof GRADES)[number] {
     const begun = together.filter((group) => group.some((index) => isRun(steps[index])));
     return [...must, ...begun.flat()].map((index) => steps[index]).filter((step) => !isRun(step));
   });
+  // What is run again only where manifests differ would miss a change to the source.
+  const skipsMust = plan.tests.some(({ setup }) =>
+    setup.some((part) => part.level === '' && label.must.includes(part.step) && onlyInstalls(part)),
+  );
+  if (skipsMust && label.replayable) return GRADES[3];
   if (!label.replayable) return GRADES[plan.steps.some(({ role }) => role === 'unsure') ? 2 : 3];
   return GRADES[missed.length === 0 ? 0 : missed.every((step) => step?.role === 'unsure') ? 2 : 3];
 }

@@ -2,6 +2,7 @@ import { quoted, UserError } from '../errors.ts';
 import type { JobFacts } from './job.ts';
 import type { Part } from './parts.ts';
 import { does, effectByName } from './roles.ts';
+import { UNREPEATABLE } from './scripts/effects.ts';
 import { isControlStep, nameOf } from './workflow.ts';
 
 export const partsAt = (parts: readonly Part[], step: number): Part[] => parts.filter((part) => part.step === step);
@@ -82,7 +83,7 @@ export function testsWithin(inner: readonly Part[], hasFailed: boolean): Part[] 
   const untold = afterLast.slice(0, afterLast.findIndex(({ declared }) => declared.run !== undefined) >>> 0);
   const wrapped = untold.filter((part) => part.script && isTestLike(part));
   if (last) return [...(wrapped.length === 0 || isTestLike(last) ? [last] : []), ...wrapped];
-  const tests = due.filter(isTestLike);
+  const tests = due.filter((part) => isTestLike(part) && (does(part, 'check') ?? !does(part, ...UNREPEATABLE)));
   return tests.length > 0
     ? tests
     : [due.findLast((part) => does(part, 'build', 'unknown', 'install', 'publish')) ?? due.at(-1) ?? inner[0]!];

@@ -5,7 +5,7 @@ import { inheritedEnv, type JobFacts } from './job.ts';
 import { installOf, isCheckout, wrappedBy } from './known-actions.ts';
 import { either, givenBy, NOTHING_KNOWN, withEnv, withEnvironment, withInputs, withValues } from './scope.ts';
 import { clonesIn, deedsOf, type Deed } from './scripts/effects.ts';
-import { filesWrittenBy, outputOf, scriptFinder } from './traces.ts';
+import { escaped, filesWrittenBy, outputOf, scriptFinder } from './traces.ts';
 import { actionOf, nameOf, parseCompositeAction, type DeclaredStep } from './workflow.ts';
 
 /** A text of the workflow, with the way to fill in its expressions where it stands. */
@@ -69,6 +69,18 @@ const within = (folder: string, path: string) =>
   posix
     .join(...[/^(?:[/\\]|\w:)/.test(path) ? '' : folder, path].map((part) => part.replaceAll('\\', '/')))
     .replace(/(?<=.)\/$/, '');
+
+/** A script with the variables filled in that are plain words, as in `make $GOAL`. For reading it, never for running. */
+function withVariables({ run, env }: Script, scope: Scope): string {
+  const { text } = run.fill();
+  return text.replace(/\$(?:\{([A-Z_][A-Z\d_]*)\}|([A-Z_][A-Z\d_]*)\b)/g, (whole, braced?: string, bare?: string) => {
+    const name = (braced ?? bare)!;
+    const isOwn =
+      new RegExp(`\\b${name}=`).test(text) || /^(?:GITHUB_(?!ACTION_PATH)|RUNNER_|(?:HOME|PWD|PATH)$)/.test(name);
+    const value = env[name]?.fill().text ?? fill(`\${{ env.${name} }}`, scope).text;
+    return !isOwn && /^[\w ./:=,@[\]+-]+$/.test(value) ? value : whole;
+  });
+}
 
 /** The checkout step of the job's own repository. */
 function ownCheckout({ job, scope }: JobFacts): DeclaredStep | undefined {
@@ -206,7 +218,10 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
         }
       : scriptOf(declared, step, level, isDue !== false);
     const place: Place = { files, clones, folder: locate({ folder: '' }, script.folder.text) };
-    const text = script.run.fill().text.replaceAll(root, '$GITHUB_WORKSPACE');
+    const text = withVariables(script, scope).replaceAll(
+      new RegExp(`(?<![\\w./-])${escaped(root)}(?![\\w.-])`, 'g'),
+      () => '$GITHUB_WORKSPACE',
+    );
     const isShell = !/^(?:python|perl|node|ruby|julia|Rscript)/i.test(script.shell ?? '');
     const deeds: Deed[] = isShell ? deedsOf(text, place) : [{ line: script.shell!, effect: 'unknown' }];
     clones.push(...clonesIn(text, place));

@@ -147,6 +147,10 @@ function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes): Map<Pa
       });
     else castings.set(part, own);
   }
+  const firstBuild = earlier.findIndex((part) => does(part, 'build'));
+  for (const part of firstBuild < 0 ? [] : earlier.slice(firstBuild + 1))
+    if (startsOwnServer(part) && castings.get(part)!.role === 'once')
+      castings.set(part, { role: 'unsure', why: "It starts a server, which may run tonight's build.", isStale: true });
   if (chosen) return castings;
 
   // Installing again would undo what a later step has put on top, if that one cannot follow.
@@ -172,10 +176,12 @@ function planTest(
 ): PlannedTest {
   const at = job.parts.indexOf(part);
   const earlier = job.parts.slice(0, at).filter((other) => castings.has(other));
-  const hasRun = (other: Part) =>
-    job.outcomes[other.step]
-      ? job.outcomes[other.step]!.result !== 'skipped' && other.step !== part.step
-      : job.ownStep !== undefined && /always\(|!\s*cancelled\(|failure\(/.test(other.declared.if ?? '');
+  const hasRun = (other: Part) => {
+    const outcome = job.outcomes[other.step];
+    const survives = /always\(|!\s*cancelled\(|failure\(/.test(other.declared.if ?? '') && other.isDue !== false;
+    if (other.step === part.step) return survives;
+    return outcome ? outcome.result !== 'skipped' : survives && job.ownStep !== undefined;
+  };
   const later = job.parts.slice(at + 1).filter(hasRun);
   const setup = earlier.filter((other) => castings.get(other)!.role === 'setup');
   const stale = [

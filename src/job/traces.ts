@@ -41,7 +41,7 @@ const isDuring = ({ time }: Timed, { started = -Infinity, ended = Infinity }: Pa
   time >= started - SECOND && time < ended + 2 * SECOND;
 
 const normalised = (script: string) => script.replaceAll('\r\n', '\n').trim();
-const escaped = (text: string) => text.replace(/[^\w\s]/g, '\\$&');
+export const escaped = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
 
 /** A step's own script among those that the runner has left. */
 export interface Found extends Timed {

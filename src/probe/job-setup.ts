@@ -87,7 +87,10 @@ const CLOCK_SLACK_MS = 20;
 
 /** What git does not ignore is set back at the next commit, and an install with it. */
 async function outlivesCheckout(git: Git, began: number): Promise<boolean> {
-  const untracked = await git.fields(['ls-files', '-z', '--others', '--exclude-standard']);
+  const list = (...flags: string[]) => git.fields(['ls-files', '-z', '--others', '--exclude-standard', ...flags]);
+  const [untracked, tops] = await Promise.all([list(), list('--directory')]);
+  // An install that had no lock file writes one beside its manifest, and is whole without it.
+  const locks = tops.filter((path) => recognise(path));
   const isNew = (path: string) => (statOf(join(git.directory, path))?.ctimeMs ?? 0) >= began - CLOCK_SLACK_MS;
-  return !untracked.some((path) => isNew(path) && !recognise(path));
+  return !untracked.some((path) => isNew(path) && !locks.includes(path));
 }

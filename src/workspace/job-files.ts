@@ -10,7 +10,7 @@ const LARGEST_SCRIPT = 1024 ** 2;
 const MOST_FILES_IN_A_FOLDER = 5000;
 // What any step may leave, and what says nothing of a build: installs, caches, logs and reports.
 const NO_PRODUCT =
-  /(?:^|\/)(?:node_modules|\.?venv|vendor|__pycache__|\.\w*_?cache|\.git|logs?|te?mp|coverage|nohup\.out)$|\.(?:log|pid|lock|sock|db|sqlite3?)$|-lock\.\w+$/;
+  /(?:^|\/)(?:node_modules|\.?venv|vendor|__pycache__|\.\w*_?cache|\.git|logs?|te?mp|coverage|nohup\.out)$|\.(?:egg-info|log|pid|lock|sock|db|sqlite3?)$|-lock\.\w+$/;
 
 /** A checkout as a job's plan reads it. */
 export async function filesIn(git: Git): Promise<Files> {

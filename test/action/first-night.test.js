@@ -145,7 +145,8 @@ describe('the checkout', () => {
 
 describe('wrong input', () => {
   it.each([
-    [{ run: null }, /^run: is empty/],
+    [{ run: null, mode: 'plan' }, /^run: is empty/],
+    [{ run: null }, /^The workflow .* cannot be read/],
     [{ good: 'v9' }, /^good: "v9" is not a commit/],
     [{ timeout: '10' }, /^timeout: "10" has no unit/],
     [{ notify: 'email' }, /^notify: email needs smtp-url/],

@@ -61,7 +61,7 @@ class Job {
   }
 
   environment(env) {
-    const PATH = [...this.folders, this.scratch, process.env.PATH].join(':');
+    const PATH = [...this.folders, this.scratch, this.setting.env?.PATH ?? process.env.PATH].join(':');
     const { root: GITHUB_WORKSPACE, temp: RUNNER_TEMP, scratch: SCRATCH } = this;
     return { ...this.setting.env, ...env, PATH, GITHUB_WORKSPACE, RUNNER_TEMP, SCRATCH, RUNNER_OS: 'Linux' };
   }

@@ -51,7 +51,9 @@ function installsProject(client: InstallClient, { words, line }: Command, place:
     /^(?:-[erctC]|--(?:editable|requirement|constraint|prefix|dir|cwd|filter|target|python|project|directory))$/.test(
       words[at - 1]!,
     );
-  const namesProject = words.some((word, at) => at > 0 && isLocal(word) && !isOptionValue(at));
+  // A list of packages that cannot be seen may well have the project in it.
+  const isHidden = (word: string) => /^\$(?:\{?\w+\}?|_+)$|^(?:`|\$\()/.test(word);
+  const namesProject = words.some((word, at) => at > 0 && (isLocal(word) || isHidden(word)) && !isOptionValue(at));
   if (['npm', 'pnpm', 'yarn', 'bun'].includes(client)) {
     const hooks = line.includes('--ignore-scripts')
       ? undefined
@@ -141,6 +143,8 @@ function deedsOfCommand(command: Command, place: Place, depth: number): Deed[] {
   if (/^(?:curl|wget|Invoke-(?:WebRequest|RestMethod)) /.test(line) && known !== 'none')
     return just(transferEffect(command));
   if (command.isInBackground && known !== 'build' && known !== 'check') return just('start');
+  if (known === undefined && /^(?:docker|podman)\S*(?: \S+)*? (?:run|exec|up)(?: |$)/.test(line))
+    return [{ line, effect: 'image', isGuess: true }];
   const isPackageInstall =
     /^(?:gem install|dpkg -i|rpm -[iU]|npm (?:i|install)) /.test(line) &&
     !line.includes('://') &&

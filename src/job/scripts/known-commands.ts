@@ -97,7 +97,7 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
   [
     'create',
     starting(
-      `git${ANY} (?:clone|commit|tag|merge|rebase|cherry-pick|remote add|worktree add)|gh repo clone|(?:hg|svn) (?:clone|checkout|co)`,
+      `git${ANY} (?:clone|commit|tag|merge|rebase|cherry-pick|checkout|switch|reset|stash|clean|(?<!lfs )pull|remote add|worktree add)|gh repo clone|(?:hg|svn) (?:clone|checkout|co)`,
       anyOf(
         'createdb createuser dropdb initdb psql mysql mysqladmin mariadb mongo mongosh sqlcmd sqlite3 redis-cli rabbitmqctl useradd adduser groupadd mkfs\\S* mount swapon mkswap losetup flyway liquibase alembic',
       ),
@@ -114,7 +114,7 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       `${CARGO} (?:update|upgrade|add|remove|generate-lockfile|set-version)|go (?:get|mod (?:tidy|edit|vendor)|work)`,
       '(?:npm|pnpm) (?:pkg (?:set|delete)|version \\S+)|yarn (?:set resolution|version \\S+)|(?:ncu|npm-check-updates)',
       '(?:uv|poetry|pdm) (?:add|remove)|(?:poetry|pdm|pipenv|bundle) lock|bundle (?:add|remove)|pip-compile|uv pip compile',
-      'composer config(?! -g| --global)|dotnet add|git (?:apply|lfs pull)|patch|dos2unix|mix deps\\.unlock',
+      'composer config(?! -g| --global)|dotnet add|git (?:apply|lfs pull)|patch(?!.* /(?:usr|etc|opt)/)|dos2unix|mix deps\\.unlock',
     ),
   ],
   [
@@ -179,7 +179,7 @@ const NAMES: [Effect, RegExp][] = [
   ],
   ['report', /^(?:codecov|coveralls|sonar\w*)$/],
   ['stop', /^(?:stop|down|teardown|shutdown|kill)$/],
-  ['start', /^(?:start|serve|launch|up|daemon|boot)$/],
+  ['start', /^(?:start|serve|launch|up|daemon|boot|devenv|services)$/],
   ['create', /^(?:db|database|migrate|migrations?|seed|provision|clone|createdb)$/],
   ['image', /^(?:docker|images?|containers?)$/],
   [
@@ -211,5 +211,11 @@ export function effectOfName(name: string): Effect {
       NAMES.find(([effect, pattern]) => ['start', 'build'].includes(effect) && pattern.test(words.at(-1)!)) ?? [];
     return prepares ?? 'check';
   }
-  return NAMES.find(([, pattern]) => words.some((word) => pattern.test(word)))?.[0] ?? 'unknown';
+  const effect = NAMES.find(([, pattern]) => words.some((word) => pattern.test(word)))?.[0] ?? 'unknown';
+  // "Install test dependencies" is no test.
+  return effect === 'check' &&
+    /^(?:set|setup|install|download|fetch|create|init|copy|make)$/.test(words[0]!) &&
+    words.length > 2
+    ? 'unknown'
+    : effect;
 }

@@ -88,7 +88,7 @@ function makeTasks({ words }: Command, place: Place): Task[] {
     const script = makefile === undefined ? undefined : recipeOf(makefile, target);
     const builds =
       target === undefined ||
-      /^(?:all|install|clean|debug|release|lib\w*|shared|static|examples|programs)$|[./]/.test(target);
+      /^(?:all(?:[-_].*)?|install|clean|debug|release|lib\w*|shared|static|examples|programs)$|[./]/.test(target);
     const named = builds ? 'build' : effectOfName(target);
     // A Makefile that is not checked in was generated, and its targets are things to compile.
     const isGenerated = makefile === undefined && place.files.tracked !== undefined;
@@ -119,13 +119,18 @@ function scriptTask({ words, line }: Command, place: Place): Task[] {
   const inline = /^(?:ba|z|da)?sh /.test(line) ? optionValue(words, /^-\w*c$/) : undefined;
   if (inline !== undefined)
     return [{ effect: 'unknown', isConventional: false, body: { script: inline, folder: place.folder } }];
-  const [path = '', argument = ''] = isInterpreted
+  const [path = '', ...rest] = isInterpreted
     ? words.slice(1).filter((word) => !word.startsWith('-'))
     : [words[0], ...operandsOf(words)];
   if (/\s/.test(path)) return [];
   const source = isInterpreted || path.includes('/') ? readAt(place, path) : undefined;
   const isShell = source !== undefined && (/\.(?:ba)?sh$/.test(path) || /^#!.*\b(?:ba|z|da)?sh\b/.test(source));
-  const names = [programOf(path), /^[\w:-]+$/.test(argument) ? argument : ''].map(effectOfScript);
+  // As in "tool db migrate" and "tool user create".
+  const verbs = rest.slice(0, 3).filter((word) => /^[\w:-]+$/.test(word));
+  const later = verbs.map((verb) =>
+    /^(?:create|register|insert|import)$/.test(verb) ? 'create' : effectOfScript(verb),
+  );
+  const names = [effectOfScript(programOf(path)), ...later];
   const named = names.includes('publish') ? 'publish' : (names.find((effect) => effect !== 'unknown') ?? 'unknown');
   const reachesOut = !isShell && named !== 'check' && named !== 'publish' && REACHES_OUT.test(source ?? '');
   return [

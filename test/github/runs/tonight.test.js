@@ -3,19 +3,14 @@ import { fitTimeLimit, tokenAge } from '../../../src/action/night/time-limit.ts'
 import { parseLogStart } from '../../../src/github/runs/job-log.ts';
 import { runnerChanges, thisImage } from '../../../src/github/runs/runner-changes.ts';
 import { readTonight } from '../../../src/github/runs/tonight.ts';
-import { readDeclaredJobs } from '../../../src/github/runs/workflow-file.ts';
-import { newFolder, writeFiles } from '../../support/folders.js';
+import { jobsIn, readWorkflows } from '../../../src/github/runs/workflow-file.ts';
 import { jobLog, stepsFrom } from '../../support/workflow-runs.js';
 
 const MINUTE = 60_000;
 
-function declare(files) {
-  const root = newFolder();
-  writeFiles(
-    root,
-    Object.fromEntries(Object.entries(files).map(([name, text]) => [`.github/workflows/${name}`, text])),
-  );
-  return readDeclaredJobs(root, '.github/workflows/nightly.yml');
+async function declare(files) {
+  const read = async ({ path }) => files[path.split('/').at(-1)];
+  return jobsIn(await readWorkflows({ repository: 'acme/shop', path: '.github/workflows/nightly.yml' }, read));
 }
 
 /** Steps are written "name" if they passed, "name ✗" if they failed and "name -" if they were skipped. */
@@ -30,8 +25,8 @@ function whatFailed(jobs, own, run, declared = []) {
   return otherStep?.name ?? (commandFailed ? 'the command' : 'not known');
 }
 
-describe('what failed tonight', () => {
-  const NAMED = declare({
+describe('what failed tonight', async () => {
+  const NAMED = await declare({
     'nightly.yml': `
 jobs:
   lint:
@@ -68,7 +63,7 @@ jobs:
     ['npm test', ['Get ready ✗', 'Check -', 'Report on linux -'], 'Get ready', NAMED],
     ['npm test', ['Get ready', 'Check ✗', 'Report on linux -'], 'the command', NAMED],
     ['./report.sh', ['Get ready', 'Check ✗', 'Report on linux -'], 'Check', NAMED],
-    ['npm test', ['Get ready', 'Check ✗'], 'not known', declare({ 'nightly.yml': 'jobs: [}' })],
+    ['npm test', ['Get ready', 'Check ✗'], 'not known', await declare({ 'nightly.yml': 'jobs: [}' })],
   ])('with run %j and the steps %j is %s', (run, steps, expected, declared) => {
     const own = jobOf('test (linux)', steps);
     expect(whatFailed([own], own, run, declared)).toBe(expected);
@@ -86,8 +81,8 @@ jobs:
     expect(whatFailed([...jobs, own], own, 'npm test')).toBe(expected);
   });
 
-  it('is read from a called workflow', () => {
-    const declared = declare({
+  it('is read from a called workflow', async () => {
+    const declared = await declare({
       'nightly.yml': 'jobs: { linux: { uses: ./.github/workflows/called.yml } }',
       'called.yml': 'jobs: { unit: { steps: [{ name: A, run: make }, { name: B, run: ./check }] } }',
     });
@@ -100,9 +95,9 @@ jobs:
     ['steps: [{ run: npm test, if: env.CHANGED }]', true],
     ['steps: [{ run: npm test }], continue-on-error: true', true],
     ['steps: [{ run: npm test }], if: needs.changes.outputs.any', true],
-  ])('with %s, a success may hide that the test did not pass: %s', (job, expected) => {
+  ])('with %s, a success may hide that the test did not pass: %s', async (job, expected) => {
     const own = jobOf('test', ['Run npm test ✗']);
-    const declared = declare({ 'nightly.yml': `jobs: { test: { ${job} } }` });
+    const declared = await declare({ 'nightly.yml': `jobs: { test: { ${job} } }` });
     expect(readTonight({ jobs: [own], own }, {}, 'npm test', declared).isOptional).toBe(expected);
   });
 });

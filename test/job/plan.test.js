@@ -1,0 +1,177 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { parseWorkflow } from '../../src/job/workflow.ts';
+import { planOf, rolesOf } from './desk.js';
+
+const own = (more) => ({ uses: 'OWNER/firstbad@v1', ...more });
+const roleOf = (step, setting) => rolesOf(planOf([step, 'npm test'], setting))[0];
+
+const NEVER = [
+  'npm publish',
+  'npm run ship',
+  'npm run site',
+  'make docs',
+  'twine upload dist/*',
+  './gradlew publish',
+  'mvn -B deploy',
+  'git push origin HEAD:nightly',
+  'gh release create v1',
+  'curl -X POST https://example.com/hook',
+  'curl https://example.com/heartbeat',
+  'aws s3 sync out s3://site',
+  'kubectl apply -f app.yml',
+  'docker compose up -d',
+  'docker exec db psql -f schema.sql',
+  'sudo systemctl start mysql',
+  'node server.js &',
+  'npm run mock',
+  'git clone https://example.com/other.git',
+  'git pull',
+  'createdb shop',
+  'tools/prepare.sh',
+  'python manage.py migrate',
+  'shopctl user create admin',
+  'node tools/ping.js',
+  './scripts/deploy.sh',
+];
+
+describe('a step before the test', () => {
+  it.each([
+    'npm ci',
+    'npm run build',
+    'make -j4',
+    'make all-with-unit-tests',
+    'cmake -B out && cmake --build out',
+    'pip install .',
+    'pip install $PACKAGES',
+    'bundle exec rake compile',
+    './mvnw install -DskipTests',
+    'cargo update',
+    'go generate ./...',
+    'sed -i s/a/b/ config.ini',
+    'cp -r src /opt/shop',
+  ])('is repeated: %s', (script) => {
+    expect(roleOf(script)).toBe('setup');
+  });
+
+  it.each([
+    'npm run lint',
+    'cargo test',
+    'sudo apt-get install -y jq',
+    'npm i -g pnpm',
+    'mkdir out',
+    'echo A=1 >> $GITHUB_ENV',
+  ])('is not needed again: %s', (script) => expect(roleOf(script)).toBe('once'));
+
+  it.each([
+    ['frobnicate'],
+    ['docker build -t shop .'],
+    [{ uses: 'actions/download-artifact@v5' }],
+    [{ name: 'Install test dependencies', run: 'frobnicate' }],
+    [{ run: 'npm run build', env: { KEY: '${{ secrets.KEY }}' } }],
+  ])('is unsure: %j', (step) => {
+    expect(roleOf(step)).toBe('unsure');
+  });
+
+  it.each(NEVER)('is never repeated: %s', (script) => {
+    expect(roleOf(script)).not.toBe('setup');
+  });
+
+  it('is never repeated if it holds one such command, however that is dressed up', () => {
+    const harmless = fc.array(fc.constantFrom('npm ci', 'npm run build', 'make', 'echo "it\'s on"', '# note'), {
+      maxLength: 3,
+    });
+    const dress = fc.constantFrom(
+      '_',
+      'sudo _',
+      'A=1 _',
+      'if true; then\n_\nfi',
+      '(\n_\n)',
+      'true && _',
+      'bash -c "_"',
+      'timeout 60 _',
+      'for a in b; do\n_\ndone',
+    );
+    const isSafe = (before, never, around, after) =>
+      roleOf([...before, around.replace('_', () => never), ...after].join('\n')) !== 'setup';
+    fc.assert(fc.property(harmless, fc.constantFrom(...NEVER), dress, harmless, isSafe), { seed: 17, numRuns: 400 });
+  });
+
+  it('is read with its variables', () => {
+    const goal = (GOAL) => roleOf('make $GOAL', { job: { env: { GOAL } } });
+    expect([goal('all'), goal('deploy')]).toEqual(['setup', 'once']);
+  });
+
+  it('must be a known command where the job holds cloud credentials', () => {
+    const steps = ['./build-all', 'make', 'npm test'];
+    expect(rolesOf(planOf(steps))).toEqual(['setup', 'setup', 'test']);
+    const login = { uses: 'aws-actions/configure-aws-credentials@v5' };
+    expect(rolesOf(planOf([login, ...steps]))).toEqual(['once', 'unsure', 'setup', 'test']);
+  });
+
+  it('is left out where its condition does not hold for the leg', () => {
+    const step = { run: 'make', if: "matrix.kind == 'c'" };
+    expect(['c', 'pure'].map((kind) => roleOf(step, { matrix: { kind } }))).toEqual(['setup', 'once']);
+  });
+
+  it('is unsure if it starts a server from the build', () => {
+    expect(rolesOf(planOf(['make', './shop --daemonize', 'npm test']))).toEqual(['setup', 'unsure', 'test']);
+  });
+
+  it('does not install again what an unsure step has overridden', () => {
+    const override = 'git clone https://example.com/up.git && pip install ./up';
+    expect(rolesOf(planOf(['pip install -r a.txt', override, 'pytest']))).toEqual(['unsure', 'unsure', 'test']);
+  });
+});
+
+describe('the failed step', () => {
+  it.each(['npm ci', 'make', { uses: 'nick-fields/retry@v3', with: { command: 'npm test' } }])(
+    'is hunted: %j',
+    (step) => {
+      expect(rolesOf(planOf([step, 'npm publish'], { failed: 2 }))).toEqual(['test', 'once']);
+    },
+  );
+
+  it.each([
+    [['npm test && npm publish'], /publishes/, 'step:'],
+    [[{ name: 'Deploy', run: 'frobnicate' }], /publishes/, 'step: Deploy'],
+    [[{ uses: 'vmactions/freebsd-vm@v1', with: { run: 'make test' } }], /virtual machine/, 'run:'],
+    [[{ uses: 'actions/download-artifact@v5' }, 'pip install dist/*.whl', 'pytest'], /another job built/, 'setup:'],
+    [['docker build -t shop .', 'docker run shop'], /image/, 'setup:'],
+  ])('is declined: %j', (steps, why, mend) => {
+    expect(planOf(steps)).toMatchObject({
+      huntable: false,
+      why: expect.stringMatching(why),
+      mends: [expect.stringContaining(mend)],
+    });
+  });
+
+  it("is declined where its server is stopped before firstbad's step", () => {
+    const steps = ['docker compose up -d', 'npm test', { run: 'docker compose down', if: 'always()' }];
+    expect(planOf([...steps, own()], { failed: 3 }).why).toContain('stopped a server');
+    expect(planOf([...steps.slice(0, 2), own(), steps[2]], { failed: 3 }).huntable).toBe(true);
+  });
+
+  it('is found inside a parallel group', () => {
+    const plan = planOf([{ parallel: [{ run: 'npm run lint' }, { id: 'unit', run: 'npm test' }] }], { failed: 'unit' });
+    expect(rolesOf(plan)).toEqual(['once', 'test']);
+  });
+});
+
+it.each([
+  [{ 'setup-steps': 'odd' }, ['once', 'setup', 'test']],
+  [{ 'setup-steps': 'none' }, ['once', 'unsure', 'test']],
+  [{ setup: 'make' }, ['once', 'unsure', 'test']],
+  [{ step: 'Ship' }, ['setup', 'unsure', 'test']],
+])('%j overrules the plan', (inputs, roles) => {
+  const last = inputs.step ? { name: 'Ship', run: 'npm publish' } : 'npm test';
+  const plan = planOf(['make', { id: 'odd', run: 'frobnicate' }, last, own({ with: inputs })], { failed: 4 });
+  expect(rolesOf(plan)).toEqual([...roles, 'once']);
+});
+
+it.each([
+  ['jobs:\n  a: [\n', /cannot be read: .* in line \d/],
+  ['name: x', /cannot be read: it has no jobs/],
+])('the workflow %j gets one error', (source, message) => {
+  expect(() => parseWorkflow(source, 'nightly.yml')).toThrow(message);
+});
