@@ -36,8 +36,8 @@ describe("GitHub's checker", () => {
   });
 
   it.each([
-    [/(?<=with:\s+)run:/, 'command:', 'Invalid action input'],
-    ['failure()', 'failed()', 'Unrecognized function'],
+    [/(?<=\n( +))if: .*/, 'with: { command: make }', 'Invalid action input'],
+    ['cancelled()', 'canceled()', 'Unrecognized function'],
   ])('would refuse an example with %s changed', async (right, wrong, message) => {
     expect((await problemsIn(examples[0][1].replace(right, wrong))).join()).toContain(message);
   });

@@ -4,6 +4,10 @@ on:
   schedule:
     - cron: '17 3 * * *'
   workflow_dispatch:
+    inputs:
+      issue: { type: string, description: An issue of firstbad's to hunt again }
+      good: { type: string, description: A revision at which the tests pass }
+      bad: { type: string, description: A revision at which they fail }
 
 permissions: { contents: read, actions: read, issues: write, pull-requests: read }
 
@@ -17,13 +21,6 @@ jobs:
           node-version: 24
           cache: npm
       - run: npm ci
-      - id: test
-        run: npm test
-      - if: failure() && steps.test.outcome == 'failure'
-        uses: ./
-        with:
-          setup: npm ci
-          run: npm test
+      - run: npm test
       - uses: ./
-        with:
-          mode: resolve
+        if: ${{ !cancelled() }}

@@ -18,7 +18,9 @@ const quotedForYaml = (text: string) => (/^[A-Za-z][\w ./()-]*$/.test(text) ? te
 
 function ownStep({ job, ownStep: index }: JobFacts, ...lines: string[]): string {
   const uses = job.steps[index ?? -1]?.uses ?? 'OWNER/firstbad@v1';
-  return [`- uses: ${uses}`, '  if: ${{ !cancelled() }}', ...lines.map((line) => `  ${line}`)].join('\n');
+  // A command that is given is hunted whatever became of the job.
+  const condition = lines.some((line) => line.startsWith('  run:')) ? 'failure()' : '${{ !cancelled() }}';
+  return [`- uses: ${uses}`, `  if: ${condition}`, ...lines.map((line) => `  ${line}`)].join('\n');
 }
 
 const giving = (facts: JobFacts, ...inputs: string[]) =>
@@ -62,6 +64,23 @@ export const lackOfValues = (facts: JobFacts, parts: readonly Part[], missing: r
   mend: givingValues(facts, parts, missing),
 });
 
+/** For a failed step that has nothing in it which is known to test or build. */
+function doubtAbout(test: Part): string | undefined {
+  const { name = '' } = test.declared;
+  const isNamedSo = /^(?:start|launch|stop|create|delete|remove|seed|migrate)\b/i.test(name) && !/\band\b/i.test(name);
+  if (!isNamedSo && effectByName(test) === 'check') return undefined;
+  // What a script of its own starts cannot be left out of it.
+  const startsInside = test.deeds.some(({ effect, isGuess, isInner }) => effect === 'start' && (isGuess ?? isInner));
+  if (isNamedSo || (startsInside && !does(test, 'stop')))
+    return 'It starts or creates something, which must not happen twice.';
+  // Any other secret has to be handed over, which says that the step may run.
+  const { run, env } = test.script!;
+  const hasToken = [run, ...Object.values(env)].some(({ source }) =>
+    /\b(?:github\.token|secrets\.GITHUB_TOKEN)\b/i.test(source),
+  );
+  return hasToken ? "Its effect is not known, and it has the workflow's token." : undefined;
+}
+
 /** What a failed step is, where that keeps it from being run again. */
 function inStepItself(test: Part, facts: JobFacts, isNamed: boolean): Obstacle | undefined {
   const giveRun = giving(facts, 'run: your-test-command');
@@ -86,7 +105,11 @@ function inStepItself(test: Part, facts: JobFacts, isNamed: boolean): Obstacle |
   );
   if (sends || (effectByName(test) === 'publish' && !isKnownTest))
     return { why: 'It publishes, deploys or sends something, which must not happen at old commits.', mend };
-  if (does(test, 'check', 'build', 'install', 'edit', 'unknown', 'image')) return undefined;
+  if (does(test, 'check', 'build', 'install', 'edit')) return undefined;
+  if (does(test, 'unknown', 'image')) {
+    const why = doubtAbout(test);
+    return why === undefined ? undefined : { why, mend };
+  }
   if (does(test, 'report')) return { why: 'It uploads a report, which must not happen at old commits.', mend };
   if (
     does(test, 'start', 'stop') ??

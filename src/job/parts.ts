@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
 import { expressionsIn, fill, holds, isSecret, type Filled, type Scope } from './expressions.ts';
 import { locate, type Files, type Place } from './files.ts';
+import { jobScope, ownCheckout, within } from './job-scope.ts';
 import { inheritedEnv, type JobFacts } from './job.ts';
 import { installOf, isCheckout, wrappedBy } from './known-actions.ts';
-import { either, givenBy, NOTHING_KNOWN, withEnv, withEnvironment, withInputs, withValues } from './scope.ts';
+import { givenBy, withEnv, withInputs, withValues } from './scope.ts';
 import { clonesIn, deedsOf, type Deed } from './scripts/effects.ts';
-import { escaped, filesWrittenBy, outputOf, scriptFinder } from './traces.ts';
+import { escaped, filesWrittenBy, scriptFinder } from './traces.ts';
 import { actionOf, nameOf, parseCompositeAction, type DeclaredStep } from './workflow.ts';
 
 /** A text of the workflow, with the way to fill in its expressions where it stands. */
@@ -64,12 +65,6 @@ interface Level {
 
 const DEEPEST = 9;
 
-/** A path that is absolute on any system, or else from `folder`. It has forward slashes and none at the end. */
-const within = (folder: string, path: string) =>
-  posix
-    .join(...[/^(?:[/\\]|\w:)/.test(path) ? '' : folder, path].map((part) => part.replaceAll('\\', '/')))
-    .replace(/(?<=.)\/$/, '');
-
 /** A script with the variables filled in that are plain words, as in `make $GOAL`. For reading it, never for running. */
 function withVariables({ run, env }: Script, scope: Scope): string {
   const { text } = run.fill();
@@ -80,41 +75,6 @@ function withVariables({ run, env }: Script, scope: Scope): string {
     const value = env[name]?.fill().text ?? fill(`\${{ env.${name} }}`, scope).text;
     return !isOwn && /^[\w ./:=,@[\]+-]+$/.test(value) ? value : whole;
   });
-}
-
-/** The checkout step of the job's own repository. */
-function ownCheckout({ job, scope }: JobFacts): DeclaredStep | undefined {
-  const checkouts = job.steps.filter((step) => isCheckout(actionOf(step)));
-  const own = fill('${{ github.repository }}', scope).text.toLowerCase();
-  return (
-    checkouts.find(({ with: { repository } }) => !repository || fill(repository, scope).text.toLowerCase() === own) ??
-    checkouts[0]
-  );
-}
-
-/** The repository's own path. */
-export function rootOf(facts: JobFacts): string {
-  const { text, missing } = fill(ownCheckout(facts)?.with.path ?? '', jobScope(facts));
-  return within(facts.workspace, missing.length > 0 ? '' : text);
-}
-
-export function jobScope(facts: JobFacts): Scope {
-  const { job, environment, outcomes, traces } = facts;
-  const declared = inheritedEnv(facts);
-  const given = withValues(NOTHING_KNOWN, givenBy(declared, environment ?? declared), true);
-  const ofSteps: Scope = (path) => {
-    const [context, id, field, name] = path;
-    const outcome = outcomes[job.steps.findIndex((step) => step.id?.toLowerCase() === id?.toLowerCase())];
-    const conclusion =
-      outcome && { passed: 'success', failed: 'failure', skipped: 'skipped', running: '' }[outcome.result];
-    const value =
-      context !== 'steps' ? undefined : field === 'outputs' ? name && outputOf(traces, name, outcome) : conclusion;
-    return value === undefined ? NOTHING_KNOWN(path) : { value, isPrivate: field === 'outputs' };
-  };
-  const scope = either(facts.scope, either(given, ofSteps));
-  return environment
-    ? withEnvironment(scope, declared, environment)
-    : withEnv(withEnv(scope, facts.workflow.env), job.env);
 }
 
 /** The steps before firstbad's own, each as the runner saw it, with local composite actions opened. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { isTestLike, partsAt } from './choose.ts';
-import type { ReadJob } from './plan.ts';
+import type { ReadJob } from './read-job.ts';
 import { nameOf } from './workflow.ts';
 
 /** What recognises each step on another night. It is stored in issues, and so gives away nothing of a script. */

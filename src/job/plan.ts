@@ -1,26 +1,9 @@
-import { UserError } from '../errors.ts';
+import { castAll, isInPlay, lackedBy, type Wishes } from './cast.ts';
 import { failedByCondition, failedSteps, likelyTests, partsAt, stepsCalled, testsWithin } from './choose.ts';
-import { fill, isSecret } from './expressions.ts';
-import type { Files } from './files.ts';
-import { inheritedEnv, type JobFacts } from './job.ts';
-import { givesCloudAccess } from './known-actions.ts';
 import { givingValues, lackOfValues, obstacleTo, type Obstacle } from './obstacles.ts';
-import { jobScope, missingIn, partsOf, type Part } from './parts.ts';
-import { castEarlier, does, manifestsIn, onlyInstalls, startsOwnServer, type Casting, type Role } from './roles.ts';
-import { nameOf } from './workflow.ts';
-
-/** What the user has said about the steps. */
-export interface Wishes {
-  /** The inputs `step` and `setup-steps`. */
-  step?: readonly string[];
-  setupSteps?: readonly string[];
-  /** The input `setup` takes the place of the job's own steps. */
-  hasSetup?: boolean;
-  /** The runner says that no step has failed. */
-  isGreen?: boolean;
-  /** The steps to hunt whatever became of them tonight, as for a re-bisect. With none, the likely ones. */
-  regardless?: readonly number[];
-}
+import type { Part } from './parts.ts';
+import { partName, type ReadJob } from './read-job.ts';
+import { does, onlyInstalls, startsOwnServer, type Casting, type Role } from './roles.ts';
 
 export interface PlannedStep {
   number: number;
@@ -49,44 +32,7 @@ export interface Plan {
   mends: string[];
 }
 
-/** A job's steps as the runner saw them. */
-export interface ReadJob extends JobFacts {
-  /** The repository's own path. */
-  root: string;
-  files: Files;
-  parts: Part[];
-  /** As GitHub shows them, but for private values. */
-  names: string[];
-}
-
-const CLOUD_VARIABLE =
-  /^(?:AWS_(?:SECRET_)?ACCESS_KEY|AZURE_(?:CLIENT_SECRET|CREDENTIALS)|ARM_CLIENT_SECRET|GOOGLE_(?:APPLICATION_)?CREDENTIALS|KUBE_?CONFIG|(?:CLOUDFLARE|FLY|HEROKU|VERCEL|NETLIFY|DIGITALOCEAN)_\w*(?:TOKEN|KEY))/;
 const RANK: Role[] = ['test', 'setup', 'unsure', 'once'];
-
-export function readJob(facts: JobFacts, { root, files }: Pick<ReadJob, 'root' | 'files'>): ReadJob {
-  const scope = jobScope(facts);
-  return {
-    ...facts,
-    root,
-    files,
-    parts: partsOf(facts, root, files),
-    names: facts.job.steps.map((step) => fill(nameOf(step), scope).shown.trim()),
-  };
-}
-
-export const partName = ({ names }: ReadJob, { step, level, name }: Part): string =>
-  level === '' ? name : `${names[step]} / ${name}`;
-
-/** Whether a part ran tonight, or would have if no step had failed. */
-function isInPlay({ outcomes, job, traces }: ReadJob, part: Part): boolean {
-  const outcome = outcomes[part.step];
-  const wasCutOff = outcomes.slice(0, part.step).some((earlier) => earlier?.result === 'failed');
-  const wasSpared = /cache-(?:hit|matched)/.test(job.steps[part.step]!.if ?? '');
-  if (!outcome || (outcome.result === 'skipped' && (wasCutOff || wasSpared))) return part.isDue !== false;
-  if (outcome.result === 'skipped') return false;
-  if (part.level === '' || part.script?.began !== undefined) return true;
-  return part.isDue ?? (traces.scripts.length === 0 || part.declared.run === undefined);
-}
 
 function chooseTests(job: ReadJob, named: readonly number[], { regardless, isGreen }: Wishes): number[] {
   const failed = [...failedSteps(job, job.parts), ...failedByCondition(job, job.job.steps[job.ownStep ?? -1]?.if)];
@@ -98,73 +44,6 @@ function chooseTests(job: ReadJob, named: readonly number[], { regardless, isGre
     !job.outcomes[step]?.isTold &&
     partsAt(job.parts, step).some(({ mayFail }) => mayFail);
   return named.filter((step) => (!job.outcomes[step] && !isGreen) || failed.includes(step) || mayHaveFailed(step));
-}
-
-/** The expressions without which a part cannot be run. An output of a step that is repeated comes with that step. */
-function lackedBy(job: ReadJob, part: Part, repeated: readonly Part[]): string[] {
-  const comesAgain = (expression: string) =>
-    repeated.some(
-      ({ declared, level }) => level === part.level && expression.startsWith(`steps.${declared.id}.outputs.`),
-    );
-  return missingIn(part).filter(
-    (expression) => !comesAgain(expression) && (job.environment !== undefined || isSecret(expression)),
-  );
-}
-
-/** The roles of the parts before a test, in their order. */
-function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes): Map<Part, Casting> {
-  const hasCloudAccess =
-    job.parts.some((part) => isInPlay(job, part) && givesCloudAccess(part.action)) ||
-    Object.keys({ ...inheritedEnv(job), ...job.environment }).some((name) => CLOUD_VARIABLE.test(name));
-  const chosen = wishes.setupSteps?.flatMap((wanted) =>
-    /^none$/i.test(wanted) ? [] : stepsCalled(job, job.names, 'setup-steps', wanted),
-  );
-  const castings = new Map<Part, Casting>();
-  const repeated = () => [...castings].flatMap(([part, { role }]) => (role === 'setup' ? part : []));
-  for (const part of earlier) {
-    const missing = lackedBy(job, part, repeated());
-    const own = castEarlier(part, { hasCloudAccess, missing, tracked: job.files.tracked });
-    if (chosen?.includes(part.step) && part.level === '' && !part.script)
-      throw new UserError(
-        `setup-steps: ${JSON.stringify(part.name)} is an action, and only commands can be run again. Give what it does as setup.`,
-      );
-    if (chosen?.includes(part.step) && part.script)
-      castings.set(
-        part,
-        missing.length > 0
-          ? {
-              role: 'unsure',
-              why: 'The input setup-steps names it, but it needs a value that firstbad was not given.',
-              lacks: missing,
-              isStale: true,
-            }
-          : { role: 'setup', why: 'The input setup-steps names it.' },
-      );
-    else if ((chosen || wishes.hasSetup) && (own.role === 'setup' || own.lacks))
-      castings.set(part, {
-        role: 'once',
-        why: chosen ? 'The input setup-steps leaves it out.' : 'The input setup takes its place.',
-      });
-    else castings.set(part, own);
-  }
-  const firstBuild = earlier.findIndex((part) => does(part, 'build'));
-  for (const part of firstBuild < 0 ? [] : earlier.slice(firstBuild + 1))
-    if (startsOwnServer(part) && castings.get(part)!.role === 'once')
-      castings.set(part, { role: 'unsure', why: "It starts a server, which may run tonight's build.", isStale: true });
-  if (chosen) return castings;
-
-  // Installing again would undo what a later step has put on top, if that one cannot follow.
-  for (const part of repeated().filter(onlyInstalls)) {
-    const overrides = (other: Part) =>
-      castings.get(other)!.role === 'unsure' && manifestsIn(other).some((file) => manifestsIn(part).includes(file));
-    if (earlier.slice(earlier.indexOf(part) + 1).some(overrides))
-      castings.set(part, {
-        role: 'unsure',
-        why: 'It installs dependencies that a later step overrides, which cannot be repeated.',
-        isStale: true,
-      });
-  }
-  return castings;
 }
 
 function planTest(

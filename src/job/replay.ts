@@ -1,7 +1,8 @@
 import { outputMarker, type JobStep, type JobSteps, type SetupStep } from '../probe/job-steps.ts';
 import { EXPRESSION, expressionsIn, fill } from './expressions.ts';
 import type { Part, Template } from './parts.ts';
-import { partName, type PlannedTest, type ReadJob } from './plan.ts';
+import type { PlannedTest } from './plan.ts';
+import { partName, type ReadJob } from './read-job.ts';
 import { does, manifestsIn } from './roles.ts';
 import type { Deed } from './scripts/effects.ts';
 import { commandsOf } from './scripts/split.ts';
@@ -94,12 +95,14 @@ export function replayOf(job: ReadJob, { part: test, setup }: PlannedTest, hasOw
   const stepOf = (part: Part, leavesOut: (deed: Deed) => boolean): JobStep => {
     const { run, env, shell, folder, began } = part.script!;
     const variables = Object.entries(env).map(([name, template]) => [name, textOf(part, template)] as const);
+    const minutes = Number(fill(job.job.steps[part.step]!['timeout-minutes'] ?? '', job.scope).text);
+    const timeoutMs = Math.ceil(minutes * 60_000) || undefined;
     const then = began === undefined ? {} : environmentAt(job.traces, began, { path: job.environment?.PATH, declared });
     const own = {
       ...withoutExports(then, setup.slice(0, setup.indexOf(part) >>> 0)),
       ...Object.fromEntries(variables),
     };
-    return { script: edited(part, textOf(part, run), leavesOut), shell, folder: folder.text, env: own };
+    return { script: edited(part, textOf(part, run), leavesOut), shell, folder: folder.text, env: own, timeoutMs };
   };
   const typedOf = (part: Part, leavesOut: (deed: Deed) => boolean): Typed => {
     const { run, env, shell, folder } = part.script!;

@@ -7,6 +7,8 @@ export interface JobStep {
   shell: string | undefined;
   /** From the repository's root. */
   folder: string;
+  /** From its `timeout-minutes`. */
+  timeoutMs?: number;
   /** A variable without a value is taken out of the environment. */
   env: Readonly<Record<string, string | undefined>>;
 }

@@ -170,7 +170,11 @@ export class Probe {
 
   async #runStage(call: Omit<StageCall, 'testRoot' | 'scratch'>, step?: JobStep): Promise<StageFacts> {
     const place = { testRoot: this.#checkout.git.directory, scratch: this.#scratch };
-    const own = step && { shell: chooseShell(step.shell), subdirectory: step.folder };
+    const own = step && {
+      shell: chooseShell(step.shell),
+      subdirectory: step.folder,
+      timeoutMs: Math.min(this.#settings.timeoutMs, step.timeoutMs ?? Infinity),
+    };
     const env = { ...step?.env, ...call.env };
     const { facts, endLeftovers } = await runStage({ ...call, ...place, env }, { ...this.#settings, ...own });
     if (call.stage === 'setup' && succeeded(facts.ending)) this.#setupLeftovers.push(endLeftovers);

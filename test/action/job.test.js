@@ -95,6 +95,28 @@ describe('a step without inputs', () => {
     expect((await afterGreenNight(github, { container: true })).culprit).toBe('3');
   });
 
+  it('runs only the failing tests of a step, within its timeout', async () => {
+    const tests = `const { test } = require('node:test');
+const { existsSync, appendFileSync } = require('node:fs');
+test('sum', () => { if (process.env.MODE === 'strict' && existsSync('../bug')) throw new Error('wrong'); });
+test('slow', () => appendFileSync(process.env.SCRATCH + '/counted', 'slow\\n'));`;
+    const steps = [
+      '{ run: node --test sum.test.js, working-directory: app, env: { MODE: strict } }',
+      `{ name: Hang, run: 'test ! -e hang || exec sleep 30', timeout-minutes: 0.01, if: 'always()' }`,
+    ];
+    const github = await project(steps, { 3: { bug: '' }, 8: { hang: '' } }, { files: { 'app/sum.test.js': tests } });
+    const night = await afterGreenNight(github);
+    expect(night.report.findings).toMatchObject([
+      {
+        commit: github.origin.ids[3],
+        tests: [expect.stringContaining('sum')],
+        reproduce: expect.stringMatching(/MODE=strict.*name-pattern/s),
+      },
+      { commit: github.origin.ids[8], failure: { ending: { kind: 'timeout' } } },
+    ]);
+    expect(night.repeats.slow).toBeLessThan(night.report.findings[0].observations.length);
+  });
+
   it('looks inside a local composite action', async () => {
     const action = `inputs: { word: { default: wrong } }
 runs:

@@ -134,6 +134,9 @@ describe('the failed step', () => {
 
   it.each([
     [['npm test && npm publish'], /publishes/, 'step:'],
+    [[{ name: 'Create the profile', run: 'frobnicate' }], /creates/, 'step:'],
+    [[{ run: 'frobnicate', env: { GH: '${{ github.token }}' } }], /token/, 'step:'],
+    [[{ uses: 'some/thing@v1' }], /is an action/, 'if: failure()'],
     [[{ name: 'Deploy', run: 'frobnicate' }], /publishes/, 'step: Deploy'],
     [[{ uses: 'vmactions/freebsd-vm@v1', with: { run: 'make test' } }], /virtual machine/, 'run:'],
     [[{ uses: 'actions/download-artifact@v5' }, 'pip install dist/*.whl', 'pytest'], /another job built/, 'setup:'],

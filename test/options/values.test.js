@@ -2,13 +2,19 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { canReceiveMail } from '../../src/mail/send.ts';
 import { parseOptions } from '../../src/options/parse.ts';
-import { actionSchema } from '../../src/options/schema.ts';
+import { actionSchema, huntSchema } from '../../src/options/schema.ts';
 import { readNumber } from '../../src/probe/output/numbers.ts';
 import { createRedactor } from '../../src/secrets.ts';
 
 const parse = (given) => parseOptions(actionSchema, (name) => ({ run: 'npm test', ...given })[name]);
 
 describe('options', () => {
+  it('an empty run is refused, but for a hunt by the action', () => {
+    expect(() => parseOptions(huntSchema, () => ' \n')).toThrow(/^run: is empty/);
+    expect(() => parse({ run: ' \n', mode: 'plan' })).toThrow(/^run: is empty/);
+    expect([parse({ run: ' \n' }).mode, parse({}).mode]).toEqual(['auto', 'hunt']);
+  });
+
   it.each([
     ['time-limit', ' 1H30m ', 5_400_000],
     ['timeout', '90s', 90_000],
@@ -29,7 +35,6 @@ describe('options', () => {
   });
 
   it.each([
-    ['run', ' \n', 'is empty'],
     ['run', 'x'.repeat(70_000), 'longer than'],
     ['timeout', '90', 'has no unit'],
     ['timeout', '1h30', 'not a duration'],
@@ -52,6 +57,8 @@ describe('options', () => {
     ['email-cc', 'team', 'not a mail address'],
     ['smtp-url', 'smtp://a:100%@host', 'percent-encoding'],
     ['skip', Array.from({ length: 1001 }, (_, n) => n).join(), 'more than 1000'],
+    ['step', 'Test', 'run gives a command instead'],
+    ['setup-steps', 'Build', 'cannot stand beside run'],
     ['commit', 'HEAD', 'only for mode probe'],
   ])('%s refuses a wrong value (%#)', (name, text, message) => {
     expect(() => parse({ [name]: text })).toThrow(new RegExp(`^${name}: .*${message}`));

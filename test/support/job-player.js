@@ -79,7 +79,9 @@ class Job {
     const [program, ...args] = (SHELLS[shell] ?? shell).replace('{0}', script).split(' ');
     const cwd = resolve(this.root, fill(step['working-directory'] ?? defaults['working-directory'] ?? '', contexts));
     const paths = Object.fromEntries(files);
+    const timeout = step['timeout-minutes'] && step['timeout-minutes'] * 60_000;
     const { code } = await start(program, args, {
+      timeout,
       cwd,
       env: { ...cleanEnv(), ...this.environment(contexts.env), ...paths },
     });

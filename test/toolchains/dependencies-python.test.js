@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { test } from 'vitest';
 import { serve } from '../../bench/registry.ts';
 import { newFolder } from '../support/folders.js';
+import { NIGHTLY, playJob, projectWith } from '../support/job-player.js';
 import { day, LONG_AGO, Shop } from '../support/packages.js';
 
 const ZIP = `import json, sys, zipfile, io
@@ -117,4 +118,21 @@ test('a pip that ignores the date does not rule dependencies out', async (contex
   const shop = await nightly(context, INSTALL);
   const { report } = await shop.hunt({ setup: `${IGNORING_DATES}\n${INSTALL}`, run: 'python check.py' });
   context.expect(report.releaseSearch).toMatchObject({ outcome: 'unavailable', problem: { cause: 'date-ignored' } });
+});
+
+test("the release search goes through a job's own pip step", async (context) => {
+  const { env, repository } = await nightly(context, 'true');
+  const steps = [
+    { uses: 'actions/checkout@v7' },
+    { run: `${HONOURING_DATES}\n${INSTALL}` },
+    { run: 'python check.py' },
+  ];
+  const workflow = JSON.stringify({
+    jobs: { test: { steps: [...steps, { uses: 'OWNER/firstbad@v1', if: 'failure()' }] } },
+  });
+  const files = Object.fromEntries(['requirements.txt', 'check.py'].map((name) => [name, repository.read(name)]));
+  const github = await projectWith({ ...files, [NIGHTLY]: workflow });
+  github.addRun(1, { test: 'success' }, { steps: { test: [] } });
+  const night = await playJob(github, { env });
+  context.expect(night.outputs, night.stdout).toMatchObject({ status: 'good-fails', dependency: 'fees@1.1' });
 });

@@ -11,7 +11,8 @@ import { joinHunts, type StepHunt } from '../../hunt/join-hunts.ts';
 import type { HuntRequest } from '../../hunt/request.ts';
 import { tryOnTip, type RevertOnTip } from '../../hunt/try-on-tip.ts';
 import { havePassed, stepKeys } from '../../job/passes.ts';
-import { partName, type Plan, type PlannedTest } from '../../job/plan.ts';
+import type { Plan, PlannedTest } from '../../job/plan.ts';
+import { partName } from '../../job/read-job.ts';
 import { replayOf } from '../../job/replay.ts';
 import { IgnoredFiles } from '../../workspace/ignored-files.ts';
 import { gitSettings } from '../checkout/checkout.ts';
@@ -51,7 +52,7 @@ export async function huntSteps(step: Step, planned: Planned, signal: AbortSigna
       job: listed?.job,
       entry: listed?.steps[test.part.step],
       isMasked: test.part.mayFail,
-      isConditional: test.part.declared.if !== undefined,
+      isConditional: [job.job.steps[test.part.step]!.if, job.job.if, job.job['continue-on-error']].some(Boolean),
     };
     const night = await nightOf({ ...step, options: { ...options, ...scripts } }, { hasOpenIssue, signal, failedStep });
     // What one step does not use of its share goes to the next.

@@ -8,9 +8,9 @@ import { alignSteps, listOwnJob, outcomeOf, type ListedJob } from '../../github/
 import { isCalledSo, type WorkflowFile, type Workflows } from '../../github/runs/workflow-file.ts';
 import type { Step } from '../../github/step.ts';
 import { inputsThrough } from '../../job/calls.ts';
+import { rootOf } from '../../job/job-scope.ts';
 import { inheritedEnv, withToldOutcomes, type JobFacts } from '../../job/job.ts';
-import { rootOf } from '../../job/parts.ts';
-import { readJob, type ReadJob } from '../../job/plan.ts';
+import { readJob, type ReadJob } from '../../job/read-job.ts';
 import { NOTHING_KNOWN } from '../../job/scope.ts';
 import { NO_TRACES } from '../../job/traces.ts';
 import { findOwnStep, type Workflow } from '../../job/workflow.ts';

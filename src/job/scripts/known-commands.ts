@@ -31,7 +31,7 @@ const anyOf = (programs: string) => programs.trim().split(/\s+/).join('|');
 
 const ANY = '(?: \\S+)*?';
 const DOCKER = '(?:docker|podman|docker-compose|nerdctl)';
-const PYTHON = '(?:python|pypy|py)[\\d.]*(?: -[^m ]\\S*)*';
+const PYTHON = '(?:python|pypy|py)[\\d.]*(?: -[XW] \\S+| -[^m ]\\S*)*';
 const MODULE = `(?:${PYTHON} -m ?)?`;
 const CARGO = '(?:cargo|cross)(?: \\+\\S+)?(?: hack| minimal-versions)?';
 const SYSTEM_SERVICE = '(?:systemctl|service|brew services|pg_ctl|pg_ctlcluster|net|sc|rc-service|supervisorctl)';
@@ -54,13 +54,13 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
     starting(
       `(?:npm|pnpm|yarn|bun|lerna|changeset|jsr|deno|vsce|ovsx|${CARGO}|poetry|uv|hatch|flit|pdm|maturin|dart|flutter)${ANY} (?:publish|unpublish|deprecate|dist-tag)(?! .*--dry-run|.*--dry-run)`,
       `${MODULE}(?:twine|anaconda)${ANY} upload|(?:gem|nuget|dotnet nuget|helm|oras|crane|cachix|pod trunk|git|${DOCKER})${ANY} (?:--)?push`,
-      `gh (?:release|issue|pr|workflow|gist|label|secret|variable) (?!view|list|download|checkout|diff|status)\\S+`,
+      `gh (?:release|issue|pr|workflow|gist|label|secret|variable|\\$\\S+) (?!view|list|download|checkout|diff|status)\\S+`,
       `gh api${ANY} (?:-X|--method|-f|-F|--field|--raw-field|--input)`,
       `(?:terraform|tofu|terragrunt|pulumi|cdk|sam|kubectl|oc|helm)${ANY} (?:apply|destroy|up|deploy|install|upgrade|rollout|create|delete|set)`,
       `(?:aws|az|gcloud|gsutil|azcopy|rclone|s3cmd|doctl|heroku|flyctl|fly|vercel|netlify|surge|sentry-cli)`,
       `(?:firebase|wrangler|serverless|sls|mike|eas|cap|kamal)${ANY} (?:deploy|publish|submit)|mkdocs gh-deploy`,
       anyOf(
-        'ssh scp sftp ftp lftp mail mailx sendmail swaks semantic-release release-it goreleaser gh-pages ghp-import fastlane ansible-playbook chromatic',
+        'ssh scp sftp ftp lftp mail mailx sendmail swaks semantic-release release-it goreleaser gh-pages ghp-import fastlane ansible-playbook chromatic danger',
       ),
       `rsync${ANY} \\S+:\\S*`,
     ),
@@ -144,6 +144,7 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       `node${ANY} --test|${CARGO} (?:test|t|nextest|clippy|fmt|check|doc|bench|miri|audit|deny|llvm-cov|tarpaulin)|go (?:test|vet)`,
       `(?:playwright|dotnet|swift|mix|deno|bun|dart|flutter|bazel|bazelisk|meson|cabal|stack|hatch|ng|ember|rails|zig build|xcodebuild|cmake)${ANY} (?:test|check|analyze)`,
       `\\S+ (?:manage\\.py|artisan|setup\\.py) test`,
+      '(?:php|ruby|node|python[\\d.]*) \\S*(?:/phpunit|[_.](?:test|spec)\\.\\w+|\\btest_\\w+\\.py)',
     ),
   ],
   [
@@ -175,7 +176,7 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
 const NAMES: [Effect, RegExp][] = [
   [
     'publish',
-    /^(?:publish|deploy|upload|push|notify|announce|send|ship|promote|submit|slack|e?mail|webhook|rollout)(?:s|ing|ment|er)?$|^notification/,
+    /^(?:publish|deploy|upload|push|notify|announce|send|ship|promote|submit|slack|e?mail|webhook|rollout)(?:s|ing|ment|er)?$|^notifi(?:cation|er)/,
   ],
   ['report', /^(?:codecov|coveralls|sonar\w*)$/],
   ['stop', /^(?:stop|down|teardown|shutdown|kill)$/],
@@ -188,7 +189,7 @@ const NAMES: [Effect, RegExp][] = [
   ],
   [
     'check',
-    /^(?:tests?|specs?|checks?|lint|verify|e2e|typecheck|coverage|cover|bench|benchmarks?|integration|unit|smoke|validate|fmt|format)$/,
+    /^(?:(?:run|unit)?tests?|specs?|checks?|lint|verify|e2e|typecheck|coverage|cover|bench|benchmarks?|integration|unit|smoke|validate|fmt|format)$/,
   ],
   ['publish', /^(?:release|snapshot)$/],
 ];

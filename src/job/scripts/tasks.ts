@@ -121,7 +121,7 @@ function scriptTask({ words, line }: Command, place: Place): Task[] {
     return [{ effect: 'unknown', isConventional: false, body: { script: inline, folder: place.folder } }];
   const [path = '', ...rest] = isInterpreted
     ? words.slice(1).filter((word) => !word.startsWith('-'))
-    : [words[0], ...operandsOf(words)];
+    : [words[0]!, ...operandsOf(words)];
   if (/\s/.test(path)) return [];
   const source = isInterpreted || path.includes('/') ? readAt(place, path) : undefined;
   const isShell = source !== undefined && (/\.(?:ba)?sh$/.test(path) || /^#!.*\b(?:ba|z|da)?sh\b/.test(source));
