@@ -59,7 +59,10 @@ export function withInputs(
     // A dispatch hands over its switches as text, and an action takes everything as text.
     if ('missing' in found) return found;
     if (type === 'boolean') return { ...found, value: found.value === true || found.value === 'true' };
-    return type === '' && typeof found.value !== 'object' ? { ...found, value: String(found.value as string) } : found;
+    const { value } = found;
+    return type === '' && (typeof value === 'boolean' || typeof value === 'number')
+      ? { ...found, value: String(value) }
+      : found;
   });
 }
 

@@ -35,7 +35,7 @@ export async function filesWrittenIn(git: Git): Promise<Traces['written']> {
       const stat = statOf(join(git.directory, path));
       // Not the time of the content, which a copy or an archive may bring along.
       if (stat?.isFile()) found.push({ path, time: stat.ctimeMs });
-      const names = stat?.isDirectory() ? (attempt(() => readdirSync(join(git.directory, path!))) ?? []) : [];
+      const names = stat?.isDirectory() ? (attempt(() => readdirSync(join(git.directory, path))) ?? []) : [];
       for (const name of names) if (!NO_PRODUCT.test(name)) waiting.push(`${path}/${name}`);
     }
     return found;

@@ -31,7 +31,7 @@ const wishesOf = ({ options }: Step): Wishes => ({
 
 /** Without `run`: hunts the steps of this job that failed, and closes the issues of those that passed. */
 export async function jobStep(given: Step, signal: AbortSignal): Promise<void> {
-  const { runner, observer } = given;
+  const { runner } = given;
   if (!runner.tested.isThisRun)
     throw new UserError(
       'run: is empty. Under workflow_run the tests are in another run, so give the command that fails.',
