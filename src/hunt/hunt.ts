@@ -133,6 +133,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     directory: repository.subdirectory,
     workflowFile: request.workflowFile,
     unsureSteps: request.unsureSteps,
+    jobSetup: request.steps?.setup && { builds: request.steps.setup.some(({ whenInstalled }) => whenInstalled !== '') },
     uncommitted: equipment.uncommitted,
     skipped,
     secondHand: replay?.secondHand ?? [],

@@ -194,6 +194,16 @@ runs:
     expect(night.after).toEqual(night.before);
   });
 
+  it('lists the bumps of an install that no step repeats', async () => {
+    const changes = { 4: { 'Gemfile.lock': 'new\n' } };
+    const github = await project([BUILD, '{ run: \'test -z "$BROKEN"\' }'], changes, {
+      files: { 'Gemfile.lock': 'old\n' },
+    });
+    await playJob(github, { at: 1, isEarlier: true });
+    const { report } = await playJob(github, { env: { BROKEN: '1' } });
+    expect(report).toMatchObject({ status: 'good-fails', untestedBumps: { commits: [github.origin.ids[4]] } });
+  });
+
   it('repeats a script of unknown effect only if it wrote in the workspace', async () => {
     const files = { 'one.pl': 'system("./build.sh");', 'two.pl': 'system("count other");' };
     const github = await project(['{ run: perl one.pl }', '{ run: perl two.pl }', TEST], { 5: WRONG }, { files });

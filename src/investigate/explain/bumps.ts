@@ -109,12 +109,12 @@ async function untestedBumps(
   changes: readonly CommitChanges[],
 ): Promise<UntestedBumps | undefined> {
   const { history, bad, options, directory = '' } = hunt;
-  if (options.setup !== undefined) return undefined;
+  if (options.setup !== undefined && !hunt.jobSetup) return undefined;
   const locks = runs.flatMap(({ installed, undo }) => (undo ? [] : (installed?.locks ?? [])));
   const problem = locks.find((lock) => lock.problem)?.problem;
   const isRelevant = (file: files.ProjectFile | undefined): file is files.ProjectFile =>
     file !== undefined &&
-    !file.kind.installedBy.test(options.run ?? '') &&
+    !file.kind.installedBy.test(`${options.setup ?? ''}\n${options.run ?? ''}`) &&
     (files.isWithin(directory, file.folder) ||
       (files.isWithin(file.folder, directory) && !BESIDE_THE_PROJECT.test(file.folder.slice(directory.length))));
   const touching = changes.filter((commit) => commit.files.some(({ path }) => isRelevant(files.recognise(path))));
