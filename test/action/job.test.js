@@ -156,12 +156,16 @@ runs:
     expect(culpritsOf(await afterGreenNight(github))).toEqual([['unit', '3']]);
   });
 
-  it('reads the workflow that ran, with the checkout in a folder and the file changed', async () => {
+  it.each([
+    ['git', 'code'],
+    ['the API', 'deep/code'],
+  ])('reads the workflow that ran through %s, with the checkout in %s and the file changed', async (way, path) => {
     const steps = [BUILD, TEST];
-    const shape = { checkout: 'path: code', job: 'defaults: { run: { working-directory: code } }' };
+    const shape = { checkout: `path: ${path}`, job: `defaults: { run: { working-directory: ${path} } }` };
     const github = await project(steps, { 5: WRONG }, shape);
     const before = ({ workspace }) => writeFileSync(join(workspace.path, NIGHTLY), 'jobs: [');
     expect((await afterGreenNight(github, { before })).culprit).toBe('5');
+    expect(github.requests.includes('repos/get-content')).toBe(way === 'the API');
   });
 
   it('repeats edits to tracked files, and leaves them as the job did', async () => {
@@ -192,6 +196,18 @@ runs:
     expect(night.repeats.composer).toBeUndefined();
     expect(night.repeats.bundle).toBeLessThan(night.repeats.test + (kind === 'ignored' ? 0 : 2));
     expect(night.after).toEqual(night.before);
+  });
+
+  it('does as step and setup-steps say, also for a command that an action wraps', async () => {
+    const retried = '{ id: unit, uses: nick-fields/retry@v3, with: { command: ./test.sh } }';
+    const steps = ['{ name: Upload the sum, run: ./build.sh }', retried, step('e2e')];
+    const github = await project(
+      steps,
+      { 5: WRONG, 7: { e2e: '' } },
+      { own: own('with: { step: unit, setup-steps: Upload the sum }') },
+    );
+    const night = await afterGreenNight(github);
+    expect([night.culprit, Object.keys(night.repeats)]).toEqual(['5', ['build', 'test']]);
   });
 
   it('lists the bumps of an install that no step repeats', async () => {

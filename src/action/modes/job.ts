@@ -99,8 +99,6 @@ async function closeOnGreen(step: Step, job: ReadJob, plan: Plan, signal: AbortS
 async function closeOnRed(step: Step, job: ReadJob): Promise<void> {
   const journal = new Journal(step.observer.warn);
   const hasPassed = (issue: OurIssue) => havePassed(job, stepsOfIssue(issue), { isGreen: false });
-  const issues = await step.tracker.list().catch(() => []);
-  if (!issues.some((issue) => issue.isOpen && hasPassed(issue))) return;
   const closed = await resolve(step, journal, undefined, hasPassed);
   journal.failures.forEach(step.observer.warn);
   if (closed.length > 0) await addToSummary(step, journalMarkdown(journal, step.redact));
