@@ -63,7 +63,7 @@ describe('a step without inputs', () => {
   it('runs the step with its shell, folder, variables, matrix values and outputs', async () => {
     const test = [
       'test "$A $B $C $LATER" = "workflow linux 3 " || exit 125',
-      'test "${{ vars.REGION }} ${{ steps.port.outputs.number }}" = "north-77 8080" || exit 125',
+      'echo "${{ vars.REGION }} ${{ steps.port.outputs.number }}" | grep -q "^nor.*77 8080" || exit 125',
       'grep right ${{ steps.make.outputs.file }} | cat',
     ].join('; ');
     const steps = [
@@ -79,7 +79,7 @@ describe('a step without inputs', () => {
     expect(night.repeats.port).toBeUndefined();
     const { body } = github.issues[0];
     expect(body).toContain('${{ vars.REGION }}');
-    expect(body.replaceAll('north-77 8080', '')).not.toContain('north-77');
+    expect(body).not.toContain('north-77');
     expect(body).toContain('issue: { type: string }');
   });
 

@@ -102,11 +102,14 @@ export function serveLog(github, request, response) {
 export const RUN_OPERATIONS = {
   'repos/get-content': [
     'contents: read',
-    ({ origin }, { params, query }) => {
+    ({ origin }, { params, query, url }) => {
       const name = `${query.ref}:${decodeURIComponent(params.path)}`;
       if (origin.gitWith(name, 'cat-file', '--batch-check').endsWith('missing')) return [404, { message: 'Not Found' }];
       const content = Buffer.from(origin.git('show', name)).toString('base64');
-      return [200, { type: 'file', encoding: 'base64', content }];
+      const links = { git: null, html: null, self: url.href };
+      const about = { name: 'file', path: params.path, sha: origin.git('rev-parse', name), size: content.length };
+      const urls = { url: url.href, git_url: null, html_url: null, download_url: null, _links: links };
+      return [200, { type: 'file', encoding: 'base64', content, ...about, ...urls }];
     },
   ],
   'actions/get-workflow-run': [

@@ -132,7 +132,7 @@ test("the release search goes through a job's own pip step", async (context) => 
   });
   const files = Object.fromEntries(['requirements.txt', 'check.py'].map((name) => [name, repository.read(name)]));
   const github = await projectWith({ ...files, [NIGHTLY]: workflow });
-  github.addRun(1, { test: 'success' }, { steps: { test: [] } });
+  github.addRun(1, { test: 'success' }, { steps: { test: [] }, details: { test: { started_at: day(2) } } });
   const night = await playJob(github, { env });
   context.expect(night.outputs, night.stdout).toMatchObject({ status: 'good-fails', dependency: 'fees@1.1' });
 });
