@@ -6,7 +6,7 @@ branding:
   color: red
 inputs:
   run:
-    description: The script that runs the tests. Exit 0 is good, 125 skips the commit, any other code up to 127 is bad, and 128-255 or a signal aborts the hunt.
+    description: "The script that runs the tests. Exit 0 is good, 125 skips the commit, any other code up to 127 is bad, and 128-255 or a signal aborts the hunt. Default: in the action, the job's failed steps."
   setup:
     description: A script that installs or builds, before the tests at each commit. Where it fails, the commit is skipped. If it fails at the bad commit, that failure is hunted.
   shell:
@@ -77,10 +77,14 @@ inputs:
   state:
     description: A folder that keeps the result of each run, so that a later hunt or another machine can go on from there.
   mode:
-    description: hunt does the whole search. plan and probe share one among several machines. In the action, resolve closes issues after a green run.
-    default: hunt
+    description: hunt does the whole search. plan and probe share one among several machines. In the action, resolve closes issues after a green run. auto hunts where run is given, and otherwise hunts or resolves by how the job went.
+    default: auto
   commit:
     description: The commit that mode probe tests.
+  step:
+    description: 'Ids or names of the steps that hold the tests, one a line. Default: those that failed.'
+  setup-steps:
+    description: "Ids or names of the earlier steps to repeat at each commit, one a line, or none. Default: the plan's."
   issue:
     description: 'The number or URL of an issue that firstbad filed: resume or repeat its hunt, and answer there.'
   token:
@@ -120,6 +124,9 @@ inputs:
   job-status:
     description: Set by the runner. Leave it out.
     default: ${{ job.status }}
+  job-context:
+    description: Set by the runner. Leave it out.
+    default: ${{ toJSON(job) }}
 outputs:
   status:
     description: 'found, ambiguous, good-fails, bad-merge-base, incomplete, not-reproduced, flaky or aborted. Empty where no hunt was concluded: in the modes plan, probe and resolve.'
