@@ -1,9 +1,10 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as z from 'zod';
 import { commitId, isPlain, type Run } from '../probe/run.ts';
+import { packPlaces, placesSchema } from './places.ts';
 import { readSavedHunt, writeSavedHunt, type SavedHunt } from './saved-hunt.ts';
 
-/** How the failure stands on one branch. */
+/** How the failure stood on one branch, before a marker had `places`. */
 const sightingSchema = z.looseObject({
   name: z.string(),
   /** Where it last failed, and when. */
@@ -27,16 +28,19 @@ const revertSchema = z.looseObject({
 });
 
 const markerSchema = z.looseObject({
-  /** A fingerprint of the job's full name. */
+  /** The job whose hunt the page and the state show: a fingerprint of its full name, and its matrix values. */
   test: z.string(),
+  leg: z.string().optional(),
   name: z.string(),
   status: z.string(),
   culprit: commitId.optional(),
+  /** The culprit added a test that has never passed. */
+  addedTest: z.boolean().optional(),
   /** The commit that the issue named before a re-bisect corrected it. */
   corrects: commitId.optional(),
   /** The release that broke the test. */
   dependency: z.looseObject({ name: z.string(), version: z.string() }).optional(),
-  /** Ids of the failing tests. There are none where the command as a whole is the failure. */
+  /** Ids of the tests that fail anywhere. There are none where the command as a whole is the failure. */
   tests: z.array(z.string()).optional(),
   /** For a failure that comes and goes: how many passes in a row show that it is fixed. */
   passesNeeded: z.int().min(1).optional(),
@@ -45,9 +49,13 @@ const markerSchema = z.looseObject({
   good: commitId.optional(),
   /** Where the test last failed. */
   bad: commitId,
-  /** Where it was first seen. */
   branch: z.string(),
   branches: z.array(sightingSchema).optional(),
+  places: placesSchema,
+  /** The workflow run that last told the issue's followers of failing tests. */
+  toldIn: z.int().optional(),
+  /** Nonces of the latest edits, by which a job sees whether its own has arrived and still stands. */
+  edits: z.array(z.string()).optional(),
   since: z.iso.datetime(),
   lastSeen: z.iso.datetime(),
   times: z.int().min(1),
@@ -56,10 +64,12 @@ const markerSchema = z.looseObject({
   /** False between claiming a commit and notifying its author. */
   announced: z.boolean(),
   /** The job that is notifying just now. */
-  claimedBy: z.looseObject({ job: z.string(), at: z.iso.datetime() }).optional(),
-  /** The channels that failed, which a later night makes up for. */
+  claimedBy: z.looseObject({ job: z.string(), at: z.iso.datetime(), inTurn: z.boolean().optional() }).optional(),
+  /** The channels that have not reached the author yet, which the next job makes up for. */
   owed: z.array(z.string()).optional(),
   revert: revertSchema.optional(),
+  /** The job whose hunt the page shows has `revert-pr` set, so the others need not try. */
+  reverts: z.boolean().optional(),
   /** Tells our own creation from another job's when the reply was lost. */
   nonce: z.string(),
   /** The login that wrote the issue. */
@@ -75,7 +85,6 @@ const markerSchema = z.looseObject({
 });
 
 export type Marker = z.infer<typeof markerSchema>;
-export type Sighting = z.infer<typeof sightingSchema>;
 export type RevertRecord = z.infer<typeof revertSchema>;
 
 /** An issue's body. People may write above and below our part, and that is kept. */
@@ -114,14 +123,14 @@ export function parseBody(body: string): Body | undefined {
 
 export function writeBody({ before, marker, page, state, after }: Body): string {
   // Nothing in a name may end the comment or look like a mention.
-  const json = JSON.stringify(marker).replace(
+  const json = JSON.stringify({ ...marker, places: marker.places && packPlaces(marker.places) }).replace(
     /[<>@#]|(?<=-)-/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
   return `${before}<!-- firstbad:v1 ${json} -->\n\n${page.trim()}\n\n<!-- firstbad-state:v1 ${state} -->${after}`;
 }
 
-export function packState(saved: SavedHunt): string {
+export function packState(saved: SavedHunt, limit = STATE_LIMIT): string {
   const isAtBad = (run: Run) => run.commit === saved.bad && isPlain(run);
   const reference = saved.runs.findLast((run) => isAtBad(run) && run.excerpt);
   // Only the bad commit's output is ever read again.
@@ -130,7 +139,7 @@ export function packState(saved: SavedHunt): string {
   );
   for (;;) {
     const packed = gzipSync(writeSavedHunt({ ...saved, runs }), { level: 9 }).toString('base64');
-    if (packed.length <= STATE_LIMIT) return packed;
+    if (packed.length <= limit) return packed;
     if (runs.length === 0) return '';
     // The oldest runs bound the range most loosely, so they are the cheapest to do without.
     runs = runs.slice(Math.ceil(runs.length / 10));

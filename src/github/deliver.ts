@@ -1,70 +1,67 @@
-import { packState } from '../formats/issue-body.ts';
-import { focusOn } from '../formats/report.ts';
-import { finishedComment, rebisectComment } from '../report/comments.ts';
+import { memoizeByIdentity } from '../memoize.ts';
 import type { Hunted } from './hunted.ts';
-import { closeIssue, postComment, settleIssues } from './issues/closing.ts';
-import { jobOf } from './issues/earlier.ts';
+import { announce, carryOut, changeBy, type Change } from './issues/closing.ts';
 import { authorshipOf, contextWith, fileTopic, type Outcome, type Round } from './issues/file-topic.ts';
-import { issuesOf, sightingOn } from './issues/job.ts';
+import { keepAbortedRuns } from './issues/keep-runs.ts';
 import { MOST_NEW_ISSUES, place, type Placement } from './issues/placement.ts';
-import { answeredElsewhere, passingIssues } from './issues/settlement.ts';
+import { awaitsWordOf, remarkOn } from './issues/settlement.ts';
 import { learnOfClosedIssues } from './issues/situation.ts';
-import { topicsOf } from './issues/topics.ts';
+import { isAbout, topicsOf, type Topic } from './issues/topics.ts';
 import type { OurIssue } from './issues/tracker.ts';
 import type { Journal } from './journal.ts';
 import { isFork } from './notify/audience.ts';
+import { isOfJob, listsLegsOf, ownPlace, placesOf } from './places/job.ts';
+import type { Visit } from './places/record.ts';
+import { visitOf } from './places/visit.ts';
 import { tendRevert } from './pulls/tend-revert.ts';
 import type { Step } from './step.ts';
 
-// Longer than another job takes from listing the issues to writing its own claim.
-const CLAIM_WAIT_MS = 2000;
+const LINGERING = { looks: 8, seconds: 6 };
+
+type Outset = Omit<Round, 'issues'>;
 
 /** Files each finding, reaches the authors, closes what is fixed, and last of all opens the reverts. */
-export async function deliver(
-  step: Step,
-  hunted: Hunted,
-  journal: Journal,
-  { claimWaitMs = CLAIM_WAIT_MS } = {},
-): Promise<Outcome[]> {
+export async function deliver(step: Step, hunted: Hunted, journal: Journal, given?: Visit): Promise<Outcome[]> {
   const { report, asked } = hunted;
   const topics = topicsOf(report.findings);
+  const authorship = memoizeByIdentity((topic: Topic) => authorshipOf(step, hunted, topic));
   const silence = reasonForSilence(step, hunted);
-  if (silence) {
-    journal.done.push(`${silence}: nothing was posted or sent.`);
-    return Promise.all(
-      topics.slice(0, MOST_NEW_ISSUES).map(async (topic) => ({
-        topic,
-        context: contextWith(hunted, await authorshipOf(step, hunted, topic)),
-      })),
-    );
-  }
+  if (silence) journal.done.push(`${silence}: nothing was posted or sent.`);
+  // Asked ahead of our turn, which other legs may be waiting for.
+  const unfiled = await Promise.all(
+    topics
+      .slice(0, MOST_NEW_ISSUES)
+      .map(async (topic) => ({ topic, context: contextWith(hunted, await authorship(topic)) })),
+  );
+  if (silence) return unfiled;
   if (report.commit !== null && !step.options.notify && (await isFork(step)))
     step.observer.info('This repository is a fork, so nobody is notified unless notify is set.');
 
-  const job = jobOf(step, asked);
-  const { issues, placements } = await plan({ step, hunted, journal, job, topics });
-  const round: Round = { step, hunted, journal, job, issues, topics, claimWaitMs };
-  const outcomes: Outcome[] = [];
-  for (const placement of placements) {
-    const { topic, action } = placement;
-    if (action === 'postpone') outcomes.push({ topic, context: { ...hunted.links, unfiled: true } });
-    else if (action !== 'ignore' && !hunted.signal.aborted) outcomes.push(await fileTopic(round, placement));
-  }
-  const postponed = placements.filter(({ action }) => action === 'postpone').length;
-  if (postponed > 0)
-    journal.done.push(`A night gets ${MOST_NEW_ISSUES} new issues at most. Left for later nights: ${postponed}.`);
+  const visit = given ?? (await visitOf(step, report.range.bad, asked));
+  const outset = { step, hunted, journal, visit, topics, authorshipOf: authorship };
+  if (!(await hasBusiness(outset))) return [];
+  const done = await journal.attempt(
+    'The issues could not be written',
+    step.tracker.inTurn(() => fileAll(outset)),
+  );
+  if (!done) return unfiled;
+  for (const outcome of done.outcomes) if (!hunted.signal.aborted) await tendRevert(done.round, outcome);
+  const issue = done.outcomes.find(({ filed }) => filed)?.issue;
+  if (issue && step.runner.matrix?.failFast) await letOthersWrite(step, visit, issue, hunted.signal).catch(() => {});
+  return done.outcomes;
+}
 
-  const untouched = (issues ?? []).filter(({ number }) => !placements.some(({ issue }) => issue?.number === number));
-  const resumed = await keepAbortedRuns(round, untouched);
-  if (!asked && !hunted.signal.aborted)
-    await closeWhatIsOver(
-      round,
-      untouched.filter((issue) => issue !== resumed),
-      placements,
-      outcomes,
-    );
-  for (const outcome of outcomes) if (!hunted.signal.aborted) await tendRevert(round, outcome);
-  return outcomes;
+/** Under `fail-fast` this leg's end cancels the others, so it stays while they are writing what they have found. */
+async function letOthersWrite({ tracker }: Step, { job }: Visit, issue: OurIssue, signal: AbortSignal): Promise<void> {
+  let { marker } = issue;
+  for (let looks = 0; looks < LINGERING.looks && !signal.aborted; looks++) {
+    const legs = placesOf(marker).filter((place) => isOfJob(job, place));
+    if (legs.length >= (job.legs ?? 1) && !legs.some(({ state }) => state === 'unchecked')) return;
+    await tracker.pause(LINGERING.seconds);
+    const now = (await tracker.get(issue.number)).issue?.marker;
+    if (!now || now.edits?.at(-1) === marker.edits?.at(-1)) return;
+    marker = now;
+  }
 }
 
 function reasonForSilence({ options, runner }: Step, { report, links }: Hunted): string | undefined {
@@ -74,52 +71,108 @@ function reasonForSilence({ options, runner }: Step, { report, links }: Hunted):
   return links.otherStepFailed === undefined ? undefined : 'The test was not what failed tonight';
 }
 
-async function plan({ step, hunted, journal, job, topics }: Omit<Round, 'issues' | 'claimWaitMs'>) {
-  const situation = { branch: job.branch, now: Date.now(), asked: hunted.asked };
-  const look = async () => {
-    const issues = issuesOf(job, await step.tracker.list());
-    const asked = issues.find(({ number }) => number === hunted.asked?.number) ?? hunted.asked;
-    const closed = await learnOfClosedIssues(step, issues, topics);
-    return { issues, placements: place(topics, { ...situation, ...closed, issues, asked }) };
-  };
-  // With nothing to file, the issues are only looked at in case one can be closed.
-  const isNeeded = hunted.asked !== undefined || topics.some(({ isWorthAnIssue }) => isWorthAnIssue);
-  const seen = await (isNeeded ? journal.attempt('The issue could not be filed', look()) : look().catch(() => {}));
-  const blind = { ...situation, issues: [], closedByUs: new Set<number>(), fixedLater: new Set<number>() };
-  return seen ?? { issues: undefined, placements: place(topics, blind) };
+const mustFile = ({ hunted, topics }: Outset) =>
+  hunted.asked !== undefined || topics.some(({ isWorthAnIssue }) => isWorthAnIssue);
+
+/** With nothing to file, a turn is only taken where an issue waits to hear from this job. */
+async function hasBusiness(outset: Outset): Promise<boolean> {
+  const { step, hunted, visit } = outset;
+  const { report, signal } = hunted;
+  // Cancelled legs have seconds for all their turns, so one that has learnt nothing leaves them to the others.
+  const hasLearnt = () => hunted.savedFor(report.findings).runs.some(({ commit }) => commit !== report.range.bad);
+  if (signal.aborted && !mustFile(outset) && !hasLearnt()) return false;
+  const isLeg = visit.job.leg !== undefined;
+  if (mustFile(outset) && !isLeg) return true;
+  const issues = await (isLeg ? step.tracker.catchUp() : step.tracker.list()).catch(() => []);
+  return mustFile(outset) || issues.some((issue) => awaitsWordOf(visit.job, issue));
 }
 
-/** An aborted search files nothing, but the issue that it was working on keeps its runs for the next try. */
-async function keepAbortedRuns({ step, hunted, journal, job }: Round, untouched: readonly OurIssue[]) {
-  const { report, asked } = hunted;
-  const aborted = report.findings.filter(({ status }) => status === 'aborted');
-  const issue = untouched.find(({ number, isOpen, marker }) =>
-    asked ? number === asked.number : isOpen && marker.status === 'incomplete' && sightingOn(job.branch, marker),
-  );
-  if (!issue || aborted.length === 0) return undefined;
-  const keeping = step.tracker.update({ ...issue, state: packState(hunted.savedFor(aborted)) });
-  if (await journal.attempt(`Issue #${issue.number} could not be updated`, keeping))
-    journal.done.push(`Issue #${issue.number} keeps the runs so far.`);
-  if (asked)
-    await postComment(step, journal, issue, rebisectComment(focusOn(report, aborted[0]!), hunted.links, undefined));
-  return issue;
-}
+async function fileAll(outset: Outset): Promise<{ round: Round; outcomes: Outcome[] }> {
+  const { step, hunted, journal } = outset;
+  const { placements, ...seen } = await plan(outset);
+  const round: Round = { ...outset, ...seen };
+  // What a leg has found before `fail-fast` cancelled it is still wanted. Whoever else cancels wants no more.
+  const isCalledOff = () => hunted.signal.aborted && !step.runner.matrix?.failFast;
+  const outcomes: Outcome[] = [];
+  for (const placement of placements) {
+    const { topic, action } = placement;
+    if (action === 'postpone') outcomes.push({ topic, context: { ...hunted.links, unfiled: true } });
+    else if (action !== 'ignore' && !isCalledOff()) outcomes.push(await fileTopic(round, placement));
+  }
+  const postponed = placements.filter(({ action }) => action === 'postpone').length;
+  if (postponed > 0)
+    journal.done.push(`A night gets ${MOST_NEW_ISSUES} new issues at most. Left for later nights: ${postponed}.`);
 
-async function closeWhatIsOver(
-  { step, hunted: { report, passesNow }, journal, job }: Round,
-  untouched: readonly OurIssue[],
-  placements: readonly Placement[],
-  outcomes: readonly Outcome[],
-): Promise<void> {
-  const pass = { branch: job.branch, commit: report.range.bad, passesNow };
-  const fixed = passingIssues(untouched, placements, pass);
-  await settleIssues(step, journal, fixed, pass);
-
-  const rest = untouched.filter((issue) => !fixed.includes(issue));
-  const filed = outcomes.flatMap(({ topic, filed: result }) => (result ? { topic, issue: result.issue } : []));
-  for (const { issue, answers } of answeredElsewhere(rest, filed, pass))
-    await journal.attempt(
-      `Issue #${issue.number} could not be closed`,
-      closeIssue(step, journal, issue, finishedComment(answers)),
+  const touched = new Set([...placements, ...outcomes].map(({ issue }) => issue?.number));
+  const untouched = (round.issues ?? []).filter(({ number }) => !touched.has(number));
+  const resumed = await keepAbortedRuns(round, untouched);
+  if (!hunted.asked && !hunted.signal.aborted)
+    await tellOtherIssues(
+      round,
+      untouched.filter(({ number }) => number !== resumed?.number),
+      outcomes,
     );
+  return { round, outcomes };
+}
+
+async function plan(outset: Outset): Promise<Pick<Round, 'issues' | 'fault'> & { placements: Placement[] }> {
+  const { step, hunted, journal, visit, topics } = outset;
+  const { tracker } = step;
+  const { job, now } = visit;
+  const look = async () => {
+    let isCaughtUp = false;
+    if (!tracker.hasListed) await tracker.list();
+    // The list lags, so what a decision rests on is read by number, and then the decision is made again.
+    for (;;) {
+      const issues = tracker.known;
+      const asked = issues.find(({ number }) => number === hunted.asked?.number) ?? hunted.asked;
+      const closed = await learnOfClosedIssues(step, issues, topics, job);
+      const placements = place(topics, { job, now, issues, asked, ...closed });
+      const mayBeNew = placements.some(({ action, topic, issue }) =>
+        issue ? action === 'reopen' || !isAbout(issue.marker, topic) : action === 'create',
+      );
+      if (!isCaughtUp && mayBeNew) {
+        await tracker.catchUp();
+        isCaughtUp = true;
+        continue;
+      }
+      const mayHaveChanged = ({ isOpen, marker }: OurIssue) =>
+        isOpen &&
+        (ownPlace(job, marker) !== undefined ||
+          (mayBeNew && ['incomplete', 'ambiguous'].includes(marker.status)) ||
+          (marker.places?.some((one) => one.job === job.id) && listsLegsOf(job, marker)));
+      const bearing = issues.filter(
+        (issue) => mayHaveChanged(issue) || placements.some((one) => one.issue?.number === issue.number),
+      );
+      if (!(await tracker.refresh(bearing))) return { issues, placements };
+    }
+  };
+  let fault: unknown;
+  const looking = look().catch((error: Error) => Promise.reject((fault = error)));
+  const seen = await (mustFile(outset)
+    ? journal.attempt('The issue could not be filed', looking)
+    : looking.catch(() => {}));
+  const blind = {
+    job,
+    now,
+    asked: hunted.asked,
+    issues: [],
+    closedByUs: new Set<number>(),
+    fixedLater: new Set<number>(),
+  };
+  return seen ?? { issues: undefined, fault, placements: place(topics, blind) };
+}
+
+/** The issues that tonight's findings are not about learn whether this leg passes their tests, and may be closed. */
+async function tellOtherIssues(round: Round, issues: readonly OurIssue[], outcomes: readonly Outcome[]): Promise<void> {
+  const { step, hunted, journal, visit, topics } = round;
+  const filed = outcomes.flatMap(({ topic, filed: result }) => (result ? { topic, issue: result.issue } : []));
+  const night = { topics, filed, findings: hunted.report.findings, passesNow: hunted.passesNow };
+  const changes: Change[] = [];
+  for (const issue of issues.filter((one) => awaitsWordOf(visit.job, one))) {
+    const remark = remarkOn(issue, night, visit);
+    const change = remark && (await changeBy(step, visit, issue, remark));
+    if (change) changes.push(change);
+  }
+  for (const settled of await carryOut(step, journal, visit, changes)) await announce(step, journal, visit, settled);
 }

@@ -1,5 +1,6 @@
 import { messageOf, UserError } from '../errors.ts';
 import { explainFault, isLocked } from './api/faults.ts';
+import { TurnMissed } from './api/lock.ts';
 
 /** What a step did and failed to do. The failure of one thing is noted, and does not stop the next. */
 export class Journal {
@@ -22,6 +23,10 @@ export class Journal {
     try {
       return await action;
     } catch (error) {
+      if (error instanceof TurnMissed) {
+        this.done.push(`${what}, as the step was cancelled while other jobs were writing.`);
+        return undefined;
+      }
       const message = error instanceof UserError ? messageOf(error) : `${what}: ${explainFault(error, permission)}`;
       if (isLocked(error)) this.#warn(message);
       else this.fail(message);

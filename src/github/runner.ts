@@ -8,10 +8,14 @@ const repository = z
 
 const payloadSchema = z.object({
   repository,
+  schedule: z.string().optional().catch(undefined),
+  /** A path under `schedule` and `workflow_dispatch`, and the workflow that ran under `workflow_run`. */
+  workflow: z.object({ name: z.string().optional() }).optional().catch(undefined),
   pull_request: z.object({ head: z.object({ repo: repository }) }).optional(),
   workflow_run: z
     .object({
       id: z.number(),
+      workflow_id: z.number().optional(),
       path: z.string().optional(),
       name: z.string().nullish(),
       event: z.string().optional(),
@@ -35,6 +39,17 @@ export interface Tested {
   event: { name: string; commit: string; branch: string };
 }
 
+/** This job as one leg of a matrix. */
+export interface Matrix {
+  /** By key. A value inside an object goes by its path, as in "target.os". */
+  values: Record<string, string>;
+  /** The values as GitHub joins them in a job's name. */
+  label: string;
+  total: number;
+  /** The first leg to fail cancels the others. */
+  failFast: boolean;
+}
+
 /** Where and why the action is running. */
 export interface Runner {
   repo: { owner: string; repo: string };
@@ -50,6 +65,11 @@ export interface Runner {
   isPullRequest: boolean;
   tested: Tested;
   defaultName: string;
+  /** Under `workflow_run`: the workflow that ran. A run's own name may be a `run-name`, which changes every night. */
+  trigger?: { workflowId?: number; identity?: string; runName?: string; hasOwnName: boolean };
+  /** The line of `schedule` that started this run. */
+  cron?: string;
+  matrix?: Matrix;
   job: {
     key: string;
     checkRunId: string;
@@ -65,8 +85,9 @@ export interface Runner {
 /** Reviews of a pull request run on its merge commit too. */
 export const isPullRequestEvent = (name: string): boolean => name.startsWith('pull_request') || name === 'merge_group';
 
-/** These three have no environment variable, and so come as the defaults of inputs. */
-export function readRunner({ checkRunId, matrix, status }: Record<'checkRunId' | 'matrix' | 'status', string>): Runner {
+/** These have no environment variable, and so come as the defaults of inputs. */
+export function readRunner(given: Record<'checkRunId' | 'matrix' | 'strategy' | 'status', string>): Runner {
+  const { checkRunId, status } = given;
   if (!process.env.GITHUB_REPOSITORY)
     throw new UserError('This file is the GitHub Action. Outside a workflow, use the firstbad command.');
   const payload = payloadSchema.parse(context.payload);
@@ -86,8 +107,9 @@ export function readRunner({ checkRunId, matrix, status }: Record<'checkRunId' |
 
   const serverUrl = context.serverUrl.replace(/\/+$/, '');
   const repositoryUrl = `${serverUrl}/${repo.owner}/${repo.repo}`;
-  const values = matrixValues(matrix);
-  const nameWithMatrix = values.length > 0 ? `${context.job} (${values.join(', ')})` : context.job;
+  const matrix = readMatrix(given);
+  const nameWithMatrix = matrix ? `${context.job} (${matrix.label})` : context.job;
+  const workflowName = trigger && (payload.workflow?.name ?? trigger.name ?? undefined);
   const branch = process.env.GITHUB_REF_NAME ?? process.env.GITHUB_REF?.replace(/^refs\/\w+\//, '') ?? '';
   const workflowPath = workflowPathIn(process.env.GITHUB_WORKFLOW_REF);
   const action = process.env.GITHUB_ACTION_REPOSITORY;
@@ -112,7 +134,15 @@ export function readRunner({ checkRunId, matrix, status }: Record<'checkRunId' |
       branch: event.branch,
       event,
     },
-    defaultName: trigger?.name ?? `${context.workflow} / ${nameWithMatrix}`,
+    defaultName: workflowName ?? `${context.workflow} / ${nameWithMatrix}`,
+    trigger: trigger && {
+      workflowId: trigger.workflow_id,
+      identity: payload.workflow?.name ?? workflowPathIn(trigger.path),
+      runName: trigger.name ?? undefined,
+      hasOwnName: trigger.name !== payload.workflow?.name,
+    },
+    cron: payload.schedule,
+    matrix,
     job: {
       key: context.job,
       checkRunId,
@@ -126,16 +156,27 @@ export function readRunner({ checkRunId, matrix, status }: Record<'checkRunId' |
 
 const workflowPathIn = (reference = '') => /\.github\/workflows\/[^/\\]+?\.ya?ml(?=@|$)/.exec(reference)?.[0];
 
-function matrixValues(json: string): string[] {
-  const leaves = (value: unknown): string[] =>
+const strategySchema = z
+  .object({ 'fail-fast': z.boolean().catch(true), 'job-total': z.int().min(1).catch(1) })
+  .catch({ 'fail-fast': true, 'job-total': 1 });
+
+/** From `toJSON(matrix)` and `toJSON(strategy)`. Gives nothing outside a matrix. */
+export function readMatrix({ matrix, strategy }: Record<'matrix' | 'strategy', string>): Matrix | undefined {
+  const leaves = (value: unknown, path: string[]): [string, string][] =>
     typeof value === 'object'
-      ? Object.values(value ?? {}).flatMap(leaves)
-      : typeof value === 'string'
-        ? [value]
-        : [JSON.stringify(value)];
+      ? Object.entries(value ?? {}).flatMap(([key, inner]) => leaves(inner, [...path, key]))
+      : [[path.join('.'), typeof value === 'string' ? value : JSON.stringify(value)]];
+  const entries = leaves(jsonOrNull(matrix), []).filter(([, value]) => value !== '');
+  if (entries.length === 0) return undefined;
+  const { 'fail-fast': failFast, 'job-total': total } = strategySchema.parse(jsonOrNull(strategy));
+  const label = entries.map(([, value]) => value).join(', ');
+  return { values: Object.fromEntries(entries), label, total, failFast: failFast && total > 1 };
+}
+
+function jsonOrNull(json: string): unknown {
   try {
-    return leaves(JSON.parse(json)).filter(Boolean);
+    return JSON.parse(json);
   } catch {
-    return [];
+    return null;
   }
 }

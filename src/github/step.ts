@@ -16,6 +16,6 @@ export interface Step {
   name: string;
   /** What recognises this test's issues. */
   test: string;
-  /** What recognises its issues from before the default name held the caller of a reusable workflow. */
-  formerTest?: string;
+  /** What recognises its issues from before the name held a reusable workflow's caller, or when it was a `run-name`. */
+  formerTests?: string[];
 }

@@ -88,6 +88,13 @@ export function fixedComment(recovery: Recovery, context: PageContext): string {
   ]);
 }
 
+export const noLongerRunsComment = (context: PageContext): string =>
+  writeMarkdown([
+    paragraph(
+      say`The jobs or legs that had this failure no longer run, and ${thisRun(context)} does not have it. If they were only renamed and it comes back, this issue is reopened.`,
+    ),
+  ]);
+
 export const revertNeedlessComment = (issue: number, reason: 'fixed' | 'corrected'): string =>
   reason === 'fixed'
     ? `The test passes again without this revert, so it is no longer needed. See #${issue}.`

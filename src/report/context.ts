@@ -1,3 +1,4 @@
+import type { Place } from '../formats/places.ts';
 import type { JobContext } from './job-context.ts';
 
 export interface Person {
@@ -21,8 +22,8 @@ export interface PageContext extends JobContext {
   /** As "owner/name". */
   repository?: string;
   branch?: string;
-  /** Other branches on which this failure was seen. */
-  otherBranches?: string[];
+  /** The jobs and legs in which the failure was seen, for a page that is written once, such as a mail. */
+  places?: Place[];
   /** The draft pull request with the revert. */
   revertUrl?: string;
   issueUrl?: string;

@@ -11,6 +11,7 @@ import { candidateList } from './no-culprit/candidates.ts';
 import { explainNoCulprit } from './no-culprit/no-culprit.ts';
 import { notesOn } from './notes.ts';
 import { Phrases } from './phrases.ts';
+import { whereItFails } from './places/places.ts';
 import { titleOf } from './title.ts';
 import { history, otherStep, sinceLastGreen, sources } from './workflow.ts';
 import { joinSections, list, paragraph, say, strong, type Page, type Section } from './writers/nodes.ts';
@@ -23,6 +24,7 @@ export function composePage(report: Report, context: PageContext, room: Room = F
     ...joinSections(
       otherStep(phrases),
       history(phrases),
+      whereItFails(context.places ?? []),
       composeFinding(phrases, room),
       huntAgain(phrases, room, { resumes: report.status === 'incomplete' }),
       sources(phrases, { place: report.status !== 'found' }),

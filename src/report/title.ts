@@ -9,7 +9,7 @@ import { clip, titleText } from './writers/nodes.ts';
 
 const LONGEST_TITLE = 250;
 
-/** The job goes last where tests go first, so that the legs of a matrix can still be told apart. */
+/** The job goes last where tests go first, so that two jobs' issues can still be told apart. */
 function withJob(title: string, { name, tests }: Pick<Report, 'name' | 'tests'>): string {
   const job = tests.length > 0 ? ` [${titleText(name, 50)}]` : '';
   return clip(title, LONGEST_TITLE - job.length) + job;

@@ -16,13 +16,12 @@ export function otherStep({ context: { otherStepFailed } }: Phrases): BlockConte
 
 /** What has happened to an issue since it was filed. */
 export function history(phrases: Phrases): BlockContent[] {
-  const { corrects, stillFailing, runUrl, otherBranches = [] } = phrases.context;
+  const { corrects, stillFailing, runUrl } = phrases.context;
   const lines = [
     corrects !== undefined &&
       say`${strong(say`Corrected.`)} This issue first named ${phrases.id(corrects)}. A new hunt does not bear that out.`,
     stillFailing &&
       say`${strong(say`Still failing`)} since ${text(stillFailing.since.slice(0, 10))}, seen ${text(counted(stillFailing.times, 'time'))}. Latest: ${link(runUrl, text('this run'))} at ${phrases.id(phrases.report.range.bad)}.`,
-    otherBranches.length > 0 && say`Also seen on ${someOf(otherBranches, code)}.`,
   ];
   return lines.flatMap((line) => (line ? { type: 'blockquote', children: [paragraph(line)] } : []));
 }

@@ -45,23 +45,13 @@ describe('a passing fault of the API', () => {
   });
 });
 
-describe('a lasting fault of the API is told with its remedy, and the mail still goes', () => {
+describe('a refusal of the API is told with its remedy, and the mail still goes', () => {
   const without = (permission) => (github) => github.permissions.splice(github.permissions.indexOf(permission), 1);
 
   it.each([
     ['issues disabled', (github) => (github.hasIssues = false), 'issues are disabled'],
     ['a read-only token', without('issues: write'), 'Add "issues: write"'],
     ['a token that cannot list', without('issues: read'), 'Add "issues: write"'],
-    [
-      'a server that stays down',
-      (github) => github.fail('issues/create', { status: 500, times: 99 }),
-      'GitHub kept failing',
-    ],
-    [
-      'a long rate limit',
-      (github) => github.fail('issues/create', { status: 429, times: 99, headers: { 'retry-after': '3600' } }),
-      'rate limit',
-    ],
     ['a token that never worked', (github) => github.expired.push(TOKENS.workflow), 'does not accept the token'],
   ])('%s', async (_, prepare, message) => {
     const { failures, github, shop } = await deliver(prepare);
@@ -73,6 +63,65 @@ describe('a lasting fault of the API is told with its remedy, and the mail still
     const setting = (github) => ({ revise: () => github.expired.push(TOKENS.app) });
     const { failures, shop } = await deliver(() => {}, { inputs: { token: TOKENS.app }, setting });
     expect([failures, shop.mailed.length]).toEqual([[expect.stringMatching(/has expired since.*one hour/)], 1]);
+  });
+});
+
+describe('an outage is told with its remedy, and the mail waits for a night that can record it:', () => {
+  const DOWN = { status: 500, times: 99 };
+  const LIMITED = { status: 429, times: 99, headers: { 'retry-after': '3600' } };
+
+  it.concurrent.each([
+    ['the issue cannot be created', [['issues/create', DOWN]], 'GitHub kept failing'],
+    ['a long rate limit', [['issues/create', LIMITED]], 'rate limit'],
+    ['the issue cannot be edited', [['issues/update', DOWN]], 'GitHub kept failing'],
+    ['the issues cannot be listed', [['issues/list-for-repo', DOWN]], 'GitHub kept failing'],
+    ['nothing answers', [['*', LIMITED]], 'rate limit'],
+    [
+      'the issue is created, and neither the reply nor a look shows it',
+      [
+        ['issues/create', { ...DOWN, afterEffect: true }],
+        ['issues/get', { times: 2, wait() {} }],
+        ['issues/get', LIMITED],
+      ],
+      'GitHub kept failing',
+    ],
+  ])('%s', async (_, faults, message) => {
+    const { failures, done, github, shop } = await deliver((api) => faults.forEach((fault) => api.fail(...fault)));
+    expect([failures, shop.mailed]).toEqual([[expect.stringContaining(message)], []]);
+    expect(done).toContainEqual(expect.stringMatching(/mail about \w{7} was held back/));
+    expect(github.requests.filter((operation) => operation === 'issues/create').length).toBeLessThanOrEqual(3);
+
+    github.recover();
+    for (let night = 0; night < 2; night++) expect((await shop.red()).failures).toEqual([]);
+    expect([shop.states, shop.pinged, shop.mailed]).toEqual([['open'], ['author-login'], ['author@example.com']]);
+  });
+
+  it.each(['issues/list-for-repo', 'issues/update'])(
+    'and one that went is not sent again when %s fails',
+    async (request) => {
+      const { github, shop } = await deliver(() => {});
+      github.fail(request, LIMITED);
+      expect((await shop.red()).failures).toHaveLength(1);
+      github.recover();
+      await shop.red();
+      expect([shop.states, shop.pinged.length, shop.mailed.length]).toEqual([['open'], 1, 1]);
+    },
+  );
+
+  it('but it goes if only the replies to the edit are lost', async () => {
+    const { failures, shop } = await deliver((api) => api.fail('issues/update', { ...DOWN, afterEffect: true }));
+    expect([failures, shop.mailed.length]).toEqual([[], 1]);
+  });
+});
+
+describe('the version of the API', () => {
+  it('is named in every request', async () => {
+    expect([...(await deliver(() => {})).github.versionsAsked]).toEqual(['2022-11-28']);
+  });
+
+  it('is left to a server that has retired ours', async () => {
+    const { failures, shop } = await deliver((api) => (api.apiVersions = ['2026-03-10']));
+    expect([failures, shop.states, shop.pinged]).toEqual([[], ['open'], ['author-login']]);
   });
 });
 

@@ -111,7 +111,13 @@ it('keeps foreign text inert in every field and on every page', () => {
       finding({ status: 'incomplete', cause: 'environment', fault, control: LATER, candidates: [] }, { tests: [text] }),
     ];
     const report = reportOf(findings, { name: text, script: { run: text }, editsSetAside: 1, editedFiles: [text] });
-    const context = { ...NIGHTLY, branch: text, repository: text, otherBranches: [text], otherStepFailed: text };
+    const place = { job: 'a', jobName: text, branch: text, state: 'fails', lastSeen: '2026-01-01', legs: 2 };
+    const places = [
+      { ...place, listedAs: text, values: { [text]: text } },
+      { ...place, listedAs: `${text}2`, values: { [text]: '2' }, state: 'passes' },
+      { ...place, job: 'b', listedAs: text },
+    ];
+    const context = { ...NIGHTLY, branch: text, repository: text, places, otherStepFailed: text };
     context.runnerChanges = [{ what: text, from: text, to: text }];
     const issues = [renderMarkdown(report, context, 60_000), renderShared(report, findings.slice(1), context, 60_000)];
     const comments = [renderSummary(report, () => context, 300_000), renderAnnouncement(report, context)];

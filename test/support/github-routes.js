@@ -26,6 +26,10 @@ const withPull = (handle) => (github, request) => {
   const pull = github.pulls.find(({ number }) => number === Number(request.params.pull_number));
   return pull ? handle(github, request, pull) : NOT_FOUND;
 };
+const withLabel = (handle) => (github, request) => {
+  const label = github.labels.get(request.params.name);
+  return label ? handle(github, request, label) : NOT_FOUND;
+};
 const isPull = (github, params) => github.pulls.some(({ number }) => number === Number(params.issue_number));
 const withConversation = (handle) => (github, request) => {
   const number = Number(request.params.issue_number);
@@ -147,7 +151,7 @@ export const OPERATIONS = {
         [issue.state, 'all'].includes(state) &&
         [issue.user.login, undefined].includes(creator) &&
         issue.updated_at >= since;
-      return pageOf(github.issues.filter(matches).toReversed(), request);
+      return pageOf(github.listedIssues.filter(matches).toReversed(), request);
     },
   ],
   'issues/get': ['issues: read', withIssue((_github, _request, issue) => [200, issue])],
@@ -157,6 +161,7 @@ export const OPERATIONS = {
       if (!github.hasIssues) return [410, { message: 'Issues has been disabled in this repository.' }];
       if (tooLong(body) || body.assignees?.some((assignee) => !github.assignable.includes(assignee))) return INVALID;
       const issue = github.addIssue({ ...body, login });
+      github.noteWrite(issue, { isNew: true });
       noteMentions(github, issue.number, body.body);
       return [201, issue];
     },
@@ -165,10 +170,25 @@ export const OPERATIONS = {
     'issues: write',
     withIssue((github, { body, login }, issue) => {
       if (tooLong(body)) return INVALID;
+      github.noteWrite(issue);
       if (body.state) github.setState(issue, body.state, login);
       return [200, Object.assign(issue, body, { updated_at: now() })];
     }),
   ],
+  'issues/create-label': [
+    'issues: write',
+    (github, { body }) => {
+      if (!github.hasLabels) return NOT_FOUND;
+      if (body.name.length > 50 || body.description.length > 100) return INVALID;
+      if (github.labels.has(body.name))
+        return [422, { ...INVALID[1], errors: [{ resource: 'Label', code: 'already_exists', field: 'name' }] }];
+      github.labels.set(body.name, body);
+      return [201, body];
+    },
+  ],
+  'issues/get-label': ['issues: read', withLabel((_github, _request, label) => [200, label])],
+  'issues/update-label': ['issues: write', withLabel((_, { body }, label) => [200, Object.assign(label, body)])],
+  'issues/delete-label': ['issues: write', withLabel((github, _, { name }) => github.labels.delete(name) && [204])],
   'issues/add-assignees': [
     'issues: write',
     withIssue((github, { body }, issue) => {

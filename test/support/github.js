@@ -43,6 +43,17 @@ export class GitHub {
   locked = [];
   /** Tokens that GitHub no longer accepts. */
   expired = [];
+  /** Labels by name. Without `hasLabels` the token may not create any. */
+  labels = new Map();
+  hasLabels = true;
+  /** For how many seconds of `clock` the list of issues shows them as they were before a write. */
+  listLag = 0;
+  clock = () => performance.now() / 1000;
+  /** Numbers that are used up by something which the issues' API does not know, such as discussions. */
+  gap = 0;
+  /** The versions of the API that this server speaks. */
+  apiVersions = ['2022-11-28', '2026-03-10'];
+  versionsAsked = new Set();
   pulls = [];
   /** The commands of each push, as "old new ref". */
   pushes = [];
@@ -56,6 +67,7 @@ export class GitHub {
   /** Requests and replies that break GitHub's description. Every run of the action expects none. */
   violations = [];
   #faults = [];
+  #writes = [];
 
   static async start(origin, history = historyOf(origin)) {
     const github = Object.assign(new GitHub(), { origin, history, description: await loadDescription() });
@@ -75,7 +87,7 @@ export class GitHub {
   }
 
   addIssue({ login, labels = [], ...fields }) {
-    const number = this.issues.length + 1;
+    const number = this.issues.length + 1 + this.gap;
     const times = { created_at: now(), updated_at: now(), closed_at: null };
     this.issues.push({
       number,
@@ -88,6 +100,16 @@ export class GitHub {
       ...fields,
     });
     return this.issues.at(-1);
+  }
+
+  /** To be called before an issue is changed, and after it is created. */
+  noteWrite(issue, { isNew = false } = {}) {
+    if (this.listLag > 0) this.#writes.push({ issue, at: this.clock(), before: isNew ? [] : structuredClone(issue) });
+  }
+
+  get listedIssues() {
+    const unlisted = this.#writes.filter(({ at }) => this.clock() - at < this.listLag);
+    return this.issues.flatMap((issue) => unlisted.find((write) => write.issue === issue)?.before ?? issue);
   }
 
   setState(issue, state, login) {
@@ -110,6 +132,11 @@ export class GitHub {
    */
   fail(operation, fault) {
     this.#faults.push({ operation, times: 1, ...fault });
+  }
+
+  /** Ends every fault. */
+  recover() {
+    this.#faults = [];
   }
 
   async #serve(request, response) {
@@ -138,6 +165,9 @@ export class GitHub {
       this.requests.push('graphql');
       return this.hasGraphql ? reply(200, { data: { viewer: { login } } }) : reply(404, { message: 'Not Found' });
     }
+    const version = request.headers['x-github-api-version'];
+    this.versionsAsked.add(version);
+    if (version && !this.apiVersions.includes(version)) return reply(410, { message: 'Unsupported API version' });
     const call = {
       method: request.method,
       path: url.pathname.replace(/^\/api\/v3/, ''),

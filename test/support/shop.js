@@ -1,14 +1,16 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { simulate } from '../../bench/simulated/hunt.ts';
 import { line } from '../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../bench/simulated/suite.ts';
 import { deliver } from '../../src/github/deliver.ts';
-import { earlierHuntIn, earlierIssues, requestedIssue } from '../../src/github/issues/earlier.ts';
+import { earlierHunts, requestedIssue } from '../../src/github/issues/earlier.ts';
 import { Journal } from '../../src/github/journal.ts';
 import { resolve } from '../../src/github/issues/resolve.ts';
 import { connect } from '../../src/github/api/client.ts';
 import { whoAmI } from '../../src/github/api/identity.ts';
 import { Tracker } from '../../src/github/issues/tracker.ts';
+import { readMatrix } from '../../src/github/runner.ts';
 import { fingerprint } from '../../src/hunt/prepare/fingerprint.ts';
 import { parseOptions } from '../../src/options/parse.ts';
 import { actionSchema } from '../../src/options/schema.ts';
@@ -24,21 +26,33 @@ export const testsNamed = (...tests) => ({
   levels: SUITE_LEVELS,
 });
 
-/** A step of the job "Nightly / test", in this process. Its log goes to `warnings`. */
+/** Pauses take a fiftieth of their time. */
+const HASTY = {
+  now: () => performance.now() / 1000,
+  sleep: (seconds, signal) => sleep(seconds * 20, undefined, { signal }),
+};
+
+/** A step of the job "Nightly / test", in this process. Its log goes to `warnings`. `leg` is from `startRun`. */
 export function stepOn(github, inputs = {}, setting = {}) {
-  const { branch = 'main', commit, name = 'Nightly / test', isPullRequest = false, warnings = [] } = setting;
+  const { branch = 'main', commit, isPullRequest = false, warnings = [], leg, signal, clock = HASTY } = setting;
+  const matrix = leg && readMatrix({ matrix: JSON.stringify(leg.values), strategy: JSON.stringify(leg.strategy) });
+  const nameWithMatrix = matrix ? `test (${matrix.label})` : 'test';
+  const { name = `Nightly / ${nameWithMatrix}` } = setting;
   const given = { run: 'test', token: TOKENS.workflow, ...inputs };
   const options = parseOptions(actionSchema, (input) => given[input]?.toString());
   const repo = { owner: 'acme', repo: 'shop' };
   const client = connect(`${github.url}/api/v3`, options.token, repo);
   const repositoryUrl = `${github.url}/acme/shop`;
   const links = { serverUrl: github.url, repositoryUrl, runUrl: `${repositoryUrl}/actions/runs/1`, branch };
-  const tested = { commit, branch, event: { name: 'schedule', commit, branch: setting.eventBranch ?? branch } };
+  const event = { name: leg?.event ?? 'schedule', commit, branch: setting.eventBranch ?? branch };
+  const tested = { commit, branch, event, isThisRun: leg !== undefined };
+  const job = { nameWithMatrix, checkRunId: String(leg?.id) };
+  const identify = () => whoAmI(client, { isWorkflowToken: options.token === TOKENS.workflow });
   const step = {
     options,
-    runner: { ...links, repo, isPullRequest, tested },
+    runner: { ...links, repo, isPullRequest, tested, matrix, job, runId: leg?.runId },
     github: client,
-    tracker: new Tracker(client, () => whoAmI(client, { isWorkflowToken: options.token === TOKENS.workflow })),
+    tracker: new Tracker(client, identify, { signal, clock }),
     observer: { info() {}, warn: (message) => warnings.push(message) },
     redact: (text) => text,
     name,
@@ -104,7 +118,7 @@ export class Shop {
   }
 
   /** A red night. `scenario` changes the hunt, and `revise` its report. */
-  async red(inputs = {}, { scenario, revise, claimWaitMs = 0, ...setting } = {}) {
+  async red(inputs = {}, { scenario, revise, ...setting } = {}) {
     const { repository, github } = this;
     const commit = this.ids[scenario?.bad] ?? repository.tip;
     const { step, links, warnings, journal } = stepOn(
@@ -113,18 +127,20 @@ export class Shop {
       { commit, ...setting },
     );
     const asked = inputs.issue && (await requestedIssue(step, inputs.issue));
-    const issues = asked ? [asked] : await earlierIssues(step);
+    const { earlier, lookAgain } = await earlierHunts(step, asked);
     const { report, calls, culprit, savedFor, passesNow } = await simulate(repository, {
       ...this.scripts,
       good: this.green,
       nights: asked ? undefined : [true],
-      earlier: issues.flatMap((issue) => earlierHuntIn(step, issue)),
+      earlier,
+      lookAgain: () => Promise.resolve(setting.betweenRuns?.()).then(lookAgain),
       ...scenario,
       inputs: { 'max-runs': inputs['max-runs'], find: inputs.find, ...scenario?.inputs },
     });
     for (const info of Object.values(report.commits))
       Object.assign(info, { author: AUTHOR }, this.details[repository.nameOf(info.id)]);
-    revise?.(report);
+    report.name = asked?.marker.name ?? step.name;
+    await revise?.(report);
 
     const hunted = {
       report,
@@ -133,9 +149,9 @@ export class Shop {
       asked,
       links: { ...links, ...setting.links },
       git: {},
-      signal: NEVER,
+      signal: setting.signal ?? NEVER,
     };
-    const outcomes = await deliver(step, hunted, journal, { claimWaitMs });
+    const outcomes = await deliver(step, hunted, journal);
     expect(github.violations).toEqual([]);
     const numbers = outcomes.map(({ issue }) => issue?.number);
     return { ...journal, report, status: report.status, culprit, calls, warnings, outcomes, numbers };

@@ -4,12 +4,15 @@ import { deliver } from '../../github/deliver.ts';
 import type { Hunted } from '../../github/hunted.ts';
 import type { Outcome } from '../../github/issues/file-topic.ts';
 import { Journal } from '../../github/journal.ts';
+import type { Visit } from '../../github/places/record.ts';
+import { visitOf } from '../../github/places/visit.ts';
 import type { Step } from '../../github/step.ts';
 import type { PageContext } from '../../report/context.ts';
 import { describeReport } from '../../report/describe.ts';
 import { explainNoCulprit } from '../../report/no-culprit/no-culprit.ts';
 import { Phrases } from '../../report/phrases.ts';
 import { writeText } from '../../report/writers/text.ts';
+import { FAIL_FAST_NOTE } from './fail.ts';
 import { setReportOutputs, setOutputs, findingsOutput } from './outputs.ts';
 import { summarise, journalMarkdown } from './summary.ts';
 
@@ -19,8 +22,10 @@ export async function publish(step: Step, hunted: Hunted): Promise<void> {
   const journal = new Journal(step.observer.warn);
   setReportOutputs(report);
   await summarise(report, () => links);
-  if (!signal.aborted && step.options.mode !== 'probe') {
-    const outcomes = await deliver(step, hunted, journal);
+  const cutShort = await cancelledByFailFast(step, hunted);
+  if (cutShort) journal.done.push(FAIL_FAST_NOTE);
+  if ((!signal.aborted || cutShort) && step.options.mode !== 'probe') {
+    const outcomes = await deliver(step, hunted, journal, cutShort);
     const byFinding = new Map(outcomes.flatMap((outcome) => outcome.topic.findings.map((one) => [one, outcome])));
     setDeliveryOutputs(report, byFinding);
     await summarise(
@@ -31,8 +36,15 @@ export async function publish(step: Step, hunted: Hunted): Promise<void> {
   }
   step.observer.info(['', describeReport(report, { context: links }), ...journal.done].join('\n'));
 
-  const failures = [...abortOf(report, links), ...journal.failures];
+  const failures = [...(cutShort ? [] : abortOf(report, links)), ...journal.failures];
   if (failures.length > 0) throw new UserError(failures.join(' '));
+}
+
+/** Another leg has ended in failure. Where the run's jobs cannot be read, that is the likeliest cause by far. */
+async function cancelledByFailFast(step: Step, { signal, report, asked }: Hunted): Promise<Visit | undefined> {
+  if (!signal.aborted || !step.runner.matrix?.failFast || step.options.mode === 'probe') return undefined;
+  const visit = await visitOf(step, report.range.bad, asked);
+  return visit.lineup?.hasOneFailed === false ? undefined : visit;
 }
 
 function setDeliveryOutputs({ findings }: Report, outcomes: ReadonlyMap<Finding, Outcome>): void {

@@ -10,12 +10,14 @@ export interface GitHub {
 }
 
 const REQUEST_TIMEOUT_MS = 30_000;
+// Named, since GitHub moves requests without one to a newer version when it retires this one.
+const API_VERSION = '2022-11-28';
 const RETRIES = 2;
 const LONGEST_WAIT_SECONDS = 120;
 const WAIT_WHEN_NOT_TOLD_SECONDS = 60;
 
-// The plugin would pause for seconds between writes. A night's few stay far below GitHub's 80 a minute, and a pause
-// between reading an issue and claiming it would let two jobs claim the same commit.
+// The plugin would pause for seconds between writes. A night's few stay far below GitHub's 80 a minute, and other
+// jobs may be waiting for their turn.
 const UNPACED = { key: () => ({ schedule: () => Promise.resolve() }) } as unknown as ThrottlingOptions['write'];
 
 export function connect(apiUrl: string, token: string | undefined, repo: GitHub['repo']): GitHub {
@@ -26,7 +28,7 @@ export function connect(apiUrl: string, token: string | undefined, repo: GitHub[
     auth: token,
     baseUrl: apiUrl,
     userAgent: 'firstbad',
-    request: { fetch: fetchPatiently },
+    request: { fetch: withVersion(fetchPatiently) },
     // Rate limits are the throttling plugin's business, which knows how long to wait.
     retry: { retries: RETRIES, doNotRetry: [400, 401, 403, 404, 409, 410, 422, 429, 451] },
     throttle: { onRateLimit: mayWait, onSecondaryRateLimit: mayWait, write: UNPACED, notifications: UNPACED },
@@ -39,6 +41,21 @@ export function connect(apiUrl: string, token: string | undefined, repo: GitHub[
     throw error;
   });
   return { api, repo };
+}
+
+/** A server that refuses our version is asked in its default one, which is better than not at all. */
+function withVersion(send: typeof fetchPatiently): typeof fetchPatiently {
+  let isRefused = false;
+  return async (url, init) => {
+    if (isRefused) return send(url, init);
+    const headers = { ...(init.headers as Record<string, string>), 'x-github-api-version': API_VERSION };
+    const response = await send(url, { ...init, headers });
+    if (response.status !== 400 && response.status !== 410) return response;
+    await response.arrayBuffer();
+    const plain = await send(url, init);
+    isRefused ||= plain.status !== response.status && plain.status < 500;
+    return plain;
+  };
 }
 
 async function fetchPatiently(url: string, init: RequestInit): Promise<Response> {

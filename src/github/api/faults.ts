@@ -15,6 +15,12 @@ export function isRateLimit(error: unknown): boolean {
   );
 }
 
+/** A fault that passes, unlike a refusal, which the next night would meet too. */
+export const isOutage = (error: unknown): boolean =>
+  isUncertain(error) || (statusOf(error) !== 0 && isRateLimit(error));
+
+export const isRefusal = (error: unknown): boolean => statusOf(error) >= 400 && !isOutage(error);
+
 export const isLocked = (error: unknown): boolean => statusOf(error) === 403 && /\blocked\b/i.test(messageOf(error));
 
 const expiries = new WeakSet<object>();

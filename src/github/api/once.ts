@@ -14,7 +14,8 @@ export async function createOnce<T>(create: () => Promise<T>, look: () => Promis
     } catch (error) {
       if (!isUncertain(error)) throw error;
       await sleep(PAUSES_MS[attempt] ?? PAUSES_MS[0]);
-      const created = await look();
+      // Whatever keeps us from looking, the caller must still learn that the request may have gone through.
+      const created = await look().catch(() => Promise.reject(error as Error));
       if (created) return created;
       if (attempt === PAUSES_MS.length) throw error;
     }

@@ -1,89 +1,114 @@
 import type { Marker } from '../../formats/issue-body.ts';
-import { fixedComment, revertNeedlessComment, type Recovery } from '../../report/comments.ts';
+import { isFailing } from '../../formats/places.ts';
+import {
+  finishedComment,
+  fixedComment,
+  noLongerRunsComment,
+  revertNeedlessComment,
+  type Recovery,
+} from '../../report/comments.ts';
 import { comment } from '../api/conversation.ts';
 import { isBehind, isBranchGone } from '../api/refs.ts';
 import type { Journal } from '../journal.ts';
+import { listsLegsOf, ownPlace, placesOf } from '../places/job.ts';
+import type { Visit } from '../places/record.ts';
+import { withPlaces } from '../places/section.ts';
 import { closeRevert } from '../pulls/pulls.ts';
 import type { Step } from '../step.ts';
-import { sightingOn } from './job.ts';
-import { awaitsPass, otherFailingBranches, settle, type Settlement } from './settlement.ts';
+import { isOursToClose, settle, type Remark, type Settlement } from './settlement.ts';
 import type { OurIssue } from './tracker.ts';
 
 export type FindFixes = (issue: OurIssue, range: { lastBad: string; green: string }) => Promise<Recovery['fixes']>;
 
-export async function closeIssue(step: Step, journal: Journal, issue: OurIssue, why: string): Promise<OurIssue> {
-  const marker = { ...issue.marker, closedByUs: new Date().toISOString() };
-  const closed = await step.tracker.update({ ...issue, marker }, { state: 'closed', state_reason: 'completed' });
-  journal.done.push(`Closed #${issue.number}.`);
-  await postComment(step, journal, issue, why);
-  return closed;
+/** A remark that changes something in an issue. */
+export interface Change {
+  issue: OurIssue;
+  remark: Remark;
+  goneBranches: ReadonlySet<string>;
 }
+
+export interface Settled extends Change, Settlement {}
 
 export async function postComment({ github }: Step, journal: Journal, { number }: OurIssue, text: string) {
   await journal.attempt(`The comment on #${number} could not be posted`, comment(github, number, text));
 }
 
-/** Takes note that these issues' tests passed at `commit`. Gives those that this closed, or in a dry run would. */
-export async function settleIssues(
-  step: Step,
-  journal: Journal,
-  issues: readonly OurIssue[],
-  { branch, commit, findFixes }: { branch: string; commit: string; findFixes?: FindFixes },
-): Promise<OurIssue[]> {
-  const closed: OurIssue[] = [];
-  for (const issue of issues.filter((candidate) => awaitsPass(candidate, branch))) {
-    if (await isBehind(step.github, commit, sightingOn(branch, issue.marker)!.bad)) continue;
-    const now = Date.now();
-    const goneBranches = new Set<string>();
-    for (const other of otherFailingBranches(issue.marker, { branch, now }))
-      if (await isBranchGone(step.github, other)) goneBranches.add(other);
-    const settlement = settle(issue, { branch, commit, now, goneBranches });
-    const work = async () => {
-      if (!step.options['dry-run']) await carryOut(step, journal, settlement, { branch, findFixes });
-      else if (settlement.closes) journal.done.push(`A real run would close #${issue.number}.`);
-      if (settlement.closes) closed.push(issue);
-    };
-    await journal.attempt(`Issue #${issue.number} could not be closed`, work());
-  }
-  return closed;
+/** Gives nothing where the issue says as much already, or knows of a later commit. */
+export async function changeBy({ github }: Step, visit: Visit, issue: OurIssue, remark: Remark) {
+  const { job, commit } = visit;
+  const { marker } = issue;
+  const own = ownPlace(job, marker);
+  if (own && isFailing(own) && (await isBehind(github, commit, own.bad))) return undefined;
+  const goneBranches = new Set<string>();
+  const elsewhere = placesOf(marker, job).filter((place) => isFailing(place) && place.branch !== job.branch);
+  if (own || listsLegsOf(job, marker))
+    for (const other of new Set(elsewhere.map(({ branch }) => branch)))
+      if (await isBranchGone(github, other)) goneBranches.add(other);
+  const { isNews, closes, branch } = settle(issue, remark, visit, goneBranches);
+  const endsRevert = branch !== 'fails' && marker.revert?.base === job.branch && !marker.revert.isOver;
+  return isNews || closes || endsRevert ? ({ issue, remark, goneBranches } satisfies Change) : undefined;
 }
 
-async function carryOut(
-  step: Step,
-  journal: Journal,
-  { issue: before, marker, fix, failingOn, closes }: Settlement,
-  { branch, findFixes }: { branch: string; findFixes?: FindFixes },
-): Promise<void> {
-  const { tracker, runner } = step;
-  const passes = marker.passesNeeded ?? 1;
-  const isNews = marker !== before.marker;
-  let issue = { ...before, marker };
-  let text: string | undefined;
-  if (fix && before.isOpen && (closes || isNews)) {
-    const fixes = (await findFixes?.(before, fix)) ?? [];
-    text = fixedComment({ ...fix, fixes, branch, failingOn, passes }, runner);
-    // That hunt may have taken minutes, in which people go on writing.
-    if (findFixes) issue = { ...((await tracker.get(issue.number)).issue ?? issue), marker };
+/** Writes the changes, and closes the issues that no longer fail anywhere. Their comments are for `announce` to post. */
+export async function carryOut(step: Step, journal: Journal, visit: Visit, changes: readonly Change[]) {
+  const settled: Settled[] = [];
+  for (const change of changes) {
+    const what = `Issue #${change.issue.number} could not be closed`;
+    const one = await journal.attempt(what, settleIssue(step, journal, visit, change));
+    if (one) settled.push(one);
   }
-
-  if (closes && issue.isOpen) {
-    issue = await closeIssue(step, journal, { ...issue, marker: { ...marker, mendedAt: fix?.green } }, text!);
-  } else if (isNews) {
-    issue = await tracker.update(issue);
-    const streak = `${sightingOn(branch, marker)?.passes} of the ${passes} passes in a row that it takes`;
-    if (!fix) journal.done.push(`The test of #${issue.number} fails only some of the time, and has had ${streak}.`);
-    else if (issue.isOpen && failingOn.length > 0) {
-      journal.done.push(`Issue #${issue.number} stays open, as it still fails on another branch.`);
-      await postComment(step, journal, issue, text!);
-    }
-  }
-  if (fix && marker.revert?.base === branch) {
-    const revert = await withdrawRevert(step, journal, issue, 'fixed');
-    if (revert) await tracker.update({ ...issue, marker: { ...issue.marker, revert } });
-  }
+  return settled;
 }
 
-/** Closes the issue's revert, unless another job's issue still needs it. Gives the marker's new record, if any. */
+async function settleIssue(step: Step, journal: Journal, visit: Visit, change: Change): Promise<Settled> {
+  const { tracker, runner, options } = step;
+  const { number } = change.issue;
+  let settlement = settle(change.issue, change.remark, visit, change.goneBranches);
+  if (options['dry-run']) {
+    if (settlement.closes) journal.done.push(`A real run would close #${number}.`);
+    return { ...change, ...settlement };
+  }
+  const issue = await tracker.edit(change.issue, (current) => {
+    settlement = settle(current, change.remark, visit, change.goneBranches);
+    const { places, isNews, closes, fix } = settlement;
+    if (!closes) return isNews ? { body: withPlaces(current, places, runner.repositoryUrl) } : undefined;
+    const marker = { ...current.marker, closedByUs: new Date().toISOString(), mendedAt: fix?.green };
+    const body = withPlaces({ ...current, marker }, places, runner.repositoryUrl);
+    return { body, state: 'closed', state_reason: 'completed' };
+  });
+
+  const { closes, streak, branch, failing } = settlement;
+  if (closes) journal.done.push(`Closed #${number}.`);
+  else if (streak) {
+    const had = `${streak.passes} of the ${streak.needed} passes in a row that it takes`;
+    journal.done.push(`The test of #${number} fails only some of the time, and has had ${had}.`);
+  } else if (issue.isOpen && failing.length > 0) {
+    const where = branch === 'fails' ? 'in another job or leg' : 'on another branch';
+    journal.done.push(`Issue #${number} stays open, as it still fails ${where}.`);
+  }
+  if (branch !== 'fails' && issue.marker.revert?.base === visit.job.branch) {
+    const recording = withdrawRevert(step, journal, issue, 'fixed').then(
+      (revert) => revert && tracker.edit(issue, (now) => ({ body: { ...now, marker: { ...now.marker, revert } } })),
+    );
+    await journal.attempt(`Issue #${number} could not be updated`, recording);
+  }
+  return { ...change, ...settlement, issue };
+}
+
+/** One comment when an issue is closed, and one when a whole branch passes again. Finding the fix may take minutes. */
+export async function announce(step: Step, journal: Journal, { job }: Visit, settled: Settled, findFixes?: FindFixes) {
+  const { issue, remark, closes, branch, fix, failing } = settled;
+  if (step.options['dry-run'] || !(closes || (branch === 'cleared' && fix && isOursToClose(issue)))) return;
+  let text = remark.answers ? finishedComment(remark.answers) : noLongerRunsComment(step.runner);
+  if (fix && !remark.answers) {
+    const fixes = (await findFixes?.(issue, fix)) ?? [];
+    const failingOn = [...new Set(failing.map((place) => place.branch))];
+    text = fixedComment({ ...fix, fixes, branch: job.branch, failingOn }, step.runner);
+  }
+  await postComment(step, journal, issue, text);
+}
+
+/** Closes the issue's revert, unless another issue still needs it. Gives the marker's new record, if any. */
 export async function withdrawRevert(
   { github, tracker }: Step,
   journal: Journal,
@@ -91,12 +116,14 @@ export async function withdrawRevert(
   reason: 'fixed' | 'corrected',
 ): Promise<Marker['revert']> {
   if (!revert || revert.isOver) return undefined;
-  const needsIt = ({ isOpen, marker }: OurIssue) => {
-    const sighting = sightingOn(revert.base, marker);
-    return isOpen && marker.culprit === revert.culprit && sighting !== undefined && !sighting.fixedAt;
-  };
-  // Of matrix legs that go green together, the last to list sees that the others are done.
-  if ((await tracker.list()).some((other) => other.number !== number && needsIt(other))) return undefined;
+  const needsIt = (other: OurIssue) =>
+    other.number !== number &&
+    other.isOpen &&
+    other.marker.culprit === revert.culprit &&
+    placesOf(other.marker).some((place) => isFailing(place) && place.branch === revert.base);
+  // Earlier releases filed an issue for each leg. Of legs that go green together, the last sees that the others are done.
+  await tracker.refresh((await tracker.list()).filter(needsIt));
+  if (tracker.known.some(needsIt)) return undefined;
   const wasOpen = await journal.attempt(
     `The revert pull request #${revert.pull} could not be closed`,
     closeRevert(github, revert, revertNeedlessComment(number, reason)),

@@ -1,20 +1,15 @@
 import { UserError } from '../../errors.ts';
 import { unpackState } from '../../formats/issue-body.ts';
-import { savedRange, type EarlierHunt } from '../../formats/saved-hunt.ts';
+import { isUnfinished, savedRange, type EarlierHunt } from '../../formats/saved-hunt.ts';
 import type { HuntRequest } from '../../hunt/request.ts';
 import { explainFault, statusOf } from '../api/faults.ts';
+import { hasFailedHere, isOfLeg, jobOf, ownPlace, type Job } from '../places/job.ts';
 import type { Step } from '../step.ts';
-import { issuesOf, sightingOn, type Job } from './job.ts';
+import { knownCulprits, watchCulprits } from './known-culprits.ts';
 import type { OurIssue } from './tracker.ts';
 
 // An old culprit seldom comes back, and if it does it is only hunted anew.
 const MOST_CLOSED_ISSUES = 20;
-
-/** A re-bisect runs in another workflow, on behalf of the job that filed the issue. */
-export function jobOf({ test, formerTest, runner: { tested } }: Step, asked?: OurIssue): Job {
-  if (asked) return { test: asked.marker.test, branch: asked.marker.branch };
-  return { test, branch: tested.branch, former: { test: formerTest, branch: tested.event.branch } };
-}
 
 export async function requestedIssue({ tracker }: Step, number: number): Promise<OurIssue> {
   const { issue } = await tracker.get(number).catch((error: unknown) => {
@@ -30,42 +25,70 @@ export async function requestedIssue({ tracker }: Step, number: number): Promise
   );
 }
 
-/** What the issues tell a hunt before it begins. */
+/** What the issues tell a hunt before it begins, and between its runs. */
 export async function earlierHunts(
   step: Step,
   asked: OurIssue | undefined,
 ): Promise<Pick<HuntRequest, 'earlier' | 'lookAgain'> & { hasOpenIssue: boolean }> {
-  const issues = asked ? [asked] : await earlierIssues(step);
+  if (asked) return { earlier: storedHunt(step, asked), hasOpenIssue: asked.isOpen };
+  const issues = await listIssues(step);
+  if (!issues) return { earlier: [], hasOpenIssue: false };
+  const job = jobOf(step);
+  const own = ownIssues(job, issues);
+  const hunts = own.flatMap((issue) => huntsOfLeg(step, job, issue));
+  const hasOpenIssue = own.some(({ isOpen, marker }) => isOpen && hasFailedHere(job, marker));
+  // A few numbers cannot show a shift, so there is nothing to confirm.
+  if (step.options['metric-pattern']) return { earlier: hunts, hasOpenIssue };
+
+  // This leg's own culprit is checked against its stored runs, unless an unfinished hunt is resumed in their place.
+  const resumes = hunts.some(({ saved }) => isUnfinished(saved.status));
+  const rechecked = resumes ? [] : own.filter(({ marker }) => isOfLeg(job, marker) && hasFailedHere(job, marker));
+  const isToConfirm = ({ marker }: OurIssue) => !rechecked.some((one) => one.marker.culprit === marker.culprit);
+  const earlierAmong = (all: readonly OurIssue[]) => [...hunts, ...knownCulprits(job, all.filter(isToConfirm))];
+  const look = watchCulprits(step, job, {
+    hasCulprit: own.some(({ isOpen, marker }) => isOpen && marker.culprit && hasFailedHere(job, marker)),
+  });
   return {
-    earlier: issues.flatMap((issue) => earlierHuntIn(step, issue)),
-    hasOpenIssue: issues.some(({ isOpen }) => isOpen),
+    earlier: earlierAmong(issues),
+    hasOpenIssue,
+    lookAgain: async () => ((await look()) ? earlierAmong(step.tracker.known) : undefined),
   };
 }
 
-/** The issues whose hunts tonight's can build on, the most recently seen first: open ones, and closed culprits. */
-export async function earlierIssues(step: Step): Promise<OurIssue[]> {
-  const { tracker, observer, options, runner } = step;
-  if (options.mode === 'probe' || options.find === 'fix' || runner.isPullRequest) return [];
-  const job = jobOf(step);
+async function listIssues({ tracker, observer, options, runner }: Step): Promise<OurIssue[] | undefined> {
+  if (options.mode === 'probe' || options.find === 'fix' || runner.isPullRequest) return undefined;
   try {
-    const issues = issuesOf(job, await tracker.list()).flatMap((issue) => {
-      const lastSeen = sightingOn(job.branch, issue.marker)?.lastSeen;
-      return lastSeen === undefined ? [] : { issue, lastSeen };
-    });
-    const recent = issues.sort((a, b) => b.lastSeen.localeCompare(a.lastSeen)).map(({ issue }) => issue);
-    const closed = recent.filter(({ isOpen, marker }) => !isOpen && marker.culprit).slice(0, MOST_CLOSED_ISSUES);
-    return recent.filter((issue) => issue.isOpen || closed.includes(issue));
+    return await tracker.list();
   } catch (error) {
     // A job that only plans is often not allowed to read issues.
     const tell = options.mode === 'plan' ? observer.info : observer.warn;
     tell(
       `Hunting without the earlier issues: ${explainFault(error, `issues: ${options.mode === 'plan' ? 'read' : 'write'}`)}`,
     );
-    return [];
+    return undefined;
   }
 }
 
-export function earlierHuntIn({ options, observer }: Step, issue: OurIssue): EarlierHunt[] {
+/** The issues whose hunts tonight's can build on, the most recently seen first: open ones, and closed culprits. */
+function ownIssues(job: Job, issues: readonly OurIssue[]): OurIssue[] {
+  const seen = issues.flatMap((issue) => {
+    const lastSeen = ownPlace(job, issue.marker)?.lastSeen;
+    return lastSeen === undefined ? [] : { issue, lastSeen };
+  });
+  const recent = seen.sort((a, b) => b.lastSeen.localeCompare(a.lastSeen)).map(({ issue }) => issue);
+  const closed = recent.filter(({ isOpen, marker }) => !isOpen && marker.culprit).slice(0, MOST_CLOSED_ISSUES);
+  return recent.filter((issue) => issue.isOpen || closed.includes(issue));
+}
+
+/** Another leg's runs are no evidence here, since it may differ in just what matters. */
+function huntsOfLeg(step: Step, job: Job, issue: OurIssue): EarlierHunt[] {
+  const { hunt } = ownPlace(job, issue.marker)!;
+  const saved = issue.isOpen && hunt ? unpackState(hunt) : undefined;
+  const isOurs = isOfLeg(job, issue.marker) && hasFailedHere(job, issue.marker);
+  return [...(saved ? [{ saved, occasion: 'later' as const }] : []), ...(isOurs ? storedHunt(step, issue) : [])];
+}
+
+function storedHunt({ options, observer }: Step, issue: OurIssue): EarlierHunt[] {
   const isAsked = issue.number === options.issue;
   const saved = unpackState(issue.state);
   if (saved) return [{ saved, occasion: isAsked ? 'again' : 'later' }];

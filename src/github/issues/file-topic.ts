@@ -1,16 +1,16 @@
-import { MOST_TEST_IDS } from '../../formats/issue-body.ts';
 import { focusOn } from '../../formats/report.ts';
 import { alsoFailsComment, cameBackComment, rebisectComment } from '../../report/comments.ts';
 import type { PageContext } from '../../report/context.ts';
+import { isRefusal } from '../api/faults.ts';
 import type { Hunted } from '../hunted.ts';
 import type { Journal } from '../journal.ts';
-import { chooseAudience, isAnybody, wishesOf } from '../notify/audience.ts';
+import { chooseAudience, wishesOf } from '../notify/audience.ts';
 import { findAuthors, type Authorship } from '../notify/authors.ts';
-import { mail, notify, type News } from '../notify/notify.ts';
+import { channelsOf, holdBackMail, mail, notify, type News } from '../notify/notify.ts';
+import type { Visit } from '../places/record.ts';
 import type { Step } from '../step.ts';
 import { postComment } from './closing.ts';
 import { file, type Filed } from './filing.ts';
-import type { Job } from './job.ts';
 import type { Placement } from './placement.ts';
 import type { Topic } from './topics.ts';
 import type { OurIssue } from './tracker.ts';
@@ -20,11 +20,13 @@ export interface Round {
   step: Step;
   hunted: Hunted;
   journal: Journal;
-  job: Job;
-  /** This job's issues before tonight. Missing if they could not be listed, and then nothing is filed. */
+  visit: Visit;
+  /** The issues before tonight. Missing if they could not be listed, and then nothing is filed. */
   issues: OurIssue[] | undefined;
+  /** Why they could not. */
+  fault?: unknown;
   topics: Topic[];
-  claimWaitMs: number;
+  authorshipOf: (topic: Topic) => Promise<Authorship | undefined>;
 }
 
 /** What became of one topic. */
@@ -48,10 +50,10 @@ export const contextWith = ({ links }: Hunted, authorship: Authorship | undefine
 
 /** Files a topic where it was placed, and reaches its author. */
 export async function fileTopic(round: Round, placement: Placement): Promise<Outcome> {
-  const { step, hunted, journal, job, issues } = round;
+  const { step, hunted, journal, visit, issues } = round;
   const { topic } = placement;
   const { tracker, options } = step;
-  const authorship = await authorshipOf(step, hunted, topic);
+  const authorship = await round.authorshipOf(topic);
   const wishes = wishesOf(step, hunted.asked?.marker);
   const context = contextWith(hunted, authorship);
   const report = focusOn(hunted.report, topic.lead);
@@ -62,19 +64,19 @@ export async function fileTopic(round: Round, placement: Placement): Promise<Out
   const outcome: Outcome = { topic, context };
   const isAsked = hunted.asked !== undefined && placement.issue?.number === hunted.asked.number;
   const elsewhere = new Set(round.topics.flatMap((other) => (other === topic ? [] : other.testIds)));
-  const wasTold = tracker.known.some(({ marker }) => marker.claims.includes(topic.lead.commit ?? ''));
+  let { fault } = round;
   let hasNotified = false;
 
   const filing = () =>
     file(
       {
-        ...{ tracker, job, topic, isAsked, wishes },
+        ...{ tracker, visit, topic, isAsked },
+        wishes: { ...wishes, reverts: options['revert-pr'] || undefined },
         report: hunted.report,
         saved: hunted.savedFor(topic.findings),
         earlierIssues: issues ?? [],
         labels: options.labels,
-        claimWaitMs: round.claimWaitMs,
-        wantsToNotify: news !== undefined && (isAnybody(news.audience) || !news.authorship.isComplete),
+        channels: news ? channelsOf(news) : [],
         hasLeft: (id) => elsewhere.has(id) || hunted.passesNow(id),
         contextFor: (number) => ({
           ...context,
@@ -85,36 +87,32 @@ export async function fileTopic(round: Round, placement: Placement): Promise<Out
           outcome.issue = issue;
           context.issueUrl = issue.url;
         },
-        notify(issue, state) {
+        notify(issue, owed, record) {
           hasNotified = true;
-          return notify(news!, issue, state);
+          return notify({ ...news!, context: { ...context, places: issue.marker.places } }, issue, owed, record);
         },
       },
       placement,
-    );
+    ).catch((error: Error) => Promise.reject((fault = error)));
   const filed = issues && (await journal.attempt('The issue could not be filed', filing()));
-  // The mail does not depend on the issue, unless an earlier one is known to have gone out.
-  if (!filed && news && !wasTold && !hasNotified) await mail(news);
+  const claims = tracker.known.filter(({ marker }) => marker.claims.includes(topic.lead.commit ?? ''));
+  if (!filed && news && !hasNotified && claims.every(({ marker }) => marker.owed?.includes('email'))) {
+    // A later night would know nothing of this mail and send it again. Where issues are refused, no night ever will.
+    if (isRefusal(fault) && claims.length === 0) await mail(news);
+    else holdBackMail(news);
+  }
   if (!filed) return outcome;
 
   journal.done.push(`Issue #${filed.issue.number} was ${filed.action}${filed.issue.isOpen ? '' : ' and is closed'}.`);
   const formerCulprit = placement.action === 'keep-answer' ? undefined : hunted.asked?.marker.culprit;
-  const added = filed.action === 'updated' ? newTests(placement) : [];
+  const added = topic.findings.flatMap(({ tests, testIds }) =>
+    tests.filter((_, index) => filed.newTests?.includes(testIds[index]!)),
+  );
   const comment = isAsked
     ? rebisectComment(report, context, formerCulprit)
     : filed.action === 'reopened'
       ? cameBackComment(report, context)
       : added.length > 0 && alsoFailsComment(added, context);
   if (comment) await postComment(step, journal, filed.issue, comment);
-  return { ...outcome, issue: filed.issue, filed };
-}
-
-/** The names of the tests that join a shared issue tonight. */
-function newTests({ topic, issue }: Placement): string[] {
-  const known = issue?.marker.tests;
-  if (topic.kind !== 'shared' || !known || known.length >= MOST_TEST_IDS) return [];
-  const counted = new Set(topic.testIds);
-  return topic.findings.flatMap(({ tests, testIds }) =>
-    tests.filter((_, index) => counted.has(testIds[index]!) && !known.includes(testIds[index]!)),
-  );
+  return { topic, context: { ...context, places: filed.issue.marker.places }, issue: filed.issue, filed };
 }

@@ -1,136 +1,157 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { packState, type Marker } from '../../formats/issue-body.ts';
+import { MOST_TEST_IDS, packState, type Marker } from '../../formats/issue-body.ts';
 import { duplicateComment } from '../../report/comments.ts';
-import { Draft, type Material } from './draft.ts';
-import { issuesOf, sightingOn } from './job.ts';
-import { isBeingFiled, type Placement } from './placement.ts';
-import { isAbout } from './topics.ts';
-import { newNonce, type IssueChange, type OurIssue, type Tracker } from './tracker.ts';
+import { hasFailedHere } from '../places/job.ts';
+import { compose, markerFor, showsHuntOf, type Material } from './draft.ts';
+import { belongsIn, isBeingFiled, type Placement } from './placement.ts';
+import { newNonce, type OurIssue, type Revision, type Tracker } from './tracker.ts';
 
 export interface Filing extends Material {
   tracker: Tracker;
   labels: string[];
-  /** Whether any channel is to reach the author, or may be once GitHub says who that is. */
-  wantsToNotify: boolean;
+  /** The channels that are to reach the author, or may be once GitHub says who that is. */
+  channels: string[];
   /** Called as soon as the topic has an issue, which a later step may still fail to finish. */
   onIssue: (issue: OurIssue) => void;
-  /** Reaches the author through the channels `owed`, or all. Gives those that a later night must make up for. */
-  notify: (issue: OurIssue, { owed, isFirst }: { owed?: string[]; isFirst: boolean }) => Promise<string[]>;
-  /** How long a claim waits for those that other jobs had on their way. */
-  claimWaitMs: number;
+  /** Reaches the author through the channels `owed`. `record` stores those that a later job must make up for. */
+  notify: (issue: OurIssue, owed: string[], record: (stillOwed: string[]) => Promise<unknown>) => Promise<void>;
 }
 
 export interface Filed {
   issue: OurIssue;
   action: 'created' | 'updated' | 'reopened' | 'left alone';
+  /** The ids of the tests that the followers of a shared issue have not heard of. */
+  newTests?: string[];
+  /** Whether the page shows this leg's hunt. */
+  writesPage?: boolean;
   /** Writes the issue again with more in its marker. Missing where it was left alone. */
   amend?: (marks: Partial<Marker>) => Promise<OurIssue>;
 }
 
 const MOST_CLAIMS = 10;
 
-/**
- * Files a topic. GitHub has no locks, so the author is notified by election: a job claims the commit in its issue's
- * marker, waits, and lists again. The oldest issue with the claim wins, and within one issue the last to write.
- */
+/** Files a topic. The author is notified by the one job whose claim to the commit stands in the marker. */
 export async function file(filing: Filing, placement: Placement): Promise<Filed> {
-  const { tracker, topic, job, isAsked } = filing;
-  if (placement.action === 'leave') return leave(filing, placement.issue);
+  const { tracker, topic, visit } = filing;
+  if (placement.issue) filing.onIssue(placement.issue);
+  if (placement.action === 'leave') return { issue: placement.issue, action: 'left alone' };
   if (placement.action === 'keep-answer') {
-    filing.onIssue(placement.issue);
-    return leave(filing, await tracker.update({ ...placement.issue, state: packState(filing.saved) }));
+    const state = packState(filing.saved);
+    return { issue: await tracker.edit(placement.issue, (now) => ({ body: { ...now, state } })), action: 'left alone' };
   }
 
-  const culprit = topic.lead.commit ?? '';
-  const mayClaim = culprit !== '' && filing.wantsToNotify && !hasTold(placement.issue, culprit);
-  // The election holds only if the claim follows close upon the look at the others.
-  if (mayClaim) await tracker.list();
-  const former =
-    issuesOf(job, tracker.known).find(({ number }) => number === placement.issue?.number) ?? placement.issue;
-  if (former && mayClaim && !isAsked && isBeingFiled(former, Date.now())) return leave(filing, former);
-  if (former) filing.onIssue(former);
-
-  const draft = new Draft(filing, former);
-  const hadClaim = former?.marker.claims.includes(culprit) ?? false;
-  const holders = (own: number | undefined) =>
-    tracker.known.filter(({ number, marker }) => number !== own && marker.claims.includes(culprit));
-  const outranks = (own: number) => (other: OurIssue) =>
-    other.marker.announced || !!other.marker.owed || other.number < own;
-  let notifiedIn = holders(former?.number).findLast(hadClaim ? outranks(former!.number) : () => true)?.number;
-  const isNews = draft.answerChanged || !former?.marker.announced;
-  const claims = mayClaim && isNews && !hasTold(former, culprit) && notifiedIn === undefined;
-  // An issue that a re-bisect corrects is news again, even if it had been closed.
-  const reopens = placement.action === 'reopen' || (former?.isOpen === false && draft.answerChanged && culprit !== '');
-
-  const claimedBy = claims ? { job: newNonce(), at: new Date().toISOString() } : undefined;
-  let marker: Marker = {
-    ...draft.marker,
-    ...(claims && { claims: [...new Set([...draft.marker.claims, culprit])].slice(-MOST_CLAIMS) }),
-    ...(reopens && { reopened: true, closedByUs: undefined }),
-    announced: former !== undefined && !claims,
-    claimedBy,
-    owed: claims && hadClaim ? former?.marker.owed : undefined,
-  };
+  const nonce = newNonce();
+  let entry!: Entry;
+  const enter = (former?: OurIssue) => (entry = entryIn(filing, former, { nonce, action: placement.action })).revision;
   let issue: OurIssue;
-  const save = async (to: OurIssue, marks: Partial<Marker>, change: IssueChange = {}) => {
-    marker = { ...marker, ...marks };
-    const { title, ...body } = draft.write(marker, { number: to.number, notifiedIn });
-    return (issue = await tracker.update({ ...to, ...body }, { ...change, ...(title !== to.title && { title }) }));
-  };
-  if (former) issue = await save(former, {}, reopens ? { state: 'open', state_reason: 'reopened' } : {});
+  if (placement.issue) issue = await tracker.edit(placement.issue, enter);
   else {
-    const { title = '', ...body } = draft.write(marker, { notifiedIn });
+    const { title = '', body } = enter();
     issue = await tracker.create(title, body, filing.labels);
     filing.onIssue(issue);
+    // Only a job that had no turn can have filed the same at the same moment.
+    const twin = tracker.known.findLast(
+      ({ isOpen, number, marker }) => isOpen && number < issue.number && belongsIn(marker, topic, visit.job),
+    );
+    if (twin) {
+      await tracker.edit(issue, (own) => asDuplicate(own, twin));
+      return file(filing, { topic, action: 'update', issue: twin });
+    }
   }
-  const action = reopens ? 'reopened' : former ? 'updated' : 'created';
-  const amend = (marks: Partial<Marker>) => save(issue, marks);
-  if (former && !claims) return { issue, action, amend };
 
-  if (claims) await sleep(filing.claimWaitMs);
-  // Better to risk a second issue than to leave this one without its mention.
-  await tracker.list().catch(() => []);
-  const twin = former ? undefined : olderTwin(filing, issue);
-  if (twin) {
-    const duplicate = {
-      ...issue,
-      marker: { ...marker, duplicate: true },
-      page: duplicateComment(twin.number),
-      state: '',
-    };
-    await tracker.update(duplicate, { state: 'closed', state_reason: 'not_planned' });
-    return leave(filing, twin);
+  const { newTests, revision } = entry;
+  let { notifiedIn } = entry;
+  const amend = async (marks: Partial<Marker>) =>
+    (issue = await tracker.edit(issue, (former) =>
+      compose(filing, { ...former.marker, ...marks }, { former, notifiedIn }),
+    ));
+  const hasClaim = issue.marker.claimedBy?.job === nonce;
+  // Out of turn, another job may have given its own unfinished issue the same answer meanwhile.
+  if (hasClaim && !tracker.hasTurn) {
+    const unanswered = tracker.known.filter(
+      ({ isOpen, number, marker }) => isOpen && number < issue.number && !marker.culprit,
+    );
+    await tracker.refresh(unanswered, { again: true }).catch(() => {});
+    notifiedIn = notifierAmong(tracker.known, issue, topic.lead.commit!);
   }
-  const listed = tracker.known.find(({ number }) => number === issue.number) ?? issue;
-  if (listed.marker.claimedBy?.job !== claimedBy?.job) return leave(filing, listed);
-
-  notifiedIn ??= holders(issue.number).findLast(outranks(issue.number))?.number;
-  const wins = claims && notifiedIn === undefined;
-  const owed = wins ? await filing.notify(issue, { owed: marker.owed, isFirst: !hadClaim }) : [];
-  await amend({
-    claims: wins ? marker.claims : marker.claims.filter((commit) => commit !== culprit),
-    announced: owed.length === 0,
-    owed: owed.length > 0 ? owed : undefined,
-    claimedBy: undefined,
-  });
-  return { issue, action, amend };
+  if (hasClaim && notifiedIn !== undefined) await amend(withoutClaim(issue.marker, topic.lead.commit!));
+  else if (hasClaim) {
+    await filing.notify(issue, issue.marker.owed ?? [], (owed) =>
+      amend({ announced: owed.length === 0, owed: owed.length > 0 ? owed : undefined, claimedBy: undefined }),
+    );
+    // The page of a new issue can only now tell its own number.
+  } else if (!placement.issue) await amend({});
+  const action = revision.state === 'open' ? 'reopened' : placement.issue ? 'updated' : 'created';
+  return { issue, action, newTests, writesPage: showsHuntOf(filing, issue.marker), amend };
 }
 
-const hasTold = (issue: OurIssue | undefined, culprit: string) =>
-  issue?.marker.announced === true && issue.marker.claims.includes(culprit);
-
-function leave({ onIssue }: Filing, issue: OurIssue): Filed {
-  onIssue(issue);
-  return { issue, action: 'left alone' };
+interface Entry {
+  revision: Revision;
+  /** Another issue whose job it was to notify the author. */
+  notifiedIn?: number;
+  newTests: string[];
 }
 
-/** The issue that another run of this job filed about the same topic at the same moment. */
-function olderTwin({ tracker, job, topic }: Filing, own: OurIssue): OurIssue | undefined {
-  return issuesOf(job, tracker.known).findLast(
-    ({ isOpen, number, marker }) =>
-      isOpen &&
-      number < own.number &&
-      isAbout(marker, topic) &&
-      (topic.kind !== 'shared' || sightingOn(job.branch, marker) !== undefined),
-  );
+function entryIn(
+  filing: Filing,
+  former: OurIssue | undefined,
+  { nonce, action }: { nonce: string; action: Placement['action'] },
+): Entry {
+  const { tracker, topic, visit, isAsked } = filing;
+  const { marker, answerChanged } = markerFor(filing, former?.marker);
+  const culprit = topic.lead.commit ?? '';
+  const hadClaim = marker.claims.includes(culprit);
+  const notifiedIn = notifierAmong(tracker.known, former, culprit);
+
+  const isTaken = !!former && !isAsked && isBeingFiled(former, Date.now(), { hasTurn: tracker.hasTurn });
+  // A job that joins may be set to notify, where the one that filed was not.
+  const isNews = !marker.announced || (!hadClaim && (answerChanged || !hasFailedHere(visit.job, former!.marker)));
+  if (culprit !== '' && filing.channels.length > 0 && isNews && !isTaken && notifiedIn === undefined) {
+    marker.announced = false;
+    // Earlier releases mailed with their claim, and did not record it.
+    marker.owed = hadClaim ? (marker.owed ?? filing.channels.filter((one) => one !== 'email')) : filing.channels;
+    marker.claims = [...new Set([...marker.claims, culprit])].slice(-MOST_CLAIMS);
+    marker.claimedBy = { job: nonce, at: new Date().toISOString(), inTurn: tracker.hasTurn };
+  } else if (!isTaken && (notifiedIn !== undefined || !hadClaim)) Object.assign(marker, withoutClaim(marker, culprit));
+
+  // An issue that a re-bisect corrects is news again, even if it had been closed.
+  const reopens = former?.isOpen === false && (action === 'reopen' || (isAsked && answerChanged && culprit !== ''));
+  if (reopens) Object.assign(marker, { reopened: true, closedByUs: undefined });
+  const newTests = former ? testsToTellOf(filing, former.marker) : [];
+  if (reopens || newTests.length > 0) marker.toldIn = visit.job.run;
+  const revision = compose(filing, marker, { former, notifiedIn, answerChanged });
+  return {
+    revision: reopens ? { ...revision, state: 'open', state_reason: 'reopened' } : revision,
+    notifiedIn,
+    newTests,
+  };
 }
+
+/** Of two issues that both claim a commit, it is the one that has begun to notify, or else the older. */
+function notifierAmong(issues: readonly OurIssue[], own: OurIssue | undefined, culprit: string): number | undefined {
+  const hasBegun = ({ announced, owed, claimedBy }: Marker) => announced || (owed !== undefined && !claimedBy);
+  const outranks = ({ number, marker }: OurIssue) =>
+    !own?.marker.claims.includes(culprit) || hasBegun(marker) || (number < own.number && !hasBegun(own.marker));
+  return issues.findLast(
+    (other) => other.number !== own?.number && other.marker.claims.includes(culprit) && outranks(other),
+  )?.number;
+}
+
+const withoutClaim = ({ claims }: Marker, culprit: string): Partial<Marker> => ({
+  claims: claims.filter((commit) => commit !== culprit),
+  announced: true,
+  owed: undefined,
+  claimedBy: undefined,
+});
+
+/** Once in a run, however many legs it has. */
+function testsToTellOf({ topic, visit: { job } }: Filing, { tests, toldIn }: Marker): string[] {
+  const wasTold = toldIn !== undefined && toldIn === job.run;
+  if (topic.kind !== 'shared' || !tests || tests.length >= MOST_TEST_IDS || wasTold) return [];
+  return topic.testIds.filter((id) => !tests.includes(id));
+}
+
+const asDuplicate = (own: OurIssue, twin: OurIssue): Revision => ({
+  body: { ...own, marker: { ...own.marker, duplicate: true }, page: duplicateComment(twin.number), state: '' },
+  state: 'closed',
+  state_reason: 'not_planned',
+});

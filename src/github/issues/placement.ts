@@ -1,5 +1,5 @@
-import { MOST_TEST_IDS } from '../../formats/issue-body.ts';
-import { sightingOn } from './job.ts';
+import { MOST_TEST_IDS, type Marker } from '../../formats/issue-body.ts';
+import { concernsJob, hasFailedHere, isHere, ownPlace, placesOf, type Job } from '../places/job.ts';
 import { isAbout, kindOf, sharesTests, type Topic } from './topics.ts';
 import type { OurIssue } from './tracker.ts';
 
@@ -12,9 +12,9 @@ export type Placement =
 
 /** All that the decision depends on. */
 export interface Situation {
-  /** This job's, newest first. */
+  /** Of every job, newest first. */
   issues: readonly OurIssue[];
-  branch: string;
+  job: Job;
   now: number;
   /** The issue that a re-bisect was asked for. */
   asked?: OurIssue;
@@ -30,9 +30,9 @@ const FILING_TAKES_MS = 5 * 60_000;
 // Without a record of green runs, there is no telling whether a failure is the one that a person dismissed.
 const DISMISSAL_LASTS_MS = 30 * 86_400_000;
 
-/** Another job is in the middle of filing it. */
-export function isBeingFiled({ marker, createdAt }: OurIssue, now: number): boolean {
-  if (marker.announced || (marker.owed && !marker.claimedBy)) return false;
+/** Another job is in the middle of filing it. One that did so in its turn is done by the time that we have ours. */
+export function isBeingFiled({ marker, createdAt }: OurIssue, now: number, { hasTurn = true } = {}): boolean {
+  if (marker.announced || (marker.owed && !marker.claimedBy) || (marker.claimedBy?.inTurn && hasTurn)) return false;
   return now - Date.parse(marker.claimedBy?.at ?? createdAt) < FILING_TAKES_MS;
 }
 
@@ -50,13 +50,13 @@ export function place(topics: readonly Topic[], situation: Situation): Placement
     const own: Placement | undefined = isForeign
       ? { topic, action: 'ignore' }
       : topic.isWorthAnIssue
-        ? amongOwnIssues(topic, { ...situation, issues })
+        ? amongKnownIssues(topic, { ...situation, issues })
         : undefined;
     if (own) placed.set(topic, own);
     if (own?.issue) taken.add(own.issue);
   }
   for (const topic of others.filter((unplaced) => !placed.has(unplaced))) {
-    const issue = issues.find((candidate) => !taken.has(candidate) && awaits(candidate, topic, situation.branch));
+    const issue = issues.find((candidate) => !taken.has(candidate) && awaits(candidate, topic, situation.job));
     if (issue) taken.add(issue);
     placed.set(
       topic,
@@ -79,18 +79,32 @@ function answerTo(issue: OurIssue, topics: readonly Topic[], { issues }: Situati
   return { topic, action: keepsAnswer ? 'keep-answer' : 'update', issue };
 }
 
-function amongOwnIssues(topic: Topic, situation: Situation): Placement | undefined {
-  const { issues, branch, now, closedByUs, fixedLater } = situation;
-  const own = issues.filter(
-    ({ marker }) => isAbout(marker, topic) && (topic.kind !== 'shared' || sightingOn(branch, marker)),
-  );
+function amongKnownIssues(topic: Topic, situation: Situation): Placement | undefined {
+  const { issues, job, now } = situation;
+  const known = issues.filter(({ marker }) => belongsIn(marker, topic, job));
+  // Earlier releases filed an issue for each leg, and a leg stays with its own.
+  const own = known.filter(({ marker }) => hasFailedHere(job, marker));
   const open = own.findLast(({ isOpen }) => isOpen);
   if (open) return { topic, action: isBeingFiled(open, now) ? 'leave' : 'update', issue: open };
 
-  const release = issues.find((issue) => issue.isOpen && couldNotCheck(topic, issue));
+  const release = issues.find(
+    (issue) => issue.isOpen && hasFailedHere(job, issue.marker) && couldNotCheck(topic, issue),
+  );
   if (release) return { topic, action: 'leave', issue: release };
 
-  const issue = own.find(
+  const closed = amongClosedIssues(topic, own, situation);
+  const another = known.findLast(({ isOpen }) => isOpen);
+  if (another && closed?.action !== 'leave') return { topic, action: 'update', issue: another };
+  return closed ?? amongClosedIssues(topic, known, situation);
+}
+
+/** A commit and a package are the same everywhere. Failures with neither are shared by one job on one branch. */
+export const belongsIn = (marker: Marker, topic: Topic, job: Job): boolean =>
+  isAbout(marker, topic) && (topic.kind !== 'shared' || concernsJob(job, marker));
+
+function amongClosedIssues(topic: Topic, closed: readonly OurIssue[], situation: Situation): Placement | undefined {
+  const { closedByUs, fixedLater } = situation;
+  const issue = closed.find(
     ({ marker }) =>
       marker.dependency?.version === topic.lead.dependency?.to &&
       (topic.kind !== 'shared' || sharesTests(marker, topic.testIds)),
@@ -98,7 +112,9 @@ function amongOwnIssues(topic: Topic, situation: Situation): Placement | undefin
   if (!issue) return undefined;
   if (fixedLater.has(issue.number)) return { topic, action: 'leave', issue };
   if (closedByUs.has(issue.number) && !issue.marker.reopened) return { topic, action: 'reopen', issue };
-  return topic.kind !== 'shared' || wasDismissed(topic, issue, now) ? { topic, action: 'leave', issue } : undefined;
+  return topic.kind !== 'shared' || wasDismissed(topic, issue, situation)
+    ? { topic, action: 'leave', issue }
+    : undefined;
 }
 
 /** The tests of a release's issue still fail, and tonight the registry could not be asked why. */
@@ -107,8 +123,9 @@ function couldNotCheck({ kind, lead, testIds }: Topic, { marker }: OurIssue): bo
   return testIds.every((id) => marker.tests?.includes(id));
 }
 
-function wasDismissed({ findings, testIds }: Topic, { marker, closedAt }: OurIssue, now: number): boolean {
-  const { tests = [], good } = marker;
+function wasDismissed({ findings, testIds }: Topic, { marker, closedAt }: OurIssue, { job, now }: Situation): boolean {
+  const { tests = [] } = marker;
+  const good = ownPlace(job, marker)?.good ?? marker.good;
   const knowsAllTests = tests.length > 0 && tests.length < MOST_TEST_IDS;
   if (knowsAllTests && testIds.some((id) => !tests.includes(id))) return false;
   const isRecent = now - Date.parse(closedAt ?? '') < DISMISSAL_LASTS_MS;
@@ -117,16 +134,20 @@ function wasDismissed({ findings, testIds }: Topic, { marker, closedAt }: OurIss
   );
 }
 
-/** Whether the issue has no answer yet, and this topic is it. */
-function awaits({ isOpen, marker }: OurIssue, topic: Topic, branch: string): boolean {
-  if (!isOpen || kindOf(marker) !== 'shared' || !sightingOn(branch, marker)) return false;
+/** Whether the issue has no answer yet, and this topic is it for every leg that fails there. */
+function awaits({ isOpen, marker }: OurIssue, topic: Topic, job: Job): boolean {
+  if (!isOpen || kindOf(marker) !== 'shared' || !hasFailedHere(job, marker)) return false;
   const { range, commit } = topic.lead;
   if (commit !== null && marker.corrects === commit) return true;
-  if (!sharesTests(marker, topic.testIds)) return false;
-  if (topic.kind === 'release') return true;
-  if (topic.kind === 'shared') return marker.status === 'incomplete';
-  const wasGreenSince = range.origin === 'last-green' && marker.good !== undefined && marker.good !== range.goods[0];
-  return ['incomplete', 'ambiguous'].includes(marker.status) && !wasGreenSince;
+  const failing = placesOf(marker, job).filter((place) => place.state === 'fails' || isHere(job, place));
+  return failing.every((place) => {
+    const { status = '', good } = place;
+    if (!sharesTests(place, topic.testIds)) return false;
+    if (topic.kind === 'release') return true;
+    if (topic.kind === 'shared') return status === 'incomplete';
+    const wasGreenSince = range.origin === 'last-green' && good !== undefined && good !== range.goods[0];
+    return ['incomplete', 'ambiguous'].includes(status) && !(wasGreenSince && isHere(job, place));
+  });
 }
 
 function limitNewIssues(placements: readonly Placement[]): Placement[] {

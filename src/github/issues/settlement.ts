@@ -1,98 +1,115 @@
-import type { Marker, Sighting } from '../../formats/issue-body.ts';
-import { sightingOn, sightingsOf, withSighting } from './job.ts';
-import type { Placement } from './placement.ts';
+import type { Finding } from '../../formats/report.ts';
+import { isFailing, type Place } from '../../formats/places.ts';
+import { concernsJob, isHere, isOfJob, listsLegsOf, ownPlace, placesOf, type Job } from '../places/job.ts';
+import { isOverdue, stampOf, withoutSilentPlaces, withOwnWord, withPassingLegs, type Visit } from '../places/record.ts';
 import { isAbout, kindOf, sharesTests, type Topic } from './topics.ts';
 import type { OurIssue } from './tracker.ts';
 
-/** What a pass does to an issue. */
+/** What a leg has to say of an issue in which it files nothing tonight. */
+export interface Remark {
+  state: Exclude<Place['state'], 'fails'>;
+  /** The issues in which its failures without a culprit have their answers now. */
+  answers?: number[];
+}
+
+/** What a remark does to an issue. */
 export interface Settlement {
-  issue: OurIssue;
-  marker: Marker;
-  /** Set once the test counts as fixed on this branch. */
-  fix?: { lastBad: string; green: string };
-  /** Other branches on which it still fails, and which keep the issue open. */
-  failingOn: string[];
+  places: Place[];
+  isNews: boolean;
+  /** The failure has ended on this branch with this remark, or had before. */
+  branch: 'fails' | 'cleared' | 'clear';
+  /** Where it last failed on this branch and where it then passed, if any leg that had it has passed. */
+  fix?: { lastBad: string; green: string; passes: number };
+  /** For a failure that comes and goes, and has not passed often enough yet. */
+  streak?: { passes: number; needed: number };
+  /** The places that keep the issue open. */
+  failing: Place[];
   closes: boolean;
 }
-
-/** The commit at which the tests passed tonight. */
-export interface Pass {
-  branch: string;
-  commit: string;
-  now: number;
-  goneBranches: ReadonlySet<string>;
-}
-
-// Long enough for a weekly run to miss its turn once.
-const BRANCH_RESTS_AFTER_MS = 15 * 86_400_000;
 
 /** One that has been closed before and is open again belongs to people. */
 export const isOursToClose = ({ isOpen, marker }: OurIssue): boolean =>
   isOpen && !marker.reopened && !marker.closedByUs;
 
-/** Whether a pass on this branch has a bearing on the issue, or on the revert that outlived it. */
-export const awaitsPass = (issue: OurIssue, branch: string): boolean =>
-  sightingOn(branch, issue.marker) !== undefined &&
-  (isOursToClose(issue) || (issue.marker.revert !== undefined && !issue.marker.revert.isOver));
+/** Whether this job has a bearing on the issue, or on the revert that outlived it. */
+export const awaitsWordOf = (job: Job, { isOpen, marker }: OurIssue): boolean =>
+  (isOpen || (marker.revert !== undefined && !marker.revert.isOver)) && concernsJob(job, marker);
 
-/** On a red night: the issues that no finding is about, and all of whose tests ran and passed. */
-export function passingIssues(
-  issues: readonly OurIssue[],
-  placements: readonly Placement[],
-  { branch, commit, passesNow }: { branch: string; commit: string; passesNow: (testId: string) => boolean },
-): OurIssue[] {
-  return issues.filter((issue) => {
-    const { tests = [], culprit } = issue.marker;
-    const stillFails = placements.some(
-      (placement) =>
-        placement.issue?.number === issue.number || (culprit !== undefined && isAbout(issue.marker, placement.topic)),
-    );
-    // What a commit broke takes a commit to fix, so a pass where it failed before is luck.
-    const isLuck = culprit !== undefined && sightingOn(branch, issue.marker)?.bad === commit;
-    return awaitsPass(issue, branch) && !stillFails && !isLuck && tests.length > 0 && tests.every(passesNow);
-  });
+/** What a red night has found. */
+export interface RedNight {
+  topics: readonly Topic[];
+  findings: readonly Finding[];
+  filed: readonly { topic: Topic; issue: OurIssue }[];
+  passesNow: (testId: string) => boolean;
 }
 
-export function otherFailingBranches(marker: Marker, { branch, now }: Pick<Pass, 'branch' | 'now'>): string[] {
-  const isFailing = ({ fixedAt, lastSeen }: Sighting) => !fixedAt && now - Date.parse(lastSeen) < BRANCH_RESTS_AFTER_MS;
-  return sightingsOf(marker).flatMap((sighting) =>
-    sighting.name !== branch && isFailing(sighting) ? sighting.name : [],
-  );
+/** Gives nothing where the leg has had the issue's failure, and may have it still. */
+export function remarkOn({ marker }: OurIssue, night: RedNight, { job, commit }: Visit): Remark | undefined {
+  const { topics, findings, filed, passesNow } = night;
+  if (marker.culprit !== undefined && topics.some((topic) => isAbout(marker, topic))) return undefined;
+  const own = ownPlace(job, marker);
+  const { tests = [] } = own?.state === 'fails' ? own : marker;
+  const allPass = tests.length > 0 && tests.every(passesNow);
+  if (own?.state !== 'fails') {
+    const alike = findings.filter(({ testIds }) => sharesTests(marker, testIds));
+    if (allPass) return { state: 'passes' };
+    if (alike.some(({ status }) => status === 'incomplete' || status === 'aborted')) return { state: 'unchecked' };
+    return { state: alike.every((one) => one.commit !== null || one.status === 'good-fails') ? 'other' : 'unknown' };
+  }
+
+  // What a commit broke takes a commit to fix, so a pass where it failed before is luck.
+  if (allPass) return marker.culprit !== undefined && own.bad === commit ? undefined : { state: 'passes' };
+  if (kindOf(marker) !== 'shared') return undefined;
+  const answers = filed.filter(({ topic }) => topic.kind !== 'shared' && sharesTests(own, topic.testIds));
+  const answered = new Set(answers.flatMap(({ topic }) => topic.testIds));
+  const isSettled =
+    tests.length > 0 ? tests.every((id) => answered.has(id) || passesNow(id)) : own.status === 'incomplete';
+  return answers.length > 0 && isSettled
+    ? { state: 'other', answers: answers.map(({ issue }) => issue.number) }
+    : undefined;
 }
 
-/** For an issue that `awaitsPass`. */
-export function settle(issue: OurIssue, pass: Pass): Settlement {
-  const before = sightingOn(pass.branch, issue.marker)!;
-  const passes = (before.passes ?? 0) + 1;
-  const green = before.fixedAt ?? (passes >= (issue.marker.passesNeeded ?? 1) ? pass.commit : undefined);
-  const marker = before.fixedAt
-    ? issue.marker
-    : { ...issue.marker, branches: withSighting(issue.marker, { ...before, passes, fixedAt: green }) };
-  const failingOn = otherFailingBranches(marker, pass).filter((name) => !pass.goneBranches.has(name));
+export function settle(issue: OurIssue, remark: Remark, visit: Visit, goneBranches: ReadonlySet<string>): Settlement {
+  const { job } = visit;
+  const before = placesOf(issue.marker, job);
+  const listsLegs = listsLegsOf(job, issue.marker);
+  // Its silence counts against a place only once the issue has heard from a later run.
+  const isWitness = before.some((place) => isFailing(place) && isOverdue(place, visit));
+  let places = withoutSilentPlaces(before, visit).filter(({ branch }) => !goneBranches.has(branch));
+  const own = places.filter((place) => isHere(job, place));
+  const legs = listsLegs ? (job.legs ?? 1) : undefined;
+  if (own.some(({ test }) => test !== undefined))
+    places = places.map((place) => (own.includes(place) ? { ...afterRemark(place, remark, visit), legs } : place));
+  else if (listsLegs || isWitness || own.length > 0) places = withOwnWord(places, visit, { state: remark.state, legs });
+  if (listsLegs) places = withPassingLegs(places, visit);
+
+  const isOnBranch = ({ branch }: Place) => branch === job.branch;
+  const failing = places.filter(isFailing);
+  const fixed = places.filter((place) => isOnBranch(place) && place.state === 'passes' && place.fixedAt);
+  const last = fixed.find((place) => isHere(job, place)) ?? fixed.find((place) => isOfJob(job, place)) ?? fixed[0];
+  const waiting = failing.find((place) => isHere(job, place) && place.passes);
+  const gist = (all: readonly Place[]) =>
+    JSON.stringify(all.map(({ state, passes, fixedAt }) => [state, passes, fixedAt]));
+  // To the other legs this one looks red, so only its word in this very run keeps it from being taken for unchecked.
+  const looksRed = listsLegs && visit.lineup?.own?.steps !== undefined && own.some(({ run }) => run !== job.run);
   return {
-    issue,
-    marker,
-    fix: green === undefined ? undefined : { lastBad: before.bad, green },
-    failingOn,
-    closes: green !== undefined && failingOn.length === 0 && isOursToClose(issue),
+    places,
+    isNews: gist(places) !== gist(before) || isWitness || looksRed,
+    branch: failing.some(isOnBranch) ? 'fails' : before.filter(isFailing).some(isOnBranch) ? 'cleared' : 'clear',
+    fix: last && { lastBad: last.bad, green: last.fixedAt!, passes: last.passesNeeded ?? 1 },
+    streak: waiting && { passes: waiting.passes!, needed: waiting.passesNeeded ?? 1 },
+    failing,
+    closes: failing.length === 0 && isOursToClose(issue),
   };
 }
 
-/** The issues without a culprit whose failures all have their answer in other issues now, and those issues. */
-export function answeredElsewhere(
-  issues: readonly OurIssue[],
-  filed: readonly { topic: Topic; issue: OurIssue }[],
-  { branch, passesNow }: { branch: string; passesNow: (testId: string) => boolean },
-): { issue: OurIssue; answers: number[] }[] {
-  return issues.flatMap((issue) => {
-    const { marker, number } = issue;
-    const isFree = !filed.some((placement) => placement.issue.number === number);
-    if (!isFree || !isOursToClose(issue) || kindOf(marker) !== 'shared' || !sightingOn(branch, marker)) return [];
-    const answers = filed.filter(({ topic }) => topic.kind !== 'shared' && sharesTests(marker, topic.testIds));
-    const answered = new Set(answers.flatMap(({ topic }) => topic.testIds));
-    const isSettled = marker.tests?.length
-      ? marker.tests.every((id) => answered.has(id) || passesNow(id))
-      : marker.status === 'incomplete';
-    return answers.length > 0 && isSettled ? { issue, answers: answers.map((answer) => answer.issue.number) } : [];
-  });
+function afterRemark(place: Place, { state }: Remark, visit: Visit): Place {
+  const stamped = { ...place, ...stampOf(visit) };
+  if (state !== 'passes' || place.state !== 'fails')
+    return { ...stamped, state, hunt: state === 'unchecked' ? place.hunt : undefined };
+  // Two steps of one job may both report its pass.
+  const isCounted = place.passes !== undefined && place.run !== undefined && place.run === visit.job.run;
+  const passes = (place.passes ?? 0) + Number(!isCounted);
+  if (passes < (place.passesNeeded ?? 1)) return { ...stamped, passes };
+  return { ...stamped, state, passes, fixedAt: visit.commit, hunt: undefined };
 }

@@ -1,7 +1,8 @@
 import type { GitHub } from '../api/client.ts';
 import { isBehind } from '../api/refs.ts';
-import type { Situation } from './placement.ts';
-import { isAbout, sharesTests, type Topic } from './topics.ts';
+import { hasFailedHere, type Job } from '../places/job.ts';
+import { belongsIn, type Situation } from './placement.ts';
+import { sharesTests, type Topic } from './topics.ts';
 import type { OurIssue, Tracker } from './tracker.ts';
 
 // We note the time before GitHub does, and the clocks differ.
@@ -12,17 +13,18 @@ export async function learnOfClosedIssues(
   { github, tracker }: { github: GitHub; tracker: Tracker },
   issues: readonly OurIssue[],
   topics: readonly Topic[],
+  job: Job,
 ): Promise<Pick<Situation, 'closedByUs' | 'fixedLater'>> {
   const [closedByUs, fixedLater] = [new Set<number>(), new Set<number>()];
   for (const topic of topics.filter(({ isWorthAnIssue }) => isWorthAnIssue)) {
     const isCandidate = ({ isOpen, marker }: OurIssue) =>
-      !isOpen && isAbout(marker, topic) && (topic.kind !== 'shared' || sharesTests(marker, topic.testIds));
-    // Of a job's long history, only the newest on each branch and of each version can be chosen.
+      !isOpen && belongsIn(marker, topic, job) && (topic.kind !== 'shared' || sharesTests(marker, topic.testIds));
+    // Of a long history, only the newest of each version can be chosen: this leg's, or else another's.
     const newest = new Map(
       issues
         .filter(isCandidate)
         .toReversed()
-        .map((issue) => [`${issue.marker.branch} ${issue.marker.dependency?.version}`, issue]),
+        .map((issue) => [`${hasFailedHere(job, issue.marker)} ${issue.marker.dependency?.version}`, issue]),
     );
     for (const issue of newest.values()) {
       const { mendedAt: fixedAt } = issue.marker;

@@ -54,14 +54,13 @@ export function topicsOf(findings: readonly Finding[]): Topic[] {
 export const kindOf = ({ culprit, dependency }: Marker): Topic['kind'] =>
   culprit ? 'culprit' : dependency ? 'release' : 'shared';
 
-/** A commit and a package are the same on every branch. A failure with neither is not, which the caller minds. */
 export function isAbout(marker: Marker, { kind, lead }: Topic): boolean {
   if (kindOf(marker) !== kind) return false;
   return kind === 'culprit' ? marker.culprit === lead.commit : marker.dependency?.name === lead.dependency?.name;
 }
 
 /** Without ids, the failure is that of the whole command, which takes in every test. */
-export function sharesTests({ tests = [] }: Marker, testIds: readonly string[]): boolean {
+export function sharesTests({ tests = [] }: Pick<Marker, 'tests'>, testIds: readonly string[]): boolean {
   if (tests.length === 0 || testIds.length === 0) return true;
   const known = new Set(tests);
   return testIds.some((id) => known.has(id));

@@ -1,7 +1,8 @@
 import type { CommitInfo, Identity } from '../../git/commits.ts';
 import type { Person } from '../../report/context.ts';
 import type { GitHub } from '../api/client.ts';
-import { explainFault, isRateLimit, isUncertain, statusOf } from '../api/faults.ts';
+import { explainFault, isOutage, statusOf } from '../api/faults.ts';
+import { isMachine } from './machines.ts';
 
 export interface Contact extends Person {
   email?: string;
@@ -31,11 +32,7 @@ const contact = (role: Person['role'], { name, email }: Partial<Identity>, accou
   name: name || (account?.login ?? ''),
   email,
   login: account?.login,
-  isBot:
-    account?.type === 'Bot' ||
-    /\[bot\](@|$)/.test(account?.login ?? '') ||
-    /\[bot\]@/.test(email ?? '') ||
-    /\[bot\]$/.test(name ?? ''),
+  isBot: account?.type === 'Bot' || isMachine({ name, email, login: account?.login }),
 });
 
 /** Who answers for a commit. Logins come from the API alone, and a failed request only leaves something out. */
@@ -50,7 +47,7 @@ export async function findAuthors(
     try {
       return (await request).data;
     } catch (error) {
-      if (what !== PULL_REQUEST && (isUncertain(error) || isRateLimit(error))) isComplete = false;
+      if (what !== PULL_REQUEST && isOutage(error)) isComplete = false;
       if (permission !== '' || statusOf(error) !== 404)
         warn(`Going on without ${what}: ${explainFault(error, permission || 'contents: read')}`);
       return undefined;

@@ -1,14 +1,16 @@
 import type { Report } from '../../formats/report.ts';
+import { shortId } from '../../git/history.ts';
 import { sendMail } from '../../mail/send.ts';
 import type { PageContext } from '../../report/context.ts';
 import { composePage } from '../../report/page.ts';
-import { renderAnnouncement } from '../../report/writers/markdown.ts';
+import { whereItFails } from '../../report/places/places.ts';
+import { renderAnnouncement, writeMarkdown } from '../../report/writers/markdown.ts';
 import { comment, notesIn } from '../api/conversation.ts';
 import { isLocked } from '../api/faults.ts';
 import type { OurIssue } from '../issues/tracker.ts';
 import type { Journal } from '../journal.ts';
 import type { Step } from '../step.ts';
-import type { Audience } from './audience.ts';
+import { isAnybody, type Audience } from './audience.ts';
 import type { Authorship } from './authors.ts';
 
 /** The news of one culprit, and who is to hear it. */
@@ -25,19 +27,39 @@ export interface News {
 /** Each tells whether it is done with. None does a thing twice, so that a later night can call it again. */
 const CHANNELS = { mention, assign, pr: commentOnPull };
 
-/** Gives the channels that a later night must make up for. Mail is not among them: nothing shows whether it went. */
+const hasMail = ({ audience: { mailTo, mailCc } }: News) => mailTo.length + mailCc.length > 0;
+
+/** The channels that are to reach somebody, or may be once GitHub says who the author is. */
+export const channelsOf = ({ audience, authorship }: News): string[] =>
+  isAnybody(audience) || !authorship.isComplete ? [...Object.keys(CHANNELS), 'email'] : [];
+
+/** Nothing shows whether a mail went, so it goes only once `record` has stored that it is no longer owed. */
 export async function notify(
   news: News,
   issue: OurIssue,
-  { owed, isFirst }: { owed?: string[]; isFirst: boolean },
-): Promise<string[]> {
+  owed: readonly string[],
+  record: (stillOwed: string[]) => Promise<unknown>,
+): Promise<void> {
+  const { isComplete } = news.authorship;
   const stillOwed: string[] = [];
   for (const [channel, reach] of Object.entries(CHANNELS)) {
-    if (owed && !owed.includes(channel)) continue;
-    if (!(await reach(news, issue)) || !news.authorship.isComplete) stillOwed.push(channel);
+    if (owed.includes(channel) && (!(await reach(news, issue)) || !isComplete)) stillOwed.push(channel);
   }
-  if (isFirst) await mail(news);
-  return stillOwed;
+  const awaitsAuthor = !isComplete && news.audience.mailTo.length === 0;
+  if (owed.includes('email') && awaitsAuthor) stillOwed.push('email');
+  const mails = owed.includes('email') && !awaitsAuthor;
+  await record(stillOwed).catch((error: unknown) => {
+    if (mails) holdBackMail(news);
+    throw error;
+  });
+  if (mails) await mail(news);
+}
+
+export function holdBackMail(news: News): void {
+  if (!hasMail(news)) return;
+  const message = `The mail about ${shortId(news.report.commit!)} was held back, as no issue could record it. The next run that finds this commit sends it.`;
+  news.journal.done.push(message);
+  news.step.observer.warn(message);
 }
 
 /** In a new comment, since a mention that an edit adds may notify nobody. */
@@ -50,13 +72,16 @@ async function mention({ step, journal, report, context, audience }: News, issue
     const logins = audience.mention.filter((login) => !told.includes(noted(login)));
     if (logins.length === 0) return true;
     const people = context.people?.map((person) => ({ ...person, mention: logins.includes(person.login ?? '') }));
-    const text = renderAnnouncement(report, { ...context, people, issueUrl: undefined });
+    const text = announcement(report, { ...context, people, issueUrl: undefined });
     await comment(step.github, issue.number, text, prefix + logins.map(noted).join());
     journal.done.push(`Mentioned in #${issue.number}: ${logins.join(', ')}.`);
     return true;
   };
   return (await journal.attempt(`The author could not be mentioned in #${issue.number}`, post())) ?? false;
 }
+
+const announcement = (report: Report, context: PageContext) =>
+  [renderAnnouncement(report, context), writeMarkdown(whereItFails(context.places ?? []))].filter(Boolean).join('\n');
 
 // Two hyphens, which old logins may hold, do not belong in an HTML comment.
 const noted = (login: string) => login.replaceAll('-', '.');
@@ -77,7 +102,7 @@ async function commentOnPull({ step, journal, report, context, audience }: News,
   const post = async () => {
     const note = `culprit ${report.commit}`;
     if ((await notesIn(step.github, pullRequest, issue.author)).includes(note)) return true;
-    await comment(step.github, pullRequest, renderAnnouncement(report, context), note).catch((error: unknown) => {
+    await comment(step.github, pullRequest, announcement(report, context), note).catch((error: unknown) => {
       isPullLocked = isLocked(error);
       throw error;
     });

@@ -2,14 +2,15 @@ import { messageOf, UserError } from '../../errors.ts';
 import { GitFailure } from '../../git/git.ts';
 import type { Origin } from '../../git/origin.ts';
 import type { GitHub } from '../api/client.ts';
+import { isUncertain } from '../api/faults.ts';
 import { explainRefusedPull, findPull, openDraft, type Pull } from './pulls.ts';
 
 export const WORKFLOW_FILES =
   'this token may not push a change to .github/workflows, or a branch that lacks a newer one. Revert it by hand, or give as token one that may write workflows.';
 
 /**
- * Pushes the commit to a new branch and opens its pull request, or throws and leaves no branch. Gives nothing if another
- * job made that branch first.
+ * Pushes the commit to a new branch and opens its pull request, or throws. A refusal leaves no branch. Gives nothing
+ * if another job made that branch first.
  */
 export async function publishRevert(
   github: GitHub,
@@ -30,8 +31,14 @@ export async function publishRevert(
   try {
     return { pull: await openDraft(github, draft), head: commit };
   } catch (error) {
-    const pull = await findPull(github, branch).catch(() => undefined);
-    if (pull) return { pull };
+    const pull = await findPull(github, branch).catch(() => 'unknown' as const);
+    // Deleting the branch would close a pull request whose reply was lost, and a culprit gets no second one.
+    if (pull === 'unknown' && isUncertain(error)) {
+      throw new UserError(
+        `${explainRefusedPull(error)} The pull request may exist all the same, so the branch ${branch} is kept. If it does not, delete that branch.`,
+      );
+    }
+    if (pull && pull !== 'unknown') return { pull, head: commit };
     const leftOver = await origin.remove(branch, commit).then(
       () => '',
       () => ` The branch ${branch} could not be removed again: delete it.`,

@@ -1,5 +1,5 @@
 import { messageOf, UserError } from '../../errors.ts';
-import type { RevertRecord } from '../../formats/issue-body.ts';
+import { unpackState, type RevertRecord } from '../../formats/issue-body.ts';
 import { focusOn, type Finding } from '../../formats/report.ts';
 import { GitFailure, type GitSettings } from '../../git/git.ts';
 import { shortId } from '../../git/history.ts';
@@ -23,16 +23,21 @@ type Proposal = { pull: Pull; head?: string } | { heldBack: string };
 
 /** Opens the revert of a topic's culprit where that is asked for and safe, and withdraws that of a former culprit. */
 export async function tendRevert(round: Round, { topic, filed, context }: Outcome): Promise<void> {
-  const { step, journal, job, hunted } = round;
+  const { step, journal, hunted } = round;
+  const { tracker, runner } = step;
+  const { job } = round.visit;
   if (!filed?.amend) return;
   const { issue, amend } = filed;
   const culprit = topic.lead.commit;
   const record = (revert: RevertRecord) =>
-    journal.attempt(`Issue #${issue.number} could not be updated`, amend({ revert }));
+    journal.attempt(
+      `Issue #${issue.number} could not be updated`,
+      tracker.inTurn(() => amend({ revert })),
+    );
 
   const known = issue.marker.revert;
   if (known?.culprit === culprit) {
-    if (!known.isOver) context.revertUrl = `${step.runner.repositoryUrl}/pull/${known.pull}`;
+    if (!known.isOver) context.revertUrl = `${runner.repositoryUrl}/pull/${known.pull}`;
     return;
   }
   const withdrawn = await journal.attempt(
@@ -41,6 +46,9 @@ export async function tendRevert(round: Round, { topic, filed, context }: Outcom
   );
   if (withdrawn) await record(withdrawn);
   if (!step.options['revert-pr'] || culprit === null || !issue.isOpen) return;
+  // Under `fail-fast` the first leg to end would cancel the one that is testing the revert, so there each leg tries.
+  const isLeftToAnother = !filed.writesPage && issue.marker.reverts && issue.marker.branch === job.branch;
+  if (isLeftToAnother && !runner.matrix?.failFast) return;
 
   const what = `No revert of ${shortId(culprit)} was opened`;
   const proposing = propose(round, topic.lead, issue).catch((error: unknown) => {
@@ -60,19 +68,21 @@ export async function tendRevert(round: Round, { topic, filed, context }: Outcom
       ? `Opened the revert of ${shortId(culprit)} as draft pull request #${pull.number}.`
       : `The revert of ${shortId(culprit)} has had its pull request: #${pull.number}.`,
   );
-  const sibling = step.tracker.known.find(({ marker }) => marker.revert?.pull === pull.number)?.marker.revert;
+  const sibling = tracker.known.find(({ marker }) => marker.revert?.pull === pull.number)?.marker.revert;
   await record({ culprit, pull: pull.number, base: job.branch, head, ...sibling, isOver: !pull.isOpen || undefined });
 }
 
 /** What the hunt itself says against a revert. */
-export function objectionTo({ culprit, sides }: Finding, { marker }: OurIssue): string | undefined {
+export function objectionTo({ culprit, sides }: Finding, { marker, state }: OurIssue): string | undefined {
   const comesAndGoes = (sides?.after.passes ?? 0) + (sides?.before.failures ?? 0) > 0 || marker.passesNeeded;
   if (comesAndGoes) return 'the test is flaky';
-  if (culprit?.revert === 'conflicts') return 'it conflicts with later commits';
-  return culprit?.revert === 'passes' ? undefined : 'the test was not seen to pass with the commit reverted';
+  // A leg that only confirmed the culprit may have left the revert to the one that found it.
+  const revert = culprit?.revert ?? unpackState(state)?.revert;
+  if (revert === 'conflicts') return 'it conflicts with later commits';
+  return revert === 'passes' ? undefined : 'the test was not seen to pass with the commit reverted';
 }
 
-async function propose({ step, hunted, job }: Round, finding: Finding, issue: OurIssue): Promise<Proposal> {
+async function propose({ step, hunted, visit: { job } }: Round, finding: Finding, issue: OurIssue): Promise<Proposal> {
   const { github, options } = step;
   const culprit = hunted.report.commits[finding.commit!]!;
   const objection = (await isFork(step)) ? 'this repository is a fork' : objectionTo(finding, issue);

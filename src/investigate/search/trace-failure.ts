@@ -8,6 +8,7 @@ import { isNeed, type Need } from '../need.ts';
 import { doubtingLaterBumps } from '../prove/later-bumps.ts';
 import { openScope, runsIn } from '../scope.ts';
 import { about } from '../suspect.ts';
+import { confirmKnownCulprit } from './confirm-known.ts';
 import { reproduce, walkBack } from './find-good.ts';
 import { checkCommand } from './mistyped.ts';
 import { recheckCulprit } from './recheck.ts';
@@ -25,6 +26,8 @@ export async function traceFailure(
   if (mistyped) return mistyped;
   const resumed = await recheckCulprit(given, former);
   if (isNeed(resumed)) return resumed;
+  const confirmed = resumed.known ? undefined : await confirmKnownCulprit(given);
+  if (confirmed) return confirmed;
   const footing = { ...resumed, careful };
   const { inquiry, start } = footing;
   const { hunt } = inquiry;

@@ -29,7 +29,7 @@ export function writeMarkdown(blocks: readonly (BlockContent | RootContent)[]): 
   );
 }
 
-function writeSection({ lead, folds }: Section): string {
+export function writeSection({ lead, folds }: Section): string {
   const html = (value: string): RootContent => ({ type: 'html', value });
   return writeMarkdown([
     ...lead,

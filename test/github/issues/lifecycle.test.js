@@ -1,6 +1,7 @@
 // @module-tag slow
 import { describe, expect, it } from 'vitest';
 import { parseBody, writeBody } from '../../../src/formats/issue-body.ts';
+import { REAL_CLOCK } from '../../../src/github/api/lock.ts';
 import { TOKENS } from '../../support/github.js';
 import { until } from '../../support/process.js';
 import { Shop, testsNamed } from '../../support/shop.js';
@@ -139,28 +140,41 @@ describe('several jobs at once', () => {
   const LEGS = ['linux', 'mac'];
   const TWINS = ['linux', 'linux'];
 
-  it.each([
-    ['matrix legs each get an issue', LEGS, false, ['open', 'open']],
+  it.concurrent.each([
+    ['of two names leave one issue open', LEGS, false, ['open', 'closed']],
     ['of one name leave one issue open', TWINS, false, ['open', 'closed']],
-    ['matrix legs each finish their own hunt', LEGS, true, ['open', 'open']],
+    ['of two names each finish their own hunt', LEGS, true, ['open', 'open']],
     ['of one name finish the same hunt', TWINS, true, ['open']],
-  ])('%s, and the author hears once', async (_, names, wasUnfinished, states) => {
+  ])('that cannot take turns, %s, and the author hears once', async (_, names, wasUnfinished, states) => {
     const shop = await (await Shop.open()).withMail();
     if (wasUnfinished) for (const name of names) await shop.red({ 'max-runs': 1 }, { name });
+    Object.assign(shop.github, { hasLabels: false, listLag: Infinity });
     collide(shop.github, wasUnfinished ? 'issues/update' : 'issues/create');
-    const nights = await Promise.all(names.map((name) => shop.red({}, { name, claimWaitMs: 2000 })));
+    const nights = await Promise.all(names.map((name) => shop.red({}, { name, clock: REAL_CLOCK })));
     expect([nights.flatMap(({ failures }) => failures), shop.states]).toEqual([[], states]);
     expect([shop.pinged, shop.mailed]).toEqual([['author-login'], ['author@example.com']]);
 
+    shop.github.listLag = 0;
     for (const name of names) await shop.red({}, { name });
     expect([shop.pinged.length, shop.mailed.length, shop.states]).toEqual([1, 1, states]);
   });
 
-  it('a leg that comes later says where the author was told', async () => {
+  it.each([
+    [LEGS, ['open', 'closed']],
+    [TWINS, ['open']],
+  ])('that finish their hunts as %j leave one issue open', async (names, states) => {
+    const shop = await (await Shop.open()).withMail();
+    for (const name of names) await shop.red({ 'max-runs': 1 }, { name });
+    shop.github.listLag = Infinity;
+    await Promise.all(names.map((name) => shop.red({}, { name })));
+    expect([shop.states.toSorted().toReversed(), shop.pinged.length, shop.mailed.length]).toEqual([states, 1, 1]);
+  });
+
+  it('a job that comes later joins the issue in which the author was told', async () => {
     const shop = await Shop.open();
     for (const name of LEGS) await shop.red({}, { name });
-    expect(shop.github.pings).toEqual([{ login: 'author-login', issue: 1 }]);
-    expect(shop.github.issues[1].body).toContain('[#1]');
+    expect([shop.states, shop.github.pings]).toEqual([['open'], [{ login: 'author-login', issue: 1 }]]);
+    expect(shop.github.issues[0].body).toContain('- `linux` on `main` fails.\n- `mac` on `main` fails.');
   });
 });
 
@@ -242,7 +256,7 @@ describe('a culprit on two branches', () => {
     ['release/1', 'main'],
   ])('has one issue, which stays open after %s is green until %s is too', async (first, second) => {
     const shop = await redOnBoth();
-    expect(parseBody(shop.github.issues[0].body).page).toMatch(/Also seen on `release\/1`[^]* on `main`/);
+    expect(parseBody(shop.github.issues[0].body).page).toMatch(/on `release\/1` fails\.\n.* on `main` fails/);
     for (let night = 0; night < 2; night++) await shop.pass({}, { branch: first });
     expect([shop.states, shop.remarksOn(1)]).toEqual([['open'], [expect.stringContaining(`fails on \`${second}\``)]]);
     await shop.pass({}, { branch: second });
@@ -253,7 +267,7 @@ describe('a culprit on two branches', () => {
     ['has been deleted', (shop) => shop.branches.pop()],
     [
       'has not run for weeks',
-      (shop) => editMarker(shop.github.issues[0], ({ branches }) => (branches[0].lastSeen = '2020-01-01T00:00:00Z')),
+      (shop) => editMarker(shop.github.issues[0], ({ places }) => (places[0].lastSeen = '2020-01-01T00:00:00Z')),
     ],
   ])('is not kept open by one that %s', async (_, change) => {
     const shop = await redOnBoth();
@@ -271,7 +285,7 @@ describe('a culprit on two branches', () => {
   it("an older marker that has the event's branch belongs to the branch that was checked out", async () => {
     const shop = await Shop.open();
     await shop.red();
-    editMarker(shop.github.issues[0], (marker) => delete marker.branches);
+    editMarker(shop.github.issues[0], (marker) => delete marker.places);
     expect((await shop.pass({}, { branch: 'next', eventBranch: 'main' })).closed).toEqual([1]);
   });
 });

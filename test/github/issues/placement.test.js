@@ -33,7 +33,7 @@ function decide(findings, given, { asked, closedByUs = [], fixedLater = [] } = {
   const issues = given.map((issue, index) => ({ ...issue, number: index + 1 })).toReversed();
   const situation = {
     issues,
-    branch: 'main',
+    job: { branch: 'main' },
     now: NOW,
     closedByUs: new Set(closedByUs),
     fixedLater: new Set(fixedLater),

@@ -59,6 +59,33 @@ describe('who is notified', () => {
     expect(result.issue.body).toMatch(/merged by \[`?maintainer/);
   });
 
+  it.each([
+    ['an account of type User', { name: 'Claude', email: 'noreply@anthropic.com' }, 'claude'],
+    ['a noreply address', { name: 'Copilot', email: '198982749+Copilot@users.noreply.github.com' }, 'Copilot'],
+    ['no account', { name: 'Cursor Agent', email: 'cursoragent@cursor.com' }, undefined],
+  ])("for a coding agent's commit, with %s, it is whoever merged it", async (_, author, login) => {
+    const prepare = (github, culprit) => {
+      github.accounts[author.email] = login;
+      github.assignable = [login, 'maintainer'];
+      github.publicEmails.maintainer = 'maintainer@example.com';
+      github.pulls.push({ number: 5, commits: [culprit], mergedBy: 'maintainer' });
+    };
+    expect(await notify({ author }, prepare, { notify: 'mention, assign, email' })).toMatchObject({
+      pinged: ['maintainer'],
+      mailed: ['maintainer@example.com'],
+      issue: { assignees: [{ login: 'maintainer' }] },
+    });
+  });
+
+  it("not an agent that is a co-author, and still a person who has an agent's name", async () => {
+    const details = { author: { name: 'Claude', email: 'author@example.com' } };
+    const coAuthors = [{ name: 'Claude', email: '81847+claude@users.noreply.github.com' }];
+    expect(await notify({ ...details, coAuthors }, (github) => (github.accountIds[81847] = 'claude'))).toMatchObject({
+      pinged: ['author-login'],
+      mailed: ['author@example.com'],
+    });
+  });
+
   it.each([{ 'never-notify': '@Author-Login' }, { 'never-notify': 'x, AUTHOR@example.com' }, { notify: 'none' }])(
     'nobody with %j',
     async (inputs) => {

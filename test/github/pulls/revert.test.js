@@ -90,7 +90,7 @@ async function night(
     signal: new AbortController().signal,
     tryOnTip: async (wanted) => trials.push(wanted) && trial,
   };
-  await deliver(step, hunted, journal, { claimWaitMs: 0 });
+  await deliver(step, hunted, journal);
   expect(github.violations).toEqual([]);
   return { ...journal, trials };
 }
@@ -184,10 +184,23 @@ describe('a culprit has one revert, ever:', () => {
     expect([github.pulls.length, pull.state, branchesOf(github)]).toEqual([1, 'closed', ['main']]);
   });
 
+  it('although the reply is lost and the look-up fails too, so its branch is kept', async () => {
+    const github = await writable();
+    github.fail('pulls/create', { reset: true, afterEffect: true });
+    github.fail('pulls/list', { wait() {} });
+    github.fail('pulls/list', { status: 429, times: 99, headers: { 'retry-after': '3600' } });
+    const { failures } = await night(github);
+    expect([failures, branchesOf(github)]).toEqual([like(/may exist.*is kept/), [github.pulls[0].head, 'main']]);
+    github.recover();
+    expect([(await night(github)).trials, github.pulls.length]).toEqual([[], 1]);
+    expect(github.issues[0].body).toContain('/pull/1001');
+  });
+
   it('for matrix legs that run at once, and it is closed when the last of them passes', async () => {
     const github = await writable();
     const nights = await Promise.all(['linux', 'mac'].map((name) => night(github, { name })));
     expect([nights.flatMap(({ failures }) => failures), github.pulls.length]).toEqual([[], 1]);
+    expect([github.issues.length, nights.flatMap(({ trials }) => trials).length]).toEqual([1, 1]);
     for (const name of ['linux', 'mac']) await night(github, { name });
     github.origin.extend(1);
     await pass(github, 'linux');

@@ -1,0 +1,63 @@
+import { describe, expect, it } from 'vitest';
+import { simulate } from '../../../bench/simulated/hunt.ts';
+import { line } from '../../../bench/simulated/repository.ts';
+import { suite, SUITE_LEVELS } from '../../../bench/simulated/suite.ts';
+import { packState } from '../../../src/formats/issue-body.ts';
+import { knownCulprits } from '../../../src/github/issues/known-culprits.ts';
+import { sound } from '../../support/nights.js';
+
+const FILE = 'tests/fee.test';
+const ON = { [FILE]: 'fee is flat\n' };
+const BUG = { 'src/fee': '6' };
+const feeTest = (isBroken) => ({
+  title: 'fee is flat',
+  file: FILE,
+  check: (at) => (at.read(FILE).includes('fee is flat') ? !isBroken(at) : 'absent'),
+});
+const hasBug = ({ has, read }) => has('src/fee') || read(FILE).includes('wrong');
+
+/** What the issue of another job's hunt tells this one. */
+function toldBy({ report, savedFor }) {
+  const { commit: culprit, testIds: tests, testAddedBy, range } = report;
+  const marker = { culprit, tests, bad: range.bad, addedTest: testAddedBy === culprit, places: [] };
+  return knownCulprits({ id: 'other' }, [{ isOpen: true, marker, state: packState(savedFor(report.findings)) }]);
+}
+
+describe.each([
+  ['as a whole', undefined],
+  ['narrowed', SUITE_LEVELS],
+])("another job's culprit, with the suite run %s,", (_, levels) => {
+  const scripts = (isBroken = hasBug) => ({ run: suite([feeTest(isBroken), sound('tax')]), levels });
+  async function second(history, { isBroken, ...more } = {}) {
+    const repository = line(64, history);
+    const first = await simulate(repository, scripts());
+    return { first, ...(await simulate(repository, { ...scripts(isBroken), earlier: toldBy(first), ...more })) };
+  }
+
+  it.each([
+    ['broke the test', { 0: ON, 20: BUG }, '20'],
+    ['is the newest commit', { 0: ON, 64: BUG }, '64'],
+    ['is older than the test', { 20: BUG, 40: ON }, '20'],
+    ['added a test that never passed', { 30: { [FILE]: 'fee is flat\nwrong\n', 'src/feature': '' } }, '30'],
+  ])('is confirmed in at most four runs where it %s', async (_, history, culprit) => {
+    const { first, report, calls, ...result } = await second(history, { inputs: { pinpoint: true } });
+    expect([first.culprit, result.culprit, report.testAddedBy]).toEqual([culprit, culprit, first.report.testAddedBy]);
+    expect(calls.length).toBeLessThanOrEqual(4);
+    expect(report.confidence).toBeGreaterThan(0.5);
+  });
+
+  it('is confirmed where this job has never been green', async () => {
+    const { culprit, calls } = await second({ 0: ON, 20: BUG }, { good: null });
+    expect([culprit, calls.length <= 4]).toEqual(['20', true]);
+  });
+
+  it('is not named where the test fails here at every commit', async () => {
+    expect((await second({ 0: ON, 20: BUG }, { isBroken: () => true })).status).toBe('good-fails');
+  });
+
+  it('is not even tried where this job has been green since', async () => {
+    const history = { 0: ON, 20: BUG, 50: { late: '' } };
+    const { culprit, calls } = await second(history, { good: 30, isBroken: ({ has }) => has('late') });
+    expect([culprit, calls.includes('20')]).toEqual(['50', false]);
+  });
+});
