@@ -36,6 +36,8 @@ const markerSchema = z.looseObject({
   culprit: commitId.optional(),
   /** The culprit added a test that has never passed. */
   addedTest: z.boolean().optional(),
+  /** The commit whose tests brought the culprit's bug to light. */
+  exposedBy: commitId.optional(),
   /** The commit that the issue named before a re-bisect corrected it. */
   corrects: commitId.optional(),
   /** The release that broke the test. */

@@ -6,6 +6,7 @@ export interface KnownCulprit {
   culprit: string;
   /** It added the test, which has never passed. */
   addedTest: boolean;
+  exposedBy: string | undefined;
   /** Where its revert was tried, and what came of that. */
   bad: string;
   revert: string | undefined;

@@ -71,6 +71,7 @@ export function markerFor(material: Material, former: Marker | undefined): { mar
     name: report.name.slice(0, 200),
     status,
     culprit: commit ?? undefined,
+    exposedBy: commit === null ? undefined : topic.lead.exposedBy,
     addedTest: addedFailingTest(topic.lead) || undefined,
     dependency: dependency && { name: dependency.name, version: dependency.to },
     good: range.goods[0],

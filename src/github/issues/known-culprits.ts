@@ -28,6 +28,7 @@ export function knownCulprits(job: Job, issues: readonly OurIssue[]): EarlierHun
     const adjusted = (saved?.runs ?? []).filter(({ repair, carry }) => repair ?? (saved!.carried && carry));
     return asEarlierHunt({
       culprit: culprit!,
+      exposedBy: issue.marker.exposedBy,
       addedTest: issue.marker.addedTest === true,
       bad: saved?.bad ?? bad,
       revert: saved?.revert,

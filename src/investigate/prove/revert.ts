@@ -15,7 +15,7 @@ export interface RevertCheck {
 }
 
 /** A culprit that brought the test along takes it away when it is reverted, so the test is then put back. */
-function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string): Recipe {
+export function revertRecipe({ inquiry: { hunt }, carry }: Scope, culprit: string): Recipe {
   const recipe = { commit: hunt.bad, revert: culprit };
   return carry?.from === culprit ? { ...recipe, carry: carry.ways.findLast(({ patch }) => !patch) } : recipe;
 }

@@ -10,6 +10,7 @@ import { conclude, type Conclusion } from '../conclusion.ts';
 import { countAt, runsOf } from '../evidence.ts';
 import type { Inquiry, Scope, Start } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
+import { revertRecipe } from '../prove/revert.ts';
 import { countSides, observationsIn, openScope, recipeFor } from '../scope.ts';
 import { searchIn } from './prior.ts';
 
@@ -42,30 +43,37 @@ async function scopeAround(given: Inquiry, known: KnownCulprit): Promise<Scope |
   const { hunt } = given;
   const { culprit, goods, recipes } = known;
   const carried = known.addedTest ? [] : recipes.filter((recipe) => recipe.carry);
-  const carry = (carried.findLast(({ commit }) => commit === culprit) ?? carried.at(-1))?.carry;
-  const isOwnStartOfUse = hunt.start.goods.length > 0 && !(hunt.start.fromRecord && (carry || hunt.options.carry[0]));
+  const isOwnStartOfUse =
+    hunt.start.goods.length > 0 && !(hunt.start.fromRecord && carried.length + hunt.options.carry.length > 0);
   const start: Start = isOwnStartOfUse ? hunt.start : { goods, origin: 'earlier-hunt', fromRecord: true };
   if (start.goods.length === 0) return undefined;
 
   // The issue has the guilty lines already.
   const inquiry: Inquiry = { ...given, mayRun: (purpose) => purpose !== 'pinpoint' && given.mayRun(purpose) };
   const footing = { inquiry, start, restarts: [], known: { ...savedRange(known.bad, [...goods]), culprit } };
-  const scope = await openScope(footing, { carry });
+  const scope = await openScope(footing);
   const { graph, nameable } = scope;
   const isSuspect = (commit: string) => graph.numberOf(commit) !== undefined;
   if (!isSuspect(culprit) || nameable?.has(culprit) === false || hunt.skipped.has(culprit)) return undefined;
-  if (carry && !isSuspect(carry.from)) return undefined;
   if (hunt.options.history === 'first-parent' && !graph.firstParentLine(hunt.bad).includes(culprit)) return undefined;
 
+  // Of the ways in which the tests were carried, the one that worked furthest back serves both commits.
+  const lastAt = (commit: string | undefined) => carried.findLast((recipe) => recipe.commit === commit)?.carry;
+  const way = lastAt(graph.parentsOf(culprit)[0]) ?? lastAt(culprit);
+  if (way && !isSuspect(way.from)) return undefined;
   const repaired = recipes.filter(({ repair }) => repair !== undefined && isSuspect(repair));
   const commit = repaired[0]?.repair;
-  return commit ? { ...scope, repair: { commit, stretch: new Set(repaired.map((one) => one.commit)) } } : scope;
+  return {
+    ...scope,
+    carry: way && { from: way.from, ways: [way] },
+    repair: commit === undefined ? undefined : { commit, stretch: new Set(repaired.map((one) => one.commit)) },
+  };
 }
 
 type Expectation = [recipe: Recipe, verdict: Verdict];
 
 async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Need | undefined> {
-  const { inquiry, graph, carry } = scope;
+  const { inquiry, graph } = scope;
   const { culprit, addedTest } = known;
   const { bad } = inquiry.hunt;
   const [parent] = graph.parentsOf(culprit);
@@ -77,7 +85,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   // Before a test was added, there is nothing to pass.
   expected.push([recipeFor(scope, parent), addedTest ? 'skip' : 'good']);
 
-  const revert: Recipe = { commit: bad, revert: culprit, ...(carry?.from === culprit && { carry }) };
+  const revert = revertRecipe(scope, culprit);
   const conflicts = runsOf(inquiry, revert).some(
     ({ ending }) => ending.kind === 'not-run' && ending.cause === 'conflict',
   );
@@ -102,7 +110,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   const found = { status: 'found', culprit, confidence: belief.probability[graph.numberOf(culprit)!]! } as const;
   if (addedTest) return conclude(scope, { ...found, passingParents: [] }, { testAddedBy: culprit });
   const checks = { revert: conflicts ? 'conflicts' : triesRevert ? 'passes' : undefined } as const;
-  return conclude(scope, { ...found, passingParents: [parent] }, { checks });
+  return conclude(scope, { ...found, passingParents: [parent] }, { checks, exposedBy: scope.carry && known.exposedBy });
 }
 
 /** Gives nothing if a run has gone otherwise. */

@@ -18,8 +18,8 @@ const hasBug = ({ has, read }) => has('src/fee') || read(FILE).includes('wrong')
 
 /** What the issue of another job's hunt tells this one. */
 function toldBy({ report, savedFor }) {
-  const { commit: culprit, testIds: tests, testAddedBy, range } = report;
-  const marker = { culprit, tests, bad: range.bad, addedTest: testAddedBy === culprit, places: [] };
+  const { commit: culprit, testIds: tests, testAddedBy, exposedBy, range } = report;
+  const marker = { culprit, tests, exposedBy, bad: range.bad, addedTest: testAddedBy === culprit, places: [] };
   return knownCulprits({ id: 'other' }, [{ isOpen: true, marker, state: packState(savedFor(report.findings)) }]);
 }
 
@@ -38,12 +38,22 @@ describe.each([
     ['broke the test', { 0: ON, 20: BUG }, '20'],
     ['is the newest commit', { 0: ON, 64: BUG }, '64'],
     ['is older than the test', { 20: BUG, 40: ON }, '20'],
+    ['brought the bug and its test at once', { 20: { ...BUG, ...ON } }, '20'],
     ['added a test that never passed', { 30: { [FILE]: 'fee is flat\nwrong\n', 'src/feature': '' } }, '30'],
   ])('is confirmed in at most four runs where it %s', async (_, history, culprit) => {
     const { first, report, calls, ...result } = await second(history, { inputs: { pinpoint: true } });
     expect([first.culprit, result.culprit, report.testAddedBy]).toEqual([culprit, culprit, first.report.testAddedBy]);
+    expect(report.exposedBy).toBe(first.report.exposedBy);
     expect(calls.length).toBeLessThanOrEqual(4);
     expect(report.confidence).toBeGreaterThan(0.5);
+  });
+
+  it('is confirmed where it is older than the last green run, which did not have the test', async () => {
+    const repository = line(64, { 20: BUG, 60: ON });
+    const night = { ...scripts(), good: 50, nights: [true] };
+    const first = await simulate(repository, night);
+    const { culprit, calls, report } = await simulate(repository, { ...night, earlier: toldBy(first) });
+    expect([culprit, report.exposedBy, calls.length <= 4]).toEqual(['20', repository.ids[60], true]);
   });
 
   it('is confirmed where this job has never been green', async () => {
