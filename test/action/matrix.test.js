@@ -183,6 +183,8 @@ it('under workflow_run, a run-name that changes every night is still one job', a
     const payload = { repository: { id: 1, fork: false }, workflow: { name: 'Tests' }, workflow_run };
     return runQuickly(github, inputs, { event: 'workflow_run', job: 'hunt', payload });
   };
+  // Earlier releases filed each night's issue under its run-name.
+  await night('Tests on Sunday', 'failure', { run: 'false', name: 'Tests on Sunday' });
   for (const name of ['Tests on Monday', 'Tests on Tuesday']) await night(name, 'failure', { run: 'false' });
   await night('Tests on Wednesday', 'success', RESOLVE);
   expect(github.issues).toMatchObject([{ state: 'closed', title: expect.stringMatching(/^Tests fails/) }]);

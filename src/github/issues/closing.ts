@@ -8,11 +8,12 @@ import {
   type Recovery,
 } from '../../report/comments.ts';
 import { comment } from '../api/conversation.ts';
-import { isBehind, isBranchGone } from '../api/refs.ts';
+import { isBehind } from '../api/refs.ts';
 import type { Journal } from '../journal.ts';
-import { listsLegsOf, ownPlace, placesOf } from '../places/job.ts';
+import { ownPlace, placesOf } from '../places/job.ts';
 import type { Visit } from '../places/record.ts';
 import { withPlaces } from '../places/section.ts';
+import { learnOfSilentPlaces, type SilentPlaces } from '../places/silent.ts';
 import { closeRevert } from '../pulls/pulls.ts';
 import type { Step } from '../step.ts';
 import { isOursToClose, settle, type Remark, type Settlement } from './settlement.ts';
@@ -24,7 +25,7 @@ export type FindFixes = (issue: OurIssue, range: { lastBad: string; green: strin
 export interface Change {
   issue: OurIssue;
   remark: Remark;
-  goneBranches: ReadonlySet<string>;
+  silent: SilentPlaces;
 }
 
 export interface Settled extends Change, Settlement {}
@@ -39,14 +40,10 @@ export async function changeBy({ github }: Step, visit: Visit, issue: OurIssue, 
   const { marker } = issue;
   const own = ownPlace(job, marker);
   if (own && isFailing(own) && (await isBehind(github, commit, own.bad))) return undefined;
-  const goneBranches = new Set<string>();
-  const elsewhere = placesOf(marker, job).filter((place) => isFailing(place) && place.branch !== job.branch);
-  if (own || listsLegsOf(job, marker))
-    for (const other of new Set(elsewhere.map(({ branch }) => branch)))
-      if (await isBranchGone(github, other)) goneBranches.add(other);
-  const { isNews, closes, branch } = settle(issue, remark, visit, goneBranches);
+  const silent = await learnOfSilentPlaces(github, marker, visit);
+  const { isNews, closes, branch } = settle(issue, remark, visit, silent);
   const endsRevert = branch !== 'fails' && marker.revert?.base === job.branch && !marker.revert.isOver;
-  return isNews || closes || endsRevert ? ({ issue, remark, goneBranches } satisfies Change) : undefined;
+  return isNews || closes || endsRevert ? ({ issue, remark, silent } satisfies Change) : undefined;
 }
 
 /** Writes the changes, and closes the issues that no longer fail anywhere. Their comments are for `announce` to post. */
@@ -63,13 +60,13 @@ export async function carryOut(step: Step, journal: Journal, visit: Visit, chang
 async function settleIssue(step: Step, journal: Journal, visit: Visit, change: Change): Promise<Settled> {
   const { tracker, runner, options } = step;
   const { number } = change.issue;
-  let settlement = settle(change.issue, change.remark, visit, change.goneBranches);
+  let settlement = settle(change.issue, change.remark, visit, change.silent);
   if (options['dry-run']) {
     if (settlement.closes) journal.done.push(`A real run would close #${number}.`);
     return { ...change, ...settlement };
   }
   const issue = await tracker.edit(change.issue, (current) => {
-    settlement = settle(current, change.remark, visit, change.goneBranches);
+    settlement = settle(current, change.remark, visit, change.silent);
     const { places, isNews, closes, fix } = settlement;
     if (!closes) return isNews ? { body: withPlaces(current, places, runner.repositoryUrl) } : undefined;
     const marker = { ...current.marker, closedByUs: new Date().toISOString(), mendedAt: fix?.green };

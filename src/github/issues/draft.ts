@@ -7,7 +7,7 @@ import { addedFailingTest } from '../../report/culprit/found.ts';
 import { sharedTitle, titleOf } from '../../report/title.ts';
 import { renderMarkdown, renderShared } from '../../report/writers/markdown.ts';
 import { isHere, isOfLeg, leadOf, listsLegsOf, ownPlace, placesOf } from '../places/job.ts';
-import { withOtherLegs, withoutSilentPlaces, withOwnWord, type Visit } from '../places/record.ts';
+import { withOtherLegs, withoutOverduePlaces, withOwnWord, type Visit } from '../places/record.ts';
 import { LEAST_PAGE, withPlacesShown } from '../places/section.ts';
 import { kindOf, passesNeededFor, sharesTests, type Topic } from './topics.ts';
 import { newNonce, type OurIssue, type Revision } from './tracker.ts';
@@ -122,7 +122,7 @@ function placesFor(
   if (isAsked) return places;
   const listsLegs = !former || listsLegsOf(job, former);
   const word = { ...found, state: 'fails' as const, legs: listsLegs ? (job.legs ?? 1) : undefined };
-  const withOwn = withOwnWord(withoutSilentPlaces(places, visit), visit, word);
+  const withOwn = withOwnWord(withoutOverduePlaces(places, visit), visit, word);
   return listsLegs ? withOtherLegs(withOwn, visit) : withOwn;
 }
 

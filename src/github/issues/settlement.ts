@@ -1,7 +1,15 @@
 import type { Finding } from '../../formats/report.ts';
 import { isFailing, type Place } from '../../formats/places.ts';
 import { concernsJob, isHere, isOfJob, listsLegsOf, ownPlace, placesOf, type Job } from '../places/job.ts';
-import { isOverdue, stampOf, withoutSilentPlaces, withOwnWord, withPassingLegs, type Visit } from '../places/record.ts';
+import {
+  isOverdue,
+  stampOf,
+  withoutOverduePlaces,
+  withOwnWord,
+  withPassingLegs,
+  type Visit,
+} from '../places/record.ts';
+import { isSlowAndSilent, type SilentPlaces } from '../places/silent.ts';
 import { isAbout, kindOf, sharesTests, type Topic } from './topics.ts';
 import type { OurIssue } from './tracker.ts';
 
@@ -69,13 +77,16 @@ export function remarkOn({ marker }: OurIssue, night: RedNight, { job, commit }:
     : undefined;
 }
 
-export function settle(issue: OurIssue, remark: Remark, visit: Visit, goneBranches: ReadonlySet<string>): Settlement {
+export function settle(issue: OurIssue, remark: Remark, visit: Visit, silent: SilentPlaces): Settlement {
   const { job } = visit;
   const before = placesOf(issue.marker, job);
   const listsLegs = listsLegsOf(job, issue.marker);
   // Its silence counts against a place only once the issue has heard from a later run.
   const isWitness = before.some((place) => isFailing(place) && isOverdue(place, visit));
-  let places = withoutSilentPlaces(before, visit).filter(({ branch }) => !goneBranches.has(branch));
+  const hasRecovered = (place: Place) => isSlowAndSilent(place, visit) && silent.recovered.has(place.listedAs);
+  let places = withoutOverduePlaces(before, visit)
+    .filter(({ branch }) => !silent.goneBranches.has(branch))
+    .map((place): Place => (hasRecovered(place) ? { ...place, state: 'running' } : place));
   const own = places.filter((place) => isHere(job, place));
   const legs = listsLegs ? (job.legs ?? 1) : undefined;
   if (own.some(({ test }) => test !== undefined))
@@ -91,10 +102,12 @@ export function settle(issue: OurIssue, remark: Remark, visit: Visit, goneBranch
   const gist = (all: readonly Place[]) =>
     JSON.stringify(all.map(({ state, passes, fixedAt }) => [state, passes, fixedAt]));
   // To the other legs this one looks red, so only its word in this very run keeps it from being taken for unchecked.
-  const looksRed = listsLegs && visit.lineup?.own?.steps !== undefined && own.some(({ run }) => run !== job.run);
+  const looksRed = listsLegs && visit.lineup?.own?.steps !== undefined;
+  // The next run must know which one to ask about the slower legs.
+  const marksRun = looksRed || places.some((place) => isSlowAndSilent(place, visit));
   return {
     places,
-    isNews: gist(places) !== gist(before) || isWitness || looksRed,
+    isNews: gist(places) !== gist(before) || isWitness || (marksRun && own.some(({ run }) => run !== job.run)),
     branch: failing.some(isOnBranch) ? 'fails' : before.filter(isFailing).some(isOnBranch) ? 'cleared' : 'clear',
     fix: last && { lastBad: last.bad, green: last.fixedAt!, passes: last.passesNeeded ?? 1 },
     streak: waiting && { passes: waiting.passes!, needed: waiting.passesNeeded ?? 1 },

@@ -81,7 +81,7 @@ export function lineupAmong(jobs: readonly ListedJob[], own: ListedJob, matrix: 
     );
     const state = STATES.find((candidate) => states.includes(candidate))!;
     const job = namesakes[states.indexOf(state)]!;
-    return { listedAs, values: read(listedAs), state, steps: failedSteps(job), passedSteps: stepsThat(hasPassed, job) };
+    return { listedAs, values: read(listedAs), state, steps: failedSteps(job), passedSteps: passedStepsOf(job) };
   });
   return {
     own: { listedAs: own.name, values: read(own.name), steps: failedSteps(own) },
@@ -93,6 +93,8 @@ export function lineupAmong(jobs: readonly ListedJob[], own: ListedJob, matrix: 
 
 const stepsThat = (ended: (step: JobStep) => boolean, job: ListedJob) =>
   stepsOf(job).flatMap((step) => (ended(step) ? fingerprint(withoutRef(step.name)) : []));
+
+export const passedStepsOf = (job: ListedJob): string[] => stepsThat(hasPassed, job);
 
 function failedSteps(job: ListedJob): string[] | undefined {
   const steps = stepsThat(hasFailed, job).slice(0, MOST_STEPS);

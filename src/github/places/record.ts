@@ -105,7 +105,7 @@ export const isOverdue = (place: Place, visit: Visit): boolean =>
  * Nothing tells that a job was removed or renamed, but that it no longer reports. It must have missed a run that is
  * over, since on a monthly schedule every leg is overdue until it has had its say.
  */
-export function withoutSilentPlaces(places: readonly Place[], visit: Visit): Place[] {
+export function withoutOverduePlaces(places: readonly Place[], visit: Visit): Place[] {
   const ofOtherRuns = places.filter(({ run }) => run === undefined || run !== visit.job.run);
   const latest = Math.max(...ofOtherRuns.map(({ lastSeen }) => Date.parse(lastSeen)));
   return places.filter((place) => !isOverdue(place, visit) || latest - Date.parse(place.lastSeen) < DAY_MS);

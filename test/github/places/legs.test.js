@@ -349,6 +349,22 @@ describe('closing', () => {
     expect(shop.states).toEqual(['closed']);
   });
 
+  it('comes a night later where a slower leg has no firstbad step', async () => {
+    const shop = await Shop.open();
+    const [first, slow] = startRun(shop.github, PAIR);
+    slow.is('failed');
+    await red(shop, first);
+    shop.repository.extend(1);
+    const states = [];
+    for (const stage of ['failed', 'passed', 'passed']) {
+      const legs = startRun(shop.github, PAIR);
+      await green(shop, legs[0]);
+      legs[1].is(stage);
+      states.push(shop.states[0]);
+    }
+    expect(states).toEqual(['open', 'open', 'closed']);
+  });
+
   it('says so where the only leg that failed is gone', async () => {
     const shop = await Shop.open();
     await red(shop, startRun(shop.github, THREE).map((leg) => leg.is('passed'))[2]);
