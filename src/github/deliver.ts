@@ -3,22 +3,18 @@ import type { Hunted } from './hunted.ts';
 import { announce, carryOut, changeBy, type Change } from './issues/closing.ts';
 import { authorshipOf, contextWith, fileTopic, type Outcome, type Round } from './issues/file-topic.ts';
 import { keepAbortedRuns } from './issues/keep-runs.ts';
-import { MOST_NEW_ISSUES, place, type Placement } from './issues/placement.ts';
+import { MOST_NEW_ISSUES } from './issues/placement.ts';
+import { mustFile, plan, type Outset } from './issues/plan.ts';
 import { awaitsWordOf, remarkOn } from './issues/settlement.ts';
-import { learnOfClosedIssues } from './issues/situation.ts';
-import { isAbout, topicsOf, type Topic } from './issues/topics.ts';
+import { topicsOf, type Topic } from './issues/topics.ts';
 import type { OurIssue } from './issues/tracker.ts';
 import type { Journal } from './journal.ts';
 import { isFork } from './notify/audience.ts';
-import { isOfJob, listsLegsOf, ownPlace, placesOf } from './places/job.ts';
+import { letOthersWrite } from './places/fail-fast.ts';
 import type { Visit } from './places/record.ts';
 import { visitOf } from './places/visit.ts';
 import { tendRevert } from './pulls/tend-revert.ts';
 import type { Step } from './step.ts';
-
-const LINGERING = { looks: 8, seconds: 6 };
-
-type Outset = Omit<Round, 'issues'>;
 
 /** Files each finding, reaches the authors, closes what is fixed, and last of all opens the reverts. */
 export async function deliver(step: Step, hunted: Hunted, journal: Journal, given?: Visit): Promise<Outcome[]> {
@@ -51,28 +47,12 @@ export async function deliver(step: Step, hunted: Hunted, journal: Journal, give
   return done.outcomes;
 }
 
-/** Under `fail-fast` this leg's end cancels the others, so it stays while they are writing what they have found. */
-async function letOthersWrite({ tracker }: Step, { job }: Visit, issue: OurIssue, signal: AbortSignal): Promise<void> {
-  let { marker } = issue;
-  for (let looks = 0; looks < LINGERING.looks && !signal.aborted; looks++) {
-    const legs = placesOf(marker).filter((place) => isOfJob(job, place));
-    if (legs.length >= (job.legs ?? 1) && !legs.some(({ state }) => state === 'unchecked')) return;
-    await tracker.pause(LINGERING.seconds);
-    const now = (await tracker.get(issue.number)).issue?.marker;
-    if (!now || now.edits?.at(-1) === marker.edits?.at(-1)) return;
-    marker = now;
-  }
-}
-
 function reasonForSilence({ options, runner }: Step, { report, links }: Hunted): string | undefined {
   if (options['dry-run']) return 'This was a dry run';
   if (runner.isPullRequest) return 'This run tested a pull request';
   if (report.find === 'fix') return 'This hunt looked for a fix';
   return links.otherStepFailed === undefined ? undefined : 'The test was not what failed tonight';
 }
-
-const mustFile = ({ hunted, topics }: Outset) =>
-  hunted.asked !== undefined || topics.some(({ isWorthAnIssue }) => isWorthAnIssue);
 
 /** With nothing to file, a turn is only taken where an issue waits to hear from this job. */
 async function hasBusiness(outset: Outset): Promise<boolean> {
@@ -113,54 +93,6 @@ async function fileAll(outset: Outset): Promise<{ round: Round; outcomes: Outcom
       outcomes,
     );
   return { round, outcomes };
-}
-
-async function plan(outset: Outset): Promise<Pick<Round, 'issues' | 'fault'> & { placements: Placement[] }> {
-  const { step, hunted, journal, visit, topics } = outset;
-  const { tracker } = step;
-  const { job, now } = visit;
-  const look = async () => {
-    let isCaughtUp = false;
-    if (!tracker.hasListed) await tracker.list();
-    // The list lags, so what a decision rests on is read by number, and then the decision is made again.
-    for (;;) {
-      const issues = tracker.known;
-      const asked = issues.find(({ number }) => number === hunted.asked?.number) ?? hunted.asked;
-      const closed = await learnOfClosedIssues(step, issues, topics, job);
-      const placements = place(topics, { job, now, issues, asked, ...closed });
-      const mayBeNew = placements.some(({ action, topic, issue }) =>
-        issue ? action === 'reopen' || !isAbout(issue.marker, topic) : action === 'create',
-      );
-      if (!isCaughtUp && mayBeNew) {
-        await tracker.catchUp();
-        isCaughtUp = true;
-        continue;
-      }
-      const mayHaveChanged = ({ isOpen, marker }: OurIssue) =>
-        isOpen &&
-        (ownPlace(job, marker) !== undefined ||
-          (mayBeNew && ['incomplete', 'ambiguous'].includes(marker.status)) ||
-          (marker.places?.some((one) => one.job === job.id) && listsLegsOf(job, marker)));
-      const bearing = issues.filter(
-        (issue) => mayHaveChanged(issue) || placements.some((one) => one.issue?.number === issue.number),
-      );
-      if (!(await tracker.refresh(bearing))) return { issues, placements };
-    }
-  };
-  let fault: unknown;
-  const looking = look().catch((error: Error) => Promise.reject((fault = error)));
-  const seen = await (mustFile(outset)
-    ? journal.attempt('The issue could not be filed', looking)
-    : looking.catch(() => {}));
-  const blind = {
-    job,
-    now,
-    asked: hunted.asked,
-    issues: [],
-    closedByUs: new Set<number>(),
-    fixedLater: new Set<number>(),
-  };
-  return seen ?? { issues: undefined, fault, placements: place(topics, blind) };
 }
 
 /** The issues that tonight's findings are not about learn whether this leg passes their tests, and may be closed. */

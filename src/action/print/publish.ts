@@ -4,8 +4,7 @@ import { deliver } from '../../github/deliver.ts';
 import type { Hunted } from '../../github/hunted.ts';
 import type { Outcome } from '../../github/issues/file-topic.ts';
 import { Journal } from '../../github/journal.ts';
-import type { Visit } from '../../github/places/record.ts';
-import { visitOf } from '../../github/places/visit.ts';
+import { cancelledByFailFast } from '../../github/places/fail-fast.ts';
 import type { Step } from '../../github/step.ts';
 import type { PageContext } from '../../report/context.ts';
 import { describeReport } from '../../report/describe.ts';
@@ -38,13 +37,6 @@ export async function publish(step: Step, hunted: Hunted): Promise<void> {
 
   const failures = [...(cutShort ? [] : abortOf(report, links)), ...journal.failures];
   if (failures.length > 0) throw new UserError(failures.join(' '));
-}
-
-/** Another leg has ended in failure. Where the run's jobs cannot be read, that is the likeliest cause by far. */
-async function cancelledByFailFast(step: Step, { signal, report, asked }: Hunted): Promise<Visit | undefined> {
-  if (!signal.aborted || !step.runner.matrix?.failFast || step.options.mode === 'probe') return undefined;
-  const visit = await visitOf(step, report.range.bad, asked);
-  return visit.lineup?.hasOneFailed === false ? undefined : visit;
 }
 
 function setDeliveryOutputs({ findings }: Report, outcomes: ReadonlyMap<Finding, Outcome>): void {

@@ -88,7 +88,7 @@ function takesPage({ visit: { job, now }, topic }: Material, former: Marker): bo
 }
 
 function placesFor(
-  { visit, topic, isAsked, hasLeft, saved }: Material,
+  { visit, topic, isAsked, hasLeft, saved, earlierIssues }: Material,
   former: Marker | undefined,
   { writesPage, answerChanged, isSameFailure }: Record<'writesPage' | 'answerChanged' | 'isSameFailure', boolean>,
 ): Place[] {
@@ -123,7 +123,8 @@ function placesFor(
   const listsLegs = !former || listsLegsOf(job, former);
   const word = { ...found, state: 'fails' as const, legs: listsLegs ? (job.legs ?? 1) : undefined };
   const withOwn = withOwnWord(withoutOverduePlaces(places, visit), visit, word);
-  return listsLegs ? withOtherLegs(withOwn, visit) : withOwn;
+  const inOtherIssues = earlierIssues.flatMap(({ marker }) => (marker.nonce === former?.nonce ? [] : placesOf(marker)));
+  return listsLegs ? withOtherLegs(withOwn, visit, inOtherIssues) : withOwn;
 }
 
 /** The body for a marker. The title is left out where a person has chosen one, and the answer is the same. */

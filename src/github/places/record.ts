@@ -39,14 +39,16 @@ export function withOwnWord(places: readonly Place[], visit: Visit, word: Word):
 }
 
 /** From a leg that has the failure: how the API shows the other legs, unless they have said more themselves. */
-export function withOtherLegs(places: readonly Place[], visit: Visit): Place[] {
+export function withOtherLegs(places: readonly Place[], visit: Visit, inOtherIssues: readonly Place[]): Place[] {
   const { job, lineup, commit } = visit;
   // With `continue-on-error` the API reports a failed step as passed, here and so in the other legs too.
   const showsFailures = lineup?.own?.steps !== undefined;
   const all = [...places];
   for (const leg of lineup?.others ?? []) {
     const { listedAs, values, steps } = leg;
-    const state = leg.state === 'passes' && !showsFailures ? 'unknown' : leg.state;
+    const isHidden = leg.state === 'passes' && !showsFailures;
+    const isExplained = leg.state === 'unchecked' && hasOtherCause(leg, job, inOtherIssues);
+    const state = isHidden ? 'unknown' : isExplained ? 'other' : leg.state;
     const at = all.findIndex((place) => isLeg(job, place, leg));
     const known = all[at];
     if (!known) all.push({ ...blank(visit), bad: commit, listedAs, values, steps, state });
@@ -54,6 +56,15 @@ export function withOtherLegs(places: readonly Place[], visit: Visit): Place[] {
     else if (!outweighs(known, state, job)) all[at] = { ...known, ...blank(visit), state, steps };
   }
   return withoutRemovedLegs(all, visit);
+}
+
+/** A leg files all its findings in one turn, so one that has named causes in this run has named them all. */
+function hasOtherCause(leg: Leg, job: Job, places: readonly Place[]): boolean {
+  const filed = places.filter((place) => isLeg(job, place, leg) && place.run === job.run && place.test !== undefined);
+  const failing = filed.filter(isFailing);
+  const isAnswer = ({ state, status, hunt }: Place) =>
+    state === 'fails' && !hunt && (status === 'found' || status === 'good-fails');
+  return failing.length > 0 && failing.every(isAnswer);
 }
 
 function outweighs(known: Place, listed: Place['state'], job: Job): boolean {

@@ -282,6 +282,7 @@ describe('a later leg', () => {
     const night = await red(shop, second, {}, { scenario: testsNamed({ title: 'bug', check }, 'ok') });
     expect(night).toMatchObject({ culprit: String(commit), numbers: [2] });
     expect(whereIn(shop.github.issues[0])).toBe('fails on ubuntu; fails for another reason on macos.');
+    expect(whereIn(shop.github.issues[1])).toBe('fails on macos; fails for another reason on ubuntu.');
   });
 
   it('does not settle for a culprit that has been fixed since, where another commit broke the test again', async () => {
