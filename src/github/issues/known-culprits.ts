@@ -11,6 +11,7 @@ const MOST_KNOWN_CULPRITS = 20;
 // The workflow's token has 1,000 requests an hour for the whole repository. All legs of a job share these.
 const LOOKS = { atOnce: 200, perHour: 200 };
 const LONGEST_LOOK_MS = 3000;
+const QUICK_RUN_MS = 30_000;
 // A leg with a known culprit begins by checking that, and mostly needs no more.
 const RUNS_OF_A_CHECK = 5;
 
@@ -50,10 +51,15 @@ export function watchCulprits(
   const seen = new Set(culprits());
   const began = Date.now();
   let looks = 0;
-  let runsToCheck = hasCulprit ? RUNS_OF_A_CHECK : 0;
+  let runs = hasCulprit ? -RUNS_OF_A_CHECK : 0;
+  let lookedAt = began;
   let listing: Promise<unknown> | undefined;
   return async () => {
-    if (runsToCheck-- > 0) return false;
+    runs++;
+    // Outside a matrix, news is rare. There quick runs are followed by a look less and less often.
+    const isDue = legs > 1 || Number.isInteger(Math.log2(runs)) || Date.now() - lookedAt > QUICK_RUN_MS;
+    if (runs <= 0 || !isDue) return false;
+    lookedAt = Date.now();
     const allowed = (LOOKS.atOnce + (LOOKS.perHour * (Date.now() - began)) / 3_600_000) / Math.max(legs, 10);
     if (!listing && looks < allowed) {
       looks++;

@@ -13,7 +13,7 @@ const NAME = /[\w./-]*\p{L}[\w./-]*(?<![./-])/gu;
 const namesIn = (inquiry: Inquiry, run: Run) => new Set(complaintsOf(inquiry, run).join('\n').match(NAME));
 
 /** What all of these runs name, and none of the others. */
-function onlyIn(inquiry: Inquiry, runs: readonly Run[], others: readonly Run[]): string[] {
+export function onlyIn(inquiry: Inquiry, runs: readonly Run[], others: readonly Run[]): string[] {
   const [mine, theirs] = [runs, others].map((some) => some.map((run) => namesIn(inquiry, run))) as [
     Set<string>[],
     Set<string>[],

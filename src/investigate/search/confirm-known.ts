@@ -11,7 +11,9 @@ import { countAt, runsOf } from '../evidence.ts';
 import type { Inquiry, Scope, Start } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
 import { revertRecipe } from '../prove/revert.ts';
+import { onlyIn } from '../prove/same-complaint.ts';
 import { countSides, observationsIn, openScope, recipeFor } from '../scope.ts';
+import { runsWith } from '../suspect.ts';
 import { searchIn } from './prior.ts';
 
 const MOST_RUNS = 4;
@@ -91,7 +93,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   );
   // Where the revert did not help the other job, it would prove nothing here.
   const canRevert = known.revert === 'passes' && !addedTest && !conflicts;
-  const needsRevert = await mayHaveBeenFixedSince(scope, known);
+  const needsRevert = complainsOfSomethingElse(scope, culprit) || (await mayHaveBeenFixedSince(scope, known));
   if (needsRevert && !canRevert) return undefined;
   // Narrowing has cost a run of its own.
   const triesRevert = canRevert && (needsRevert || expected.length + Number(inquiry.manner.narrowed) < MOST_RUNS);
@@ -124,6 +126,13 @@ function stillToRun(inquiry: Inquiry, expected: readonly Expectation[]): Recipe[
     if (fitting === 0) wanted.push(recipe);
   }
   return wanted;
+}
+
+/** A test that lists offenders may fail at the culprit for one, and tonight for another. */
+function complainsOfSomethingElse(scope: Scope, culprit: string): boolean {
+  const { inquiry } = scope;
+  const [then, tonight] = [runsWith(scope, culprit, 'bad'), runsWith(scope, inquiry.hunt.bad, 'bad')];
+  return onlyIn(inquiry, then, tonight).length > 0 && onlyIn(inquiry, tonight, then).length > 0;
 }
 
 /** Whether a commit that the other job did not have changes the culprit's files, so that today's failure may be a new one. */

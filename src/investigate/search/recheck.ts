@@ -1,5 +1,5 @@
 import type { EarlierHunt } from '../../formats/saved-hunt.ts';
-import type { Recipe, Run } from '../../probe/run.ts';
+import { isOfRange, type Recipe } from '../../probe/run.ts';
 import { countAt, verdictOn } from '../evidence.ts';
 import type { Inquiry, Start, Footing, HuntContext } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
@@ -22,7 +22,7 @@ export async function recheckCulprit(inquiry: Inquiry, former: EarlierHunt | und
   const stored = former.saved.runs.filter((run) => run.clean || !manner.clean);
   const earlierRuns = stored.filter((run) => manner.narrowed || !run.select);
   const lastNight = (commit: string, verdict: string) =>
-    stored.findLast((run) => run.commit === commit && isInRange(run) && verdictOn(inquiry, run) === verdict);
+    stored.findLast((run) => run.commit === commit && isOfRange(run) && verdictOn(inquiry, run) === verdict);
   const parents = graph.parentsOf(culprit);
   const parent = parents.find((id) => lastNight(id, 'good')) ?? parents[0];
   const expected = new Map([[hunt.bad, 'bad'], [culprit, 'bad'], ...(parent ? [[parent, 'good'] as const] : [])]);
@@ -55,8 +55,6 @@ export async function recheckCulprit(inquiry: Inquiry, former: EarlierHunt | und
     restarts: former.saved.restarts.filter((restart) => graph.includes(culprit, restart)),
   };
 }
-
-const isInRange = ({ revert, merge, undo, install }: Run) => !revert && !merge && !undo && !install;
 
 /** The hunt's start, unless that has none, or is later than what a carried test led this failure's issue to. */
 async function startFor(hunt: HuntContext, former: EarlierHunt | undefined): Promise<Start> {

@@ -65,6 +65,18 @@ describe.each([
     expect((await second({ 0: ON, 20: BUG }, { isBroken: () => true })).status).toBe('good-fails');
   });
 
+  it("is not named where tonight's complaint here is of another offender", async () => {
+    const lint = (...offenders) => ({
+      title: 'lint',
+      check: ({ has }) => !offenders.some(has) || { message: `Unused: ${offenders.filter(has).join(' ')}` },
+    });
+    const repository = line(64, { 20: { alpha: '' }, 30: { beta: '' }, 40: { alpha: null } });
+    const hunt = (more) => simulate(repository, { run: suite([lint('alpha', 'beta'), sound('tax')]), levels, ...more });
+    const [known] = toldBy(await hunt({ bad: 25 }));
+    known.saved.elsewhere.bad = repository.tip;
+    expect((await hunt({ earlier: [known] })).culprit).toBe('30');
+  });
+
   it('is not even tried where this job has been green since', async () => {
     const history = { 0: ON, 20: BUG, 50: { late: '' } };
     const { culprit, calls } = await second(history, { good: 30, isBroken: ({ has }) => has('late') });
