@@ -1,7 +1,7 @@
 import type { BlockContent } from 'mdast';
 import type { Finding } from '../formats/report.ts';
 import { counted, type Phrases } from './phrases.ts';
-import { code, link, list, paragraph, say, someOf, strong, text } from './writers/nodes.ts';
+import { link, list, paragraph, say, strong, text } from './writers/nodes.ts';
 
 const MOST_CHANGES = 8;
 

@@ -181,14 +181,14 @@ describe('12 legs at the same moment', () => {
   it('file one issue, mention once and mail once, and none is left out', () => leavesNoneOut(1));
   it.each([2, 3, 9, 10])('in another order too (seed %i)', { tags: ['slow'] }, leavesNoneOut);
 
-  it('of which some are green list those too', async () => {
+  it('of which some are green list those too', { tags: ['slow'] }, async () => {
     const shop = await race(4, { isRed: ({ values }) => values.python !== '3.10' });
     const states = placesIn(shop.github.issues[0]);
     expect([shop.states.length, Object.keys(states).length, shop.github.comments.length]).toEqual([1, 12, 1]);
     expect(whereIn(shop.github.issues[0])).toMatch(/^fails on python 3.11, 3.12 and 3.13, with every os; /);
   });
 
-  it('share one issue for a failure without a culprit, and add no comment', async () => {
+  it('share one issue for a failure without a culprit, and add no comment', { tags: ['slow'] }, async () => {
     const shop = await race(5, { setting: NO_CULPRIT });
     expect([shop.states, shop.github.comments]).toEqual([['open'], []]);
     expect(whereIn(shop.github.issues[0])).toBe('fails on all 12 legs.');
