@@ -72,7 +72,7 @@ async function forThisJob(step: Step, signal: AbortSignal): Promise<{ step: Step
   const { options, observer } = step;
   if (options.issue === undefined) return { step };
   const asked = await untilAborted(requestedIssue(step, options.issue), signal);
-  if ([step.test, step.formerTest].includes(asked.marker.test)) return { step, asked };
+  if ([step.test, ...(step.formerTests ?? [])].includes(asked.marker.test)) return { step, asked };
   observer.info(
     `Issue #${asked.number} was filed by the job "${asked.marker.name}", so this job does not hunt it again.`,
   );
