@@ -15,7 +15,7 @@ inputs:
     description: Where the scripts run. The repository is the one that holds it. A commit that lacks it is skipped.
     default: .
   good:
-    description: Commits, tags, branches or dates at which the test passed. Without any, the last green run is taken, or older and older commits are tried.
+    description: Commits, tags, branches or dates at which the test passed. Without any, the last green run is taken, or older and older commits are tried. One a line.
   bad:
     description: 'The commit, tag, branch or date at which the test fails. Default: the commit that was tested.'
   name:
@@ -24,22 +24,22 @@ inputs:
     description: How merges are searched. mainline finds the merge and then looks inside it, first-parent stops at the merge, and all treats every commit alike.
     default: mainline
   paths:
-    description: Only commits that change these paths are suspects. One a line, from the repository's root.
+    description: Only commits that change these paths are suspects. From the repository's root. One a line.
   skip:
-    description: Commits or ranges (a..b) that cannot be tested, and are left out.
+    description: Commits or ranges (a..b) that cannot be tested, and are left out. One a line.
   bad-exit-codes:
-    description: Exit codes that mean bad instead of skip or abort. 134,139 hunts a crash; 125,128-255 suits a runner that exits with its number of failures.
+    description: Exit codes that mean bad instead of skip or abort. 134,139 hunts a crash; 125,128-255 suits a runner that exits with its number of failures. One a line.
   failure-pattern:
     description: A regular expression that marks the failure to hunt. A commit that fails without printing it is skipped.
   junit:
-    description: The JUnit XML files that the tests write, to get a verdict for each test from any test runner. One glob a line.
+    description: The JUnit XML files that the tests write, to get a verdict for each test from any test runner. One a line.
   narrow:
     description: Run only the failing tests, where the test runner allows it.
     default: 'true'
   rerun:
     description: Your own script that runs only the failing tests. FIRSTBAD_TESTS holds their names and FIRSTBAD_TEST_FILES their files, one a line.
   setup-paths:
-    description: Run setup again only when one of these paths differs from the commit last set up. One a line, from the repository's root.
+    description: Run setup again only when one of these paths differs from the commit last set up. From the repository's root. One a line.
   pinpoint:
     description: Once a commit is found, look for the lines in it that break the test.
     default: 'true'
@@ -67,9 +67,9 @@ inputs:
     description: How many commits are tested at once. More than 1 turns on isolate. With mode plan, the number of runners.
     default: '1'
   carry:
-    description: Paths copied from the bad commit into every commit tested, for a test that is newer than the bug. One a line, from the repository's root.
+    description: Paths copied from the bad commit into every commit tested, for a test that is newer than the bug. From the repository's root. One a line.
   fixes:
-    description: Commits, such as a build fix, to cherry-pick onto each commit that lacks them and takes them cleanly.
+    description: Commits, such as a build fix, to cherry-pick onto each commit that lacks them and takes them cleanly. One a line.
   metric-pattern:
     description: A regular expression whose group captures a number in the output, such as a time. The hunt finds the commit where that number shifted.
   replay:

@@ -18,8 +18,11 @@ const formatted = async (text: string, filepath: string) =>
 
 const hasLiteralDefault = (option: NamedOption) => option.default !== undefined && option.isLiteral === true;
 
+const meaningOf = ({ description, list }: NamedOption) => description + (list ? ' One a line.' : '');
+
 function actionInput(option: NamedOption): { description: string; default?: string } {
-  const { name, description } = option;
+  const { name } = option;
+  const description = meaningOf(option);
   if (name === 'token') return { description, default: '${{ github.token }}' };
   if (hasLiteralDefault(option)) return { description, default: option.default };
   return { description: description + (option.default ? ` Default: ${option.default}.` : '') };
@@ -47,7 +50,7 @@ export function actionYaml(): Promise<string> {
 function inputTable(options: readonly NamedOption[]): string {
   const defaultOf = (option: NamedOption) =>
     hasLiteralDefault(option) ? `\`${option.default}\`` : (option.default ?? '');
-  const rows = options.map((option) => `| \`${option.name}\` | ${defaultOf(option)} | ${option.description} |`);
+  const rows = options.map((option) => `| \`${option.name}\` | ${defaultOf(option)} | ${meaningOf(option)} |`);
   return ['| Input | Default | Meaning |', '|---|---|---|', ...rows].join('\n');
 }
 

@@ -1,4 +1,7 @@
-/** A fault that the user can mend. Its message names the cause and the remedy, and is all that is shown. */
+/**
+ * A fault that the user can mend. Its message names the cause and the remedy, and is all that is shown. An option stands
+ * first, as in "good: is empty", or in backticks, so that the command can write it as a flag.
+ */
 export class UserError extends Error {}
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

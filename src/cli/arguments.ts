@@ -5,9 +5,9 @@ import { join } from 'shlex';
 import packageJson from '../../package.json' with { type: 'json' };
 import { quoted, UserError } from '../errors.ts';
 import { parseOptions } from '../options/parse.ts';
-import { describeOptions, huntSchema, type HuntOptions } from '../options/schema.ts';
-import { EXIT_CODE_HELP } from './exit-codes.ts';
-import { flagsFor, withSwitchValues } from './flags.ts';
+import { huntSchema, type HuntOptions } from '../options/schema.ts';
+import { flagsFor, HUNT_FLAGS, withSwitchValues } from './flags.ts';
+import { AFTER_ALL_FLAGS, SHORT_HELP, USAGE } from './help.ts';
 import { readLooseWords } from './loose-words.ts';
 
 export interface Display {
@@ -22,27 +22,23 @@ export type Invocation =
   | { kind: 'job'; argv: string[] }
   | { kind: 'answered' };
 
-const EXAMPLES = `Examples:
-  firstbad v1.2..HEAD -- npm test
-  firstbad --good "3 days ago" -- npm test
-  firstbad --setup "npm ci" --run "npm test"    (walks back to find a good commit)
-  firstbad --find fix --bad v1.2 -- npm test    (the commit that made it pass)
-  firstbad job nightly.yml test                 (what the action would repeat of a job)
-  firstbad demo                                 (a real hunt in a temporary repository)`;
+const NO_COMMAND = 'No command is given. Put the one that fails after --, as in: firstbad -- npm test';
 
 export function readArguments(argv: readonly string[]): Invocation {
   if (argv[0] === 'job') return { kind: 'job', argv: argv.slice(1) };
   const separator = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const words = argv.length === 0 || argv.join() === 'help' ? ['--help'] : withSwitchValues(argv.slice(0, separator));
+  const wantsAllHelp = words.includes('--all') && words.some((word) => ['--help', '-h'].includes(word));
   const program = new Command('firstbad')
     .description('Finds the commit that broke a test.')
-    .usage('[options] [<good>..<bad>] -- <command...>')
+    .usage(USAGE)
     .version(packageJson.version)
     .allowExcessArguments()
-    .addHelpText('after', `\n${EXAMPLES}\n\n${EXIT_CODE_HELP}`)
     .configureOutput({ outputError: () => {} })
     .exitOverride();
-  const described = describeOptions(huntSchema);
-  const flags = new Map(described.map((info) => [info.name, flagsFor(info)]));
+  if (wantsAllHelp) program.addHelpText('after', AFTER_ALL_FLAGS);
+  else program.configureHelp({ formatHelp: () => SHORT_HELP });
+  const flags = new Map(HUNT_FLAGS.map((info) => [info.name, flagsFor(info)]));
   for (const option of [...flags.values()].flat()) program.addOption(option);
   program
     .option('--json', 'Print the report as JSON.')
@@ -50,15 +46,13 @@ export function readArguments(argv: readonly string[]): Invocation {
     .option('--log <file>', 'Write a log for git bisect replay.');
 
   try {
-    program.parse(argv.length === 0 ? ['--help'] : withSwitchValues(argv.slice(0, separator), described), {
-      from: 'user',
-    });
+    program.parse(words, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0 && argv.length > 0) return { kind: 'answered' };
     throw new UserError(
       argv.length === 0
-        ? 'run: is empty. Give the command that fails after --.'
+        ? NO_COMMAND
         : `${error.message.replace(/^error: /, '').replace('\n', ' ')}. See firstbad --help.`,
     );
   }
@@ -68,12 +62,13 @@ export function readArguments(argv: readonly string[]): Invocation {
   if (program.args.join() === 'demo' && command.length === 0) return { kind: 'demo', display };
   Object.assign(values, readLooseWords(program.args, values, command.length > 0 || values.run !== undefined));
   if (command.length > 0 && values.run !== undefined)
-    throw new UserError('run: is given twice. Use --run or a command after --, not both.');
+    throw new UserError('The command is given twice. Use --run or a command after --, not both.');
 
   if (command.length > 0) values.run = scriptFrom(command);
+  if (/^resolve$/i.test(String(values.mode).trim()))
+    throw new UserError('mode: resolve is only for the action. Use hunt, plan or probe.');
+  if (String(values.run ?? '').trim() === '') throw new UserError(NO_COMMAND);
   const options = parseOptions(huntSchema, (name) => values[flags.get(name)![0].attributeName()]?.toString());
-  if (options.mode === 'resolve')
-    throw new UserError('mode: resolve closes issues, so it is only for the action. Use hunt, plan or probe.');
   return { kind: 'hunt', options, display };
 }
 
@@ -86,5 +81,5 @@ function checkLogFile(path: string | boolean | undefined): string | undefined {
   if (typeof path !== 'string') return undefined;
   const isFolder = (candidate: string) => statSync(candidate, { throwIfNoEntry: false })?.isDirectory() === true;
   if (isFolder(dirname(resolve(path))) && !isFolder(resolve(path))) return resolve(path);
-  throw new UserError(`log: ${quoted(path)} cannot be written. Give a file in a folder that exists.`);
+  throw new UserError(`--log: ${quoted(path)} cannot be written. Give a file in a folder that exists.`);
 }

@@ -23,7 +23,7 @@ function readMatrix(text: string | undefined): Supposition['matrix'] {
   } catch {
     // The message below covers it.
   }
-  throw new UserError(`matrix: ${quoted(text!)} is not a JSON object. Write it like '{"os": "ubuntu-latest"}'.`);
+  throw new UserError(`--matrix: ${quoted(text!)} is not a JSON object. Write it like '{"os": "ubuntu-latest"}'.`);
 }
 
 function readSource(path: string): string {

@@ -4,6 +4,7 @@ import { createRedactor } from '../secrets.ts';
 import { readArguments } from './arguments.ts';
 import { epilogue, withDemo } from './demo.ts';
 import { EXIT } from './exit-codes.ts';
+import { withFlags } from './flags.ts';
 import { printPlan } from './job.ts';
 import { printable } from './progress.ts';
 import { runHunt } from './run.ts';
@@ -20,6 +21,6 @@ try {
       : runHunt(invocation.options, terminal));
   }
 } catch (error) {
-  process.stderr.write(printable(`firstbad: ${redact(messageOf(error))}\n`));
+  process.stderr.write(printable(`firstbad: ${withFlags(redact(messageOf(error)))}\n`));
   process.exitCode = signal.aborted ? EXIT.cancelled : EXIT.error;
 }

@@ -4,6 +4,7 @@ import { duration } from '../report/phrases.ts';
 import { resultText, startLine } from '../report/progress.ts';
 import { withoutWorkflowCommands } from '../report/writers/text.ts';
 import type { Redact } from '../secrets.ts';
+import { withFlags } from './flags.ts';
 import { isLive, styleFor } from './style.ts';
 
 const SPINNER = [...'⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏'];
@@ -43,8 +44,8 @@ export async function terminalObserver(
   const wrapped = (message: string, indent = '') => style.wrap(printable(message), indent);
 
   return {
-    info: (message) => print(`${wrapped(redact(message))}\n`),
-    warn: (message) => print(`${wrapped(`warning: ${redact(message)}`)}\n`),
+    info: (message) => print(`${wrapped(withFlags(redact(message)))}\n`),
+    warn: (message) => print(`${wrapped(`warning: ${withFlags(redact(message))}`)}\n`),
     startRun(start) {
       const held: string[] = [];
       running.set(start, performance.now());

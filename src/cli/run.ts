@@ -53,7 +53,7 @@ export async function runHunt(
       demo &&
       report.status === 'found' &&
       `${style.rule('In a workflow')}\n\n${style.wrap(demo.epilogue(report), '')}\n`;
-    const parts = [describeReport(report, { style }), epilogue, closingLine(report)];
+    const parts = [describeReport(report, { style, atDesk: true }), epilogue, closingLine(report)];
     process.stdout.write(safeInLog(`\n${parts.filter(Boolean).join('\n')}\n`));
   }
   if (display.logFile) writeFileSync(display.logFile, report.log);

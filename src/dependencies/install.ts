@@ -106,7 +106,7 @@ export const describeTime = (iso: string): string => `${iso.slice(0, 16).replace
 
 /** In a few words, for the list of runs. */
 export function describeInstall({ before, hold = [] }: Install): string {
-  const releases = before ? `releases up to ${describeTime(before)}` : "tonight's releases";
+  const releases = before ? `releases up to ${describeTime(before)}` : "today's releases";
   const held = new Set(hold.map(({ name }) => name)).size;
   if (held === 0) return releases;
   return `${releases}, ${held === 1 ? `${hold[0]!.name} held at ${hold[0]!.at}` : `${held} held back`}`;

@@ -10,7 +10,7 @@ export const PROBLEMS: Record<Cause, string> = {
   'damaged-lock': 'the lock file is damaged or does not fit its manifest',
   'no-lock': 'a commit has no lock file',
   'no-client': 'the package manager was not found',
-  'cannot-move': "tonight's install could not be set aside",
+  'cannot-move': "today's install could not be set aside",
   'unknown-cut-off': 'the job has a cut-off for releases that could not be read, and might be overstepped',
   'foreign-python': 'setup installs into a Python that cannot be replaced by a fresh one',
   'date-ignored': 'the date had no effect on what was installed',

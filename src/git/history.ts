@@ -51,7 +51,7 @@ export async function readRange(git: Git, bad: string, goods: readonly string[])
     if (good !== bad && found.includes(bad)) {
       throw new UserError(
         `good: ${shortId(good)} is newer than the bad commit ${shortId(bad)}. Swap good and bad or, ` +
-          'to find the commit that fixed the test, set find: fix.',
+          'to find the commit that fixed the test, set `find: fix`.',
       );
     }
     for (const base of found) bases.add(base);

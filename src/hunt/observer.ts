@@ -14,6 +14,7 @@ export interface RunStart {
   commitsLeft: number | undefined;
   /** While confirming: the runs that are left if all goes as expected, with this one. */
   confirmationsLeft: number | undefined;
+  /** How long those will take, where that can be told. */
   millisecondsLeft: number | undefined;
 }
 

@@ -12,27 +12,27 @@ const ALWAYS: Rule[] = [
   ],
   [
     ({ mode, commit }) => mode === 'probe' && commit === undefined,
-    'commit: is empty. Mode probe needs the commit to test.',
+    'commit: is empty. `mode: probe` needs the commit to test.',
   ],
   [
     ({ mode, commit }) => mode !== 'probe' && commit !== undefined,
-    'commit: is only for mode probe. To name the failing commit, use bad.',
+    'commit: is only for `mode: probe`. To name the failing commit, use `bad`.',
   ],
   [
     ({ mode, state }) => mode === 'probe' && state === undefined,
-    'state: is empty. Mode probe needs a folder to write to.',
+    'state: is empty. `mode: probe` needs a folder to write to.',
   ],
 ];
 
 const WHEN_TESTING: Rule[] = [
   [
     ({ run, step = [] }) => run !== undefined && step.length > 0,
-    'step: names the step to run, and run gives a command instead. Leave one of them out.',
+    'step: names the step to run, and `run` gives a command instead. Leave one of them out.',
   ],
   [
     ({ run, setup, 'setup-steps': steps = [] }) =>
       (run ?? setup) !== undefined && steps.some((step) => !/^none$/i.test(step)),
-    "setup-steps: cannot stand beside run or setup, which take the place of the job's steps. Leave one of them out.",
+    "setup-steps: cannot stand beside `run` or `setup`, which take the place of the job's steps. Leave one of them out.",
   ],
   [
     ({ 'setup-steps': steps = [] }) => steps.length > 1 && steps.some((step) => /^none$/i.test(step)),
@@ -40,30 +40,30 @@ const WHEN_TESTING: Rule[] = [
   ],
   [
     (options) => options['setup-paths'].length > 0 && options.setup === undefined,
-    'setup-paths: says when to run setup again, but setup is empty. Give setup, or leave setup-paths out.',
+    'setup-paths: says when to set up again, but `setup` is empty. Give it, or leave `setup-paths` out.',
   ],
 ];
 
 const WHEN_FINDING_A_FIX: Rule[] = [
   [
     ({ bad, issue }) => bad === undefined && issue === undefined,
-    'bad: is empty. With find: fix, give an older commit at which the test still fails.',
+    'bad: is empty. With `find: fix`, give an older commit at which the test still fails.',
   ],
   [
     ({ good }) => good.length > 1,
-    'good: has several entries. With find: fix, give the one newer commit at which the test passes.',
+    'good: has several entries. With `find: fix`, give the one newer commit at which the test passes.',
   ],
   [
     (options) => options['metric-pattern'] !== undefined,
-    'metric-pattern: cannot be used with find: fix. Leave find out: a shift is found in either direction.',
+    'metric-pattern: cannot be used with `find: fix`. Leave `find` out: a shift is found in either direction.',
   ],
   [
     ({ replay }) => replay !== undefined,
-    'replay: cannot be used with find: fix, since a bisect log takes bad for the newer end. Give bad and good instead.',
+    'replay: cannot be used with `find: fix`, since a bisect log takes bad for the newer end. Give `bad` and `good` instead.',
   ],
   [
     (options) => options['revert-pr'] === true,
-    'revert-pr: cannot be used with find: fix, since it would take the fix out again. Leave one of them out.',
+    'revert-pr: cannot be used with `find: fix`, since it would take the fix out again. Leave one of them out.',
   ],
 ];
 

@@ -25,7 +25,7 @@ export interface OptionInfo {
   default?: string;
   /** `default` is the value itself, so action.yml may fill it in. */
   isLiteral?: boolean;
-  /** May be given several times on the command line. */
+  /** Takes one entry a line, or one for each use of its flag. */
   list?: boolean;
 }
 
@@ -93,7 +93,7 @@ export const huntSchema = z.object({
   paths: preset(readLines(readPathspec), {
     value: 'pathspec',
     list: true,
-    description: "Only commits that change these paths are suspects. One a line, from the repository's root.",
+    description: "Only commits that change these paths are suspects. From the repository's root.",
   }),
   skip: preset(readRevisions, {
     value: 'revision',
@@ -114,8 +114,7 @@ export const huntSchema = z.object({
   junit: preset(readLines(readGlob), {
     value: 'glob',
     list: true,
-    description:
-      'The JUnit XML files that the tests write, to get a verdict for each test from any test runner. One glob a line.',
+    description: 'The JUnit XML files that the tests write, to get a verdict for each test from any test runner.',
   }),
   narrow: preset(readBoolean, {
     default: 'true',
@@ -130,7 +129,7 @@ export const huntSchema = z.object({
     value: 'pathspec',
     list: true,
     description:
-      "Run setup again only when one of these paths differs from the commit last set up. One a line, from the repository's root.",
+      "Run setup again only when one of these paths differs from the commit last set up. From the repository's root.",
   }),
   pinpoint: preset(readBoolean, {
     default: 'true',
@@ -186,7 +185,7 @@ export const huntSchema = z.object({
     value: 'path',
     list: true,
     description:
-      "Paths copied from the bad commit into every commit tested, for a test that is newer than the bug. One a line, from the repository's root.",
+      "Paths copied from the bad commit into every commit tested, for a test that is newer than the bug. From the repository's root.",
   }),
   fixes: preset(readRevisions, {
     value: 'revision',

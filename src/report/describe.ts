@@ -7,7 +7,7 @@ import { PLAIN, writeText, type TextStyle } from './writers/text.ts';
 /** Every finding as plain text, for a terminal or a log. */
 export function describeReport(
   report: Report,
-  { context = {}, style = PLAIN }: { context?: PageContext; style?: TextStyle } = {},
+  { context = {}, style = PLAIN, atDesk }: { context?: PageContext; style?: TextStyle; atDesk?: boolean } = {},
 ): string {
   const { findings } = report;
   const sections = findings.map((finding, index) => {
@@ -16,7 +16,7 @@ export function describeReport(
       .filter(({ summary }) => summary.startsWith('Candidates'))
       .flatMap(({ content }) => content);
     const rule = style.rule(findings.length > 1 ? `Finding ${index + 1} of ${findings.length}` : undefined);
-    return `${rule && `${rule}\n\n`}${writeText([...lead, ...candidates], { links: false, style })}`;
+    return `${rule && `${rule}\n\n`}${writeText([...lead, ...candidates], { links: false, style, atDesk })}`;
   });
   return sections.join('\n');
 }

@@ -2,7 +2,7 @@ import type { PhrasingContent } from 'mdast';
 import { isTestFile } from '../investigate/judge/test-files.ts';
 import { editedTestFiles, uncommittedEdits } from './no-culprit/causes.ts';
 import { counted, isOfCommitItself, SKIP_REASONS, type Phrases } from './phrases.ts';
-import { code, joined, say, someOf, text } from './writers/nodes.ts';
+import { code, joined, option, say, someOf, text } from './writers/nodes.ts';
 
 type Note = PhrasingContent[] | false | undefined;
 
@@ -24,14 +24,14 @@ export function notesOn(phrases: Phrases): Note[] {
     changesOnlyTests(phrases) &&
       say`This commit changed only tests. If they are right, they show a bug that is older than it.`,
     culprit?.otherComplaintFrom !== undefined &&
-      say`The test fails since ${phrases.id(culprit.otherComplaintFrom)}, but what it complained of then has been mended. Runs without tonight's complaint count as passes.`,
+      say`The test fails since ${phrases.id(culprit.otherComplaintFrom)}, but what it complained of then has been mended. Runs without today's complaint count as passes.`,
     earlier &&
       (phrases.seeksFix
         ? say`The test had been fixed before, by ${phrases.id(earlier.culprit)}, but failed again at ${phrases.id(earlier.passedAt)}.`
         : say`The test had been broken before, by ${phrases.id(earlier.culprit)}, but passed again at ${phrases.id(earlier.passedAt)}.`),
     culprit?.branchUnsearched === true &&
       (report.range.history === 'first-parent'
-        ? say`This is a merge. With ${'history: first-parent'} the search does not go into its branch.`
+        ? say`This is a merge. With ${option('history', 'first-parent')} the search does not go into its branch.`
         : say`This is a merge whose branch could not be searched, since the test does not ${text(phrases.seeksFix ? 'fail' : 'pass')} where it forks or cannot be run on it. The cause may be any of its commits.`),
     culprit?.hintedBy !== undefined &&
       say`It was suspected early because the failure output names ${culprit.hintedBy}, which it changed.`,
@@ -75,7 +75,7 @@ function newTestNotes(phrases: Phrases): Note[] {
   // A test that can be made out is carried back unasked, so there is nothing to advise.
   if (testAddedBy !== undefined || testMissingAt.length === 0 || (tests.length > 0 && status === 'found')) return [];
   return [
-    say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${'carry'}.`,
+    say`The test, or something it needs, seems to be missing at ${phrases.ids(testMissingAt, 3)}. If it is newer than the bug, name its files in ${option('carry')}.`,
   ];
 }
 

@@ -2,17 +2,18 @@ import type { Report } from '../formats/report.ts';
 import type { RunLog, RunStart } from '../hunt/observer.ts';
 import { counted, duration, endingText, number, recipeText, SKIP_REASONS, verdictText } from './phrases.ts';
 
-function aim({ purpose, recipe, commitsLeft, confirmationsLeft }: RunStart): string {
-  const left = commitsLeft === undefined ? undefined : `${counted(commitsLeft, 'commit')} left`;
+function phaseOf({ purpose, recipe, commitsLeft, confirmationsLeft, millisecondsLeft }: RunStart): string {
+  const searching = commitsLeft === undefined ? undefined : `searching, ${counted(commitsLeft, 'commit')} left`;
+  const time = millisecondsLeft === undefined ? '' : `, about ${duration(millisecondsLeft)}`;
   switch (purpose) {
     case 'reproduce':
-      return left ?? 'reproducing the failure';
+      return searching ?? 'reproducing the failure';
     case 'walk':
       return 'looking for a good commit';
     case 'search':
-      return left ?? 'looking for a good commit';
+      return searching ?? 'looking for a good commit';
     case 'confirm':
-      if (confirmationsLeft !== undefined) return `confirming, ${counted(confirmationsLeft, 'run')} left`;
+      if (confirmationsLeft !== undefined) return `confirming, ${counted(confirmationsLeft, 'run')} left${time}`;
       return recipe.revert ? 'checking the revert' : 'confirming';
     case 'check-machine':
       return 'checking the machine';
@@ -23,10 +24,8 @@ function aim({ purpose, recipe, commitsLeft, confirmationsLeft }: RunStart): str
   }
 }
 
-export function startLine(start: RunStart): string {
-  const time = start.millisecondsLeft === undefined ? '' : `, about ${duration(start.millisecondsLeft)} remaining`;
-  return `Run ${start.number}: ${recipeText(start.recipe)} (${aim(start)}${time})`;
-}
+export const startLine = (start: RunStart): string =>
+  `Run ${start.number}: ${recipeText(start.recipe)} (${phaseOf(start)})`;
 
 export function resultText(result: Parameters<RunLog['end']>[0], find: Report['find'] = 'break'): string {
   if (!result) return 'ended early';

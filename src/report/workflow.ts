@@ -1,7 +1,7 @@
 import type { BlockContent } from 'mdast';
 import type { Finding } from '../formats/report.ts';
 import { counted, type Phrases } from './phrases.ts';
-import { link, list, paragraph, say, strong, text } from './writers/nodes.ts';
+import { link, list, option, paragraph, say, strong, text } from './writers/nodes.ts';
 
 const MOST_CHANGES = 8;
 
@@ -10,7 +10,7 @@ export const mayLieOutside = ({ status }: Finding): boolean => ['good-fails', 'a
 export function otherStep({ context: { otherStepFailed } }: Phrases): BlockContent[] {
   if (otherStepFailed === undefined) return [];
   const news = strong(say`Tonight the step ${otherStepFailed} failed, and the test did not run.`);
-  const advice = say`To hunt that failure, give the step's command as ${'setup'}.`;
+  const advice = say`To hunt that failure, give the step's command as ${option('setup')}.`;
   return [{ type: 'blockquote', children: [paragraph(say`${news} ${advice}`)] }];
 }
 

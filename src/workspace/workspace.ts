@@ -137,7 +137,7 @@ export class Workspace {
     if (reach) {
       this.#warn(
         `${reach} points into your checkout, so runs in a worktree may read its code in place of the commit's. ` +
-          'Use a relative path, or install the project in setup.',
+          'Use a relative path, or install the project in `setup`.',
       );
     }
     return { repository: { ...this.#repository, git: git.with({ config }) }, packageFolders: folders };

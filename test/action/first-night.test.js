@@ -59,7 +59,7 @@ describe('a red nightly', () => {
     expect(Number(workspace.git('rev-list', '--count', 'HEAD'))).toBeLessThan(150);
     const groups = result.commands.filter(({ name }) => name === 'group').map(({ value }) => value);
     expect(groups).toHaveLength(result.calls.length);
-    expect(groups[3]).toMatch(/^Run 4: \w{7} \(35 commits left, about .+ remaining\)$/);
+    expect(groups[3]).toMatch(/^Run 4: \w{7} \(searching, 35 commits left\)$/);
   });
 
   it.each([

@@ -26,7 +26,7 @@ describe('the command', () => {
     ]);
     expect(code).toBe(0);
     expect(stdout).toMatch(new RegExp(`\\nfound ${repository.ids[2]} \\(\\d+ runs, .*\\)\\n$`));
-    expect(stderr).toMatch(/^\$HOME\nRun 1: \w{7} \(2 commits left\): bad \(exit 1, /m);
+    expect(stderr).toMatch(/^\$HOME\nRun 1: \w{7} \(searching, 2 commits left\): bad \(exit 1, /m);
     expect(stderr).not.toContain('\u001b');
   });
 
@@ -71,9 +71,19 @@ describe('the command', () => {
     expect(calls.slice(5)).not.toContain(calls[2]);
   });
 
-  it('explains every option and exit code in --help', async () => {
+  it('fits --help on one screen, with ten flags that exist', async () => {
     const { code, stdout } = await firstbad(newFolder(), ['--help']);
+    const lines = stdout.trimEnd().split('\n');
+    expect([code, lines.length < 24, lines.filter(({ length }) => length > 80)]).toEqual([0, true, []]);
+    const names = lines.flatMap((text) => /^ {2}--([\w-]+)/.exec(text)?.[1] ?? []);
+    expect(names).toHaveLength(10);
+    expect([...Object.keys(huntSchema.shape), 'json', 'verbose']).toEqual(expect.arrayContaining(names));
+  });
+
+  it('explains every option and exit code in --help --all, in the words of the desk', async () => {
+    const { code, stdout } = await firstbad(newFolder(), ['--help', '--all']);
     expect(code).toBe(0);
+    expect(stdout).not.toMatch(/night|\bissues?\b|green run|a line|the runner's/);
     for (const part of ['Exit codes:', '--json', ...describeOptions(huntSchema).map(({ name }) => `--${name} `)])
       expect(stdout).toContain(part);
   });
@@ -81,7 +91,8 @@ describe('the command', () => {
   it.each([
     [['--god', 'v1', '--', 'true'], "unknown option '--god'"],
     [['npm', 'test'], 'Put -- before the test command'],
-    [['--good', 'v1'], 'run: is empty'],
+    [['--good', 'v1'], 'No command is given'],
+    [['--setup-paths', 'a', '--', 'true'], '--setup-paths: says when to set up again, but --setup is empty'],
   ])('refuses %j in one line', async (args, message) => {
     const { code, stderr } = await firstbad(newFolder(), args);
     expect([code, stderr.split('\n')]).toEqual([2, [expect.stringContaining(message), '']]);

@@ -51,15 +51,15 @@ describe('options', () => {
     ['bad-exit-codes', '255-128', '128 to 255'],
     ['bad-exit-codes', '128-999', '128 to 255'],
     ['bad-exit-codes', '4294967296', '128 to 255'],
-    ['setup-paths', 'package.json', 'setup is empty'],
+    ['setup-paths', 'package.json', '`setup` is empty'],
     ['metric-pattern', 'took \\d+', 'captures nothing'],
     ['notify', 'none, email', 'cannot stand beside'],
     ['email-cc', 'team', 'not a mail address'],
     ['smtp-url', 'smtp://a:100%@host', 'percent-encoding'],
     ['skip', Array.from({ length: 1001 }, (_, n) => n).join(), 'more than 1000'],
-    ['step', 'Test', 'run gives a command instead'],
-    ['setup-steps', 'Build', 'cannot stand beside run'],
-    ['commit', 'HEAD', 'only for mode probe'],
+    ['step', 'Test', '`run` gives a command instead'],
+    ['setup-steps', 'Build', 'cannot stand beside `run`'],
+    ['commit', 'HEAD', 'only for `mode: probe`'],
   ])('%s refuses a wrong value (%#)', (name, text, message) => {
     expect(() => parse({ [name]: text })).toThrow(new RegExp(`^${name}: .*${message}`));
   });

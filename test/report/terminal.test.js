@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { styleFor } from '../../src/cli/style.ts';
 import { describeReport } from '../../src/report/describe.ts';
 import { resultText, startLine } from '../../src/report/progress.ts';
-import { BAD, CULPRIT, exit, found, PINPOINTED, reportOf } from '../support/reports.js';
+import { BAD, CULPRIT, exit, finding, found, PARENT, PINPOINTED, reportOf } from '../support/reports.js';
 
 const report = reportOf(found(PINPOINTED));
 const terminal = (columns, colours) => styleFor({ isTTY: true, columns, hasColors: () => colours });
@@ -26,6 +26,13 @@ describe('the result', () => {
     expect(stripVTControlCharacters(coloured)).toBe(describeReport(report, { style: await terminal(50, false) }));
   });
 
+  it('speaks of flags at the desk, and not of notifying', () => {
+    const result = { status: 'ambiguous', cause: 'untestable', candidates: [PARENT, CULPRIT] };
+    const untestable = reportOf(finding(result));
+    expect(describeReport(untestable)).toMatch(/Nobody has been notified[^]*with fixes or carry and/);
+    expect(describeReport(untestable, { atDesk: true })).toMatch(/which it was\.\n[^]*with --fixes or --carry and/);
+  });
+
   it('is not wrapped for a pipe', async () => {
     expect(describeReport(report, { style: await styleFor({}) })).toMatch(/^What to do: .*"git revert 3333333"$/m);
   });
@@ -33,7 +40,11 @@ describe('the result', () => {
 
 describe('progress', () => {
   it.each([
-    [{ purpose: 'search', commitsLeft: 8, millisecondsLeft: 4000 }, '5555555 (8 commits left, about 4.0s remaining)'],
+    [{ purpose: 'search', commitsLeft: 8 }, '5555555 (searching, 8 commits left)'],
+    [
+      { purpose: 'confirm', confirmationsLeft: 2, millisecondsLeft: 4000 },
+      '5555555 (confirming, 2 runs left, about 4.0s)',
+    ],
     [{ purpose: 'confirm', commitsLeft: 1, confirmationsLeft: 3 }, '5555555 (confirming, 3 runs left)'],
     [{ purpose: 'check-machine' }, '5555555 (checking the machine)'],
     [

@@ -102,7 +102,7 @@ export class LockedInstalls {
     if (this.#said.has(trouble.cause)) return;
     this.#said.add(trouble.cause);
     this.#voice.warn(
-      `A commit's own ${file} could not be installed: ${describeProblem(trouble)}. Going on with tonight's install.`,
+      `A commit's own ${file} could not be installed: ${describeProblem(trouble)}. Going on with today's install.`,
     );
   }
 }

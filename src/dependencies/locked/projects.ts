@@ -62,7 +62,7 @@ export async function findLockedProjects(
       const flags = flagsOfJob(client.program, place, jobScripts ?? workflowInCheckout(git.directory, env), env);
       projects.push({ ...tracked, folder, client, workspaces, style: { ...style, ...flags } });
     } catch {
-      warn(`${tracked.file} or the install made from it is damaged, so every commit is tested with tonight's install.`);
+      warn(`${tracked.file} or the install made from it is damaged, so every commit is tested with today's install.`);
     }
   }
   return projects.slice(0, MOST_PROJECTS);

@@ -34,8 +34,8 @@ export interface Round {
   stillMatters: () => Promise<(experiment: Experiment) => boolean>;
 }
 
-// Repeats at the culprit and its parent, and the revert check.
-const CONFIRMING_RUNS = 5;
+// Runs whose times differ by more than this factor foretell nothing.
+const STEADY_SPREAD = 1.5;
 
 /** Carries out runs within the hunt's budget. Its list of them is all that changes during a hunt, and it only grows. */
 export class Lab {
@@ -63,9 +63,9 @@ export class Lab {
   readonly isOwn = (run: Run): boolean => this.#own.has(run);
 
   /** How long a run like this has taken. */
-  typicalMilliseconds({ select }: Recipe): number | undefined {
-    const alike = [...this.#own].filter((run) => run.ending.kind === 'exit' && run.select?.level === select?.level);
-    return alike.length > 0 ? median(alike.map((run) => run.milliseconds)) : undefined;
+  typicalMilliseconds(recipe: Recipe): number | undefined {
+    const times = this.#timesOfRunsLike(recipe);
+    return times.length > 0 ? median(times) : undefined;
   }
 
   /** Runs one round, and says so if the hunt cannot go on. */
@@ -138,7 +138,7 @@ export class Lab {
       purpose: need.purpose,
       commitsLeft: need.progress?.candidates.length,
       confirmationsLeft: need.upcoming?.length,
-      millisecondsLeft: this.#millisecondsLeft(recipe, need),
+      millisecondsLeft: this.#millisecondsFor(need.upcoming ?? []),
     });
     const setupOnly = setupFails(hunt, this.#runs) && !(recipe.commit === hunt.bad && isPlain(recipe));
     const attempt = { slot, signal, setupOnly, log: log.write, selection: selections.get(recipe.select) };
@@ -171,13 +171,16 @@ export class Lab {
     return undefined;
   }
 
-  #millisecondsLeft(recipe: Recipe, { progress, upcoming }: Need): number | undefined {
-    const typical = this.typicalMilliseconds(recipe);
-    if (typical === undefined || !progress) return undefined;
-    const { slots } = this.#settings.hunt;
-    const narrowing = Math.log(Math.max(1, progress.candidates.length)) / Math.log(slots + 1);
-    // Where how far the confirming has come is not known, half of it is the best guess.
-    const confirming = upcoming?.length ?? CONFIRMING_RUNS / (narrowing === 0 ? 2 : 1);
-    return typical * Math.ceil(narrowing + confirming / slots);
+  #timesOfRunsLike({ select }: Recipe): number[] {
+    const alike = [...this.#own].filter((run) => run.ending.kind === 'exit' && run.select?.level === select?.level);
+    return alike.map((run) => run.milliseconds);
+  }
+
+  /** Only runs that are known to come are timed, and only by like ones that took about the same time. */
+  #millisecondsFor([first, ...others]: readonly Recipe[]): number | undefined {
+    if (!first || others.some(({ select }) => select?.key !== first.select?.key)) return undefined;
+    const times = this.#timesOfRunsLike(first).slice(-5);
+    if (times.length < 3 || Math.max(...times) > STEADY_SPREAD * Math.min(...times)) return undefined;
+    return median(times) * Math.ceil((1 + others.length) / this.#settings.hunt.slots);
   }
 }

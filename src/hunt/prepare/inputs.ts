@@ -60,7 +60,7 @@ async function checkFixRange(repository: Repository, bad: string, good: string):
   if (!(await isAncestor(repository.git, good, bad))) return;
   throw new UserError(
     `bad: ${shortId(bad)} is not older than the good commit ${shortId(good)}. ` +
-      'With find: fix, bad is an older commit that still fails, and good a newer one that passes.',
+      'With `find: fix`, `bad` is an older commit that still fails, and `good` a newer one that passes.',
   );
 }
 

@@ -45,7 +45,7 @@ export async function chooseStart(
         : { goods: [], origin: 'walk' });
   if (start.goods.length === 0 && options['metric-pattern']) {
     throw new UserError(
-      'good: is needed with metric-pattern when no green run is on record. Give a commit from before the shift.',
+      'good: is needed with `metric-pattern`, as no passing commit is known. Give a commit from before the shift.',
     );
   }
   return { start, earlier, lastGreen: record?.green, record: failedTonight ? record : undefined };

@@ -16,13 +16,13 @@ const time = (iso: string) => text(describeTime(iso));
 export function explainRelease(phrases: Phrases, release: BrokenRelease): BlockContent[] {
   const { name, from, to, latest, published, via, pin, heldBack, added } = release;
   const commit = phrases.id(release.testedAt);
-  const pinned = say`Tonight's packages with it held at ${from} passed ${heldBack.passes} of ${text(counted(verdictCount(heldBack), 'run'))}.`;
+  const pinned = say`Today's packages with it held at ${from} passed ${heldBack.passes} of ${text(counted(verdictCount(heldBack), 'run'))}.`;
   return [
     paragraph(strong(say`The release of ${`${name}@${to}`} broke ${phrases.what}`), say`${phrases.where}.`),
     ...list([
       labelled(
         'Release',
-        say`${name} from ${from} to ${to}${published !== undefined && say`, published ${time(published)}`}.${latest !== undefined && say` Tonight has ${latest}, which fails too.`}`,
+        say`${name} from ${from} to ${to}${published !== undefined && say`, published ${time(published)}`}.${latest !== undefined && say` Today's install has ${latest}, which fails too.`}`,
       ),
       labelled(
         'Pulled in by',
@@ -53,7 +53,7 @@ export function describeReleaseSearch(phrases: Phrases, search: ReleaseSearch): 
     case 'ruled-out':
       return line(
         search.unchanged
-          ? say`${strong(say`Dependencies are ruled out:`)} installing as of ${time(search.asOf)} gives the same versions as tonight.`
+          ? say`${strong(say`Dependencies are ruled out:`)} installing as of ${time(search.asOf)} gives the same versions as today.`
           : say`${strong(say`Dependencies are ruled out:`)} the test also fails with the releases of ${time(search.asOf)}.`,
       );
     case 'unavailable':
@@ -83,7 +83,7 @@ function doubtAbout({ suspects, doubt, problem }: ReleaseSearch & { outcome: 'un
   return {
     'not-singled-out': say`No single release could be told apart${trouble}. Left are ${these}.`,
     'passes-alone': say`The search led to ${these}, but the old packages pass with that release, so it is not the cause on its own.`,
-    'pin-fails': say`They fail with ${these}, but holding it back is not enough tonight, so there is a second cause.`,
+    'pin-fails': say`They fail with ${these}, but holding it back is not enough today, so there is a second cause.`,
     'not-installable': say`The search led to ${these}, which could not be tested on its own${trouble}.`,
     unsteady: say`But the results did not follow the releases, as when a service comes and goes, so none is named.`,
   }[doubt];

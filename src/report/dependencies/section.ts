@@ -7,6 +7,7 @@ import {
   codeBlock,
   joinSections,
   list,
+  option,
   paragraph,
   say,
   someOf,
@@ -75,7 +76,7 @@ function commitList<T>(items: readonly T[], write: (item: T) => PhrasingContent[
 function untested(phrases: Phrases, { commits, files, setup, problem }: UntestedBumps): BlockContent[] {
   const these = commits.length === 1 ? 'This commit' : `These ${commits.length} commits`;
   const trouble = problem
-    ? [paragraph(say`Some commits ran with tonight's dependencies: ${explainProblem(problem)}.`)]
+    ? [paragraph(say`Some commits ran with today's dependencies: ${explainProblem(problem)}.`)]
     : [];
   if (commits.length === 0) return trouble;
   return [
@@ -85,7 +86,7 @@ function untested(phrases: Phrases, { commits, files, setup, problem }: Untested
     ...(setup === undefined
       ? []
       : [
-          paragraph(say`To test each commit with its own dependencies, give this as ${'setup'}:`),
+          paragraph(say`To test each commit with its own dependencies, give this as ${option('setup')}:`),
           codeBlock(setup, 'sh'),
         ]),
   ];
@@ -97,7 +98,7 @@ function invisible(phrases: Phrases, changes: readonly InvisibleChange[]): Block
   const action = ({ name, from, to }: Move) => say`${name} from ${from ?? ''} to ${to ?? ''}`;
   return [
     paragraph(
-      say`Every commit was tested in tonight's job, so no run can show what ${text(these)} changed about the job:`,
+      say`Every commit was tested in today's environment, so no run can show what ${text(these)} changed about it:`,
     ),
     ...commitList(
       changes,

@@ -1,7 +1,7 @@
 import type { Result } from '../../formats/report.ts';
 import { number, type Phrases } from '../phrases.ts';
-import { code, link, say, someOf, text } from '../writers/nodes.ts';
-import type { Explanation } from './explanation.ts';
+import { code, inWorkflow, link, option, say, someOf, text } from '../writers/nodes.ts';
+import { NOBODY_NOTIFIED, type Explanation } from './explanation.ts';
 import { explainBudget, explainExposed } from './exposed.ts';
 import { explainNeverPassed } from './never-passed.ts';
 
@@ -29,32 +29,32 @@ export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'a
     case 'entangled':
       return [
         say`${phrases.fails} from ${last} on, but that commit's changes pass on the code before ${phrases.id(candidates[0]!)}.`,
-        say`Its tests cannot run without its own code, so no run tells whether they show an older bug or that code is wrong. Nobody has been notified.`,
+        say`Its tests cannot run without its own code, so no run tells whether they show an older bug or that code is wrong.${NOBODY_NOTIFIED}`,
         say`read the two commits below.`,
       ];
     case 'not-content':
       return [
         say`${phrases.fails} from ${last} on, but not because of what that commit changed.`,
-        say`With its whole change taken out, it still fails there. Nobody has been notified.`,
+        say`With its whole change taken out, it still fails there.${NOBODY_NOTIFIED}`,
         say`look at what git knows of that commit besides its files: a tag that points to it, its message or its date.`,
       ];
     case 'unconfirmed':
       return [
         unproven,
-        say`It was found by carrying the test back to commits that never had it, where it fails with another message than tonight's. Reverting it on top of ${phrases.tip} was not seen to make the test pass. Nobody has been notified.`,
+        say`It was found by carrying the test back to commits that never had it, where it fails with another message than today's. Reverting it on top of ${phrases.tip} was not seen to make the test pass.${NOBODY_NOTIFIED}`,
         say`read the commit below. The test may rely on a later change as well.`,
       ];
     case 'passed-on-record':
       return [
         unproven,
-        say`The test passed in ${link(phrases.context.lastGreenUrl, text('a green run'))} that already contained this commit, so something else has changed since. Nobody has been notified.`,
-        say`look for what that commit relies on outside the repository: a dependency, the runner's image, a service or the date.`,
+        say`The test passed in ${link(phrases.context.lastGreenUrl, text('a green run'))} that already contained this commit, so something else has changed since.${NOBODY_NOTIFIED}`,
+        say`look for what that commit relies on outside the repository: a dependency, ${inWorkflow("the runner's image", 'an installed tool')}, a service or the date.`,
       ];
     case 'later-bump':
       return [
         say`${phrases.fails} from ${phrases.id(candidates[0]!)} on, but a later change of ${someOf(result.packages, (name) => code(name), 3)} may be the cause.`,
-        say`Every commit was tested with today's dependencies, so that commit may have passed with its own. Nobody has been notified.`,
-        say`give the install command as ${'setup'}, so that each commit has its own dependencies, and hunt again.`,
+        say`Every commit was tested with today's dependencies, so that commit may have passed with its own.${NOBODY_NOTIFIED}`,
+        say`give the install command as ${option('setup')}, so that each commit has its own dependencies, and hunt again.`,
       ];
     case 'turned-off':
       return [
@@ -65,14 +65,14 @@ export function explainAmbiguous(phrases: Phrases, result: Result & { status: 'a
     case 'untestable':
       return [
         oneOf,
-        say`The commits just before ${last} cannot be tested, so no run can tell which it was. Nobody has been notified.`,
-        say`read the candidates below, or make them testable with ${'fixes'} or ${'carry'} and hunt again.`,
+        say`The commits just before ${last} cannot be tested, so no run can tell which it was.${NOBODY_NOTIFIED}`,
+        say`read the candidates below, or make them testable with ${option('fixes')} or ${option('carry')} and hunt again.`,
       ];
     case 'outside-paths':
       return [
-        say`No commit that touches ${'paths'} ${broke} ${what}.`,
-        say`${change} among commits that ${'paths'} leaves out.`,
-        say`widen or remove ${'paths'} and hunt again.`,
+        say`No commit that touches ${option('paths')} ${broke} ${what}.`,
+        say`${change} among commits that ${option('paths')} leaves out.`,
+        say`widen or remove ${option('paths')} and hunt again.`,
       ];
     case 'replaced':
       return [

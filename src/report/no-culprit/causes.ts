@@ -4,7 +4,7 @@ import type { Report } from '../../formats/report.ts';
 import { FaultWatch } from '../../probe/output/faults.ts';
 import type { MachineFault } from '../../probe/run.ts';
 import { counted, type Phrases } from '../phrases.ts';
-import { code, say, someOf, text } from '../writers/nodes.ts';
+import { code, option, say, someOf, text } from '../writers/nodes.ts';
 
 /** Advice that fits the facts of the report, or nothing. */
 type Cause = (phrases: Phrases) => PhrasingContent[] | false;
@@ -36,7 +36,7 @@ const hiddenDependencies: Cause = (phrases) => {
   return (
     lacksIgnoredFiles(report) &&
     isMissing &&
-    say`give the install or build command as ${'setup'}, or hunt without ${'isolate'} and ${'jobs'}. They test in a fresh worktree, which lacks ignored files such as installed dependencies, and the output says that something is missing.`
+    say`give the install or build command as ${option('setup')}, or hunt without ${option('isolate')} and ${option('jobs')}. They test in a fresh worktree, which lacks ignored files such as installed dependencies, and the output says that something is missing.`
   );
 };
 

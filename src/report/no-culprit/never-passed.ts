@@ -1,7 +1,7 @@
 import type { PhrasingContent } from 'mdast';
 import type { Ambiguous, Finding, NeverPassedReason } from '../../formats/report.ts';
 import { Phrases } from '../phrases.ts';
-import { say, text } from '../writers/nodes.ts';
+import { option, say, text } from '../writers/nodes.ts';
 import { likelyCause } from './causes.ts';
 import type { Explanation } from './explanation.ts';
 
@@ -11,8 +11,8 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
     say`if that step is safe to run again, name it in ${'setup-steps'}, and hunt again.`,
   ],
   'stale-build': [
-    say`But the tests seem to read a build or an installed copy of the project, which stayed tonight's at every commit.`,
-    say`give the command that makes it as ${'setup'}, and hunt again.`,
+    say`But the tests seem to read a build or an installed copy of the project, which stayed the same at every commit.`,
+    say`give the command that makes it as ${option('setup')}, and hunt again.`,
   ],
   'other-culprits': [
     say`But the code was broken already, and the test may be sound: it was not seen to fail without the other culprits.`,
@@ -20,11 +20,11 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
   ],
   'dependencies-changed': [
     say`But dependency files changed later, and the older commits were tested with today's install.`,
-    say`give the install command as ${'setup'}, so that each commit has its own dependencies, and hunt again.`,
+    say`give the install command as ${option('setup')}, so that each commit has its own dependencies, and hunt again.`,
   ],
   isolated: [
-    say`But with ${'isolate'} or ${'jobs'}, an editable install or a link can make every commit run the code of the original checkout.`,
-    say`hunt again without ${'isolate'} and ${'jobs'}, or give a ${'setup'} that installs the project in each worktree.`,
+    say`But with ${option('isolate')} or ${option('jobs')}, an editable install or a link can make every commit run the code of the original checkout.`,
+    say`hunt again without ${option('isolate')} and ${option('jobs')}, or give a ${option('setup')} that installs the project in each worktree.`,
   ],
   inseparable: [
     say`But the test could not be tried apart from that commit's other changes, so nothing shows that they are the cause.`,
@@ -40,7 +40,7 @@ const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: P
   ],
   'written-before': [
     say`But the test seems to be older than that commit, and failed under another name.`,
-    say`hunt again with an older ${'good'}, or with none. If the test never worked, fix it or skip it again.`,
+    say`hunt again with an older ${option('good')}, or with none. If the test never worked, fix it or skip it again.`,
   ],
 };
 

@@ -1,7 +1,7 @@
 import type { BlockContent } from 'mdast';
 import type { Result } from '../../formats/report.ts';
 import { counted, failedShare, hasUntestedCommits, number, SKIP_REASONS, type Phrases } from '../phrases.ts';
-import { labelled, link, paragraph, say, strong, text } from '../writers/nodes.ts';
+import { inWorkflow, labelled, link, option, paragraph, say, strong, text } from '../writers/nodes.ts';
 import { explainAmbiguous } from './ambiguous.ts';
 import { editedTestFiles, lacksIgnoredFiles, likelyCause, uncommittedEdits } from './causes.ts';
 import type { Explanation } from './explanation.ts';
@@ -42,13 +42,13 @@ function explainMergeBase(phrases: Phrases, mergeBase: string): Explanation {
     return [
       say`No commit fixed ${phrases.what}: the bug came in on the failing side only.`,
       say`The failing commit ${bad} is no ancestor of ${good}. ${base}, so the bug lies between it and the failing commit.`,
-      say`hunt for the commit that broke it, with the merge base as ${'good'} and without ${'find: fix'}.`,
+      say`hunt for the commit that broke it, with the merge base as ${option('good')} and without ${option('find', 'fix')}.`,
     ];
   }
   return [
     say`The bug in ${phrases.what} is older than the range: it was fixed on the good side only.`,
     say`The good commit ${good} is no ancestor of ${bad}. ${base}, so the fix lies between it and the good commit.`,
-    say`merge or cherry-pick that fix, which ${'find: fix'} finds with the merge base as ${'bad'}. To find where the bug came in, give a ${'good'} commit from before the merge base.`,
+    say`merge or cherry-pick that fix, which ${option('find', 'fix')} finds with the merge base as ${option('bad')}. To find where the bug came in, give a ${option('good')} commit from before the merge base.`,
   ];
 }
 
@@ -79,7 +79,7 @@ function explainGoodFails(phrases: Phrases, good: string): Explanation {
     return [
       say`${phrases.fails} at both ends, so there is no fix in the range.`,
       say`The commit that should pass, ${phrases.titled(good)}, failed ${failed}.`,
-      cause ?? say`give a ${'good'} commit at which the test passes.`,
+      cause ?? say`give a ${option('good')} commit at which the test passes.`,
     ];
   }
   const why =
@@ -90,15 +90,16 @@ function explainGoodFails(phrases: Phrases, good: string): Explanation {
     lastGreenUrl !== undefined &&
     say`compare ${link(lastGreenUrl, text('the last green run'))} with ${link(runUrl, text('this one'))}, and `;
   const setup = lacksIgnoredFiles(report)
-    ? say` With ${'isolate'} or ${'jobs'}, ignored files such as dependencies are not there unless ${'setup'} makes them.`
-    : script.setup === undefined && say` If each commit needs its own install or build, give that as ${'setup'}.`;
+    ? say` With ${option('isolate')} or ${option('jobs')}, ignored files such as dependencies are not there unless ${option('setup')} makes them.`
+    : script.setup === undefined &&
+      say` If each commit needs its own install or build, give that as ${option('setup')}.`;
   const dependency = report.releaseSearch?.outcome !== 'ruled-out' && say`a dependency, `;
-  const older = say` If the bug is simply older, give an earlier ${'good'}.`;
+  const older = say` If the bug is simply older, give an earlier ${option('good')}.`;
   const advice = testMissingAt.includes(good)
-    ? say`the test seems not to exist at the good commit. Name its files in ${'carry'} and hunt again.`
+    ? say`the test seems not to exist at the good commit. Name its files in ${option('carry')} and hunt again.`
     : hasUntestedCommits(report)
       ? say`start with the commits below, whose changes no run could take back. Then look outside the repository.${older}`
-      : say`${compare}look for what changed outside the repository: ${dependency}the runner's image, a service or the date.${setup}${older}`;
+      : say`${compare}look for what changed outside the repository: ${dependency}${inWorkflow("the runner's image", 'an installed tool')}, a service or the date.${setup}${older}`;
   const headline =
     cause || hasUntestedCommits(report)
       ? say`${phrases.fails} at both ends of the range.`
@@ -136,7 +137,7 @@ function explainNotReproduced(phrases: Phrases, cause: (Result & { status: 'not-
       headline,
       say`The end of the range ${skipped ? phrases.id(skipped.commit) : bad} gave no verdict${reason}.`,
       likelyCause(phrases) ??
-        say`check ${'run'}, ${'setup'} and the patterns against the output of that commit.${edits && say` ${edits}`}`,
+        say`check ${option('run')}, ${option('setup')} and the patterns against the output of that commit.${edits && say` ${edits}`}`,
     ];
   }
   const passed = say`The bad commit ${bad} passed ${text(counted(phrases.at(range.bad).passes, 'time'))} in a row`;
@@ -147,11 +148,11 @@ function explainNotReproduced(phrases: Phrases, cause: (Result & { status: 'not-
     return [
       headline,
       say`${passed}, so there is nothing for a later commit to fix.`,
-      say`give a ${'bad'} commit at which the test fails.`,
+      say`give a ${option('bad')} commit at which the test fails.`,
     ];
   return [
     headline,
     say`${passed}, so the failure was a rare flake or came from the machine.`,
-    say`nothing, unless it comes back. Then check that ${'run'} is the command that failed.`,
+    say`nothing, unless it comes back. Then check that ${option('run')} is the command that failed.`,
   ];
 }

@@ -2,7 +2,7 @@ import type { PhrasingContent } from 'mdast';
 import type { Result } from '../../formats/report.ts';
 import { shortId } from '../../git/history.ts';
 import { counted, endingText, type Phrases } from '../phrases.ts';
-import { code, say, text } from '../writers/nodes.ts';
+import { code, option, say, text } from '../writers/nodes.ts';
 import { FAULT_REMEDIES, LEFT_BEHIND } from './causes.ts';
 import type { Explanation } from './explanation.ts';
 
@@ -23,7 +23,7 @@ export function explainIncomplete(phrases: Phrases, result: Result & { status: '
       say`It reached its ${result.budget} after ${text(counted(runs, 'run'))}, ${left}.`,
       isNightly
         ? say`nothing, and the next failing run goes on from here without repeating any.${goOnNow}`
-        : say`run it again with a higher limit. With ${'state'}, a hunt goes on where the last one stopped.`,
+        : say`run it again with a higher limit. With ${option('state')}, a hunt goes on where the last one stopped.`,
     ];
   }
   const { fault, control, afterFailure } = result;
@@ -71,7 +71,7 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
     return [
       headline,
       say`${place} exit ${exitCode} because ${exitCode} tests failed: this runner exits with the number of failures. But 125 means "skip this commit", and 128 to 255 stop the hunt.${kept}`,
-      say`set ${'bad-exit-codes: 125,128-255'} and hunt again.`,
+      say`set ${option('bad-exit-codes', '125,128-255')} and hunt again.`,
     ];
   }
   const ended = say`${place} ${text(endingText({ kind: 'exit', code: exitCode, signal }))}. An exit code from 128 to 255 or a signal stops the hunt.`;
@@ -79,7 +79,7 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
     return [
       headline,
       say`${ended}${kept}`,
-      say`if that crash is the bug, set ${`bad-exit-codes: ${exitCode}`} and hunt again.`,
+      say`if that crash is the bug, set ${option('bad-exit-codes', String(exitCode))} and hunt again.`,
     ];
   }
   const cause =
@@ -89,7 +89,7 @@ export function explainAborted(phrases: Phrases, result: Result & { status: 'abo
   return [
     headline,
     say`${ended} The bad commit fails with exit ${codeAtBad}, so this crash is not the bug.${kept}`,
-    say`${cause} If that commit always crashes, leave it out with ${`skip: ${shortId(commit)}`}.`,
+    say`${cause} If that commit always crashes, leave it out with ${option('skip', shortId(commit))}.`,
   ];
 }
 

@@ -16,6 +16,10 @@ declare module 'mdast' {
     /** To be pasted as it is, so plain text must not indent it. */
     verbatim?: boolean;
   }
+  interface Data {
+    /** What the command prints instead. */
+    atDesk?: string;
+  }
 }
 
 export interface Fold {
@@ -71,6 +75,15 @@ export const code = (foreign: string, length = 160): InlineCode => ({
   type: 'inlineCode',
   value: oneLine(foreign, length) || ' ',
 });
+
+/** An option of ours: an input in a workflow, and a flag on the command line. */
+export const option = (name: string, value?: string): InlineCode => ({
+  ...code(value === undefined ? name : `${name}: ${value}`),
+  data: { atDesk: value === undefined ? `--${name}` : `--${name} ${value}` },
+});
+
+/** Our own words, where they fit only a workflow. */
+export const inWorkflow = (value: string, atDesk = ''): Text => ({ ...text(value), data: { atDesk } });
 
 export const codeBlock = (foreign: string, lang = 'text'): Code => ({ type: 'code', lang, value: tame(foreign) });
 

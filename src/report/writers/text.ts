@@ -25,12 +25,14 @@ export const PLAIN: TextStyle = {
 /** Blocks as plain text, for a terminal or a mail. With `links`, their addresses are listed at the end. */
 export function writeText(
   blocks: readonly Nodes[],
-  { links, style = PLAIN }: { links: boolean; style?: TextStyle },
+  { links, style = PLAIN, atDesk = false }: { links: boolean; style?: TextStyle; atDesk?: boolean },
 ): string {
   const addresses = new Map<string, string>();
   const write = (node: Nodes, indent = ''): string => {
     const inner = (separator: string, innerIndent = indent) =>
       'children' in node ? node.children.map((child) => write(child, innerIndent)).join(separator) : '';
+    const deskWords = atDesk ? node.data?.atDesk : undefined;
+    if (deskWords !== undefined) return node.type === 'inlineCode' ? style.code(deskWords) : deskWords;
     switch (node.type) {
       case 'text':
         return node.value;

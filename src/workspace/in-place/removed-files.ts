@@ -142,7 +142,7 @@ export class RemovedFiles {
       `Files that were written during the hunt were removed or set back: ${names(versions)}.`,
       lost.length < versions.length && `Copies are kept for ${KEPT.days} days in ${this.#folder}.`,
       lost.length > 0 && `There was no room within 256 MiB and ${KEPT.files} files for ${names(lost)}.`,
-      'To keep working during a hunt, set isolate.',
+      'To keep working during a hunt, set `isolate`.',
     ]
       .filter(Boolean)
       .join(' ');

@@ -101,7 +101,7 @@ export function backUp(
   if (files.length > LIMITS.savedFiles || files.reduce((sum, { stat }) => sum + stat.size, 0) > LIMITS.savedBytes) {
     throw new UserError(
       `The checkout has more edited and untracked files than can be saved (${LIMITS.savedFiles} files or 2 GiB). ` +
-        'Add the large ones to .gitignore, or set isolate.',
+        'Add the large ones to .gitignore, or set `isolate`.',
     );
   }
   mkdirSync(copiesIn(vault), { recursive: true });

@@ -53,7 +53,7 @@ export async function saveCheckout(
     return { snapshot, stamps };
   } catch (error) {
     if (!['EACCES', 'EPERM', 'ENOSPC', 'ENOENT'].includes(String(codeOf(error)))) throw error;
-    throw new UserError(`Your files could not be saved (${messageOf(error)}). Put that right, or set isolate.`);
+    throw new UserError(`Your files could not be saved (${messageOf(error)}). Put that right, or set \`isolate\`.`);
   }
 }
 
@@ -71,7 +71,7 @@ async function saveOne(
     git.succeeds(['rev-parse', '--quiet', '--verify', name]);
   for (const [marker, operation] of Object.entries(UNFINISHED)) {
     if (existsSync(join(gitDir, marker)) || (await hasRef(marker))) {
-      throw new UserError(`A ${operation} is under way in ${quoted(root)}. Finish or abort it, or set isolate.`);
+      throw new UserError(`A ${operation} is under way in ${quoted(root)}. Finish or abort it, or set \`isolate\`.`);
     }
   }
   const [status, index, { untracked: tops }, lfs] = await Promise.all([
@@ -80,7 +80,7 @@ async function saveOne(
     listDifferences(git),
     inspectLfs(git),
   ]);
-  if (status.head === undefined) throw new UserError('No commit is checked out. Check one out, or set isolate.');
+  if (status.head === undefined) throw new UserError('No commit is checked out. Check one out, or set `isolate`.');
 
   const submodules = index.filter((entry) => entry.isSubmodule).map((entry) => entry.path);
   const populated = submodules.filter((path) => statInside(root, `${path}/.git`));
@@ -97,7 +97,9 @@ async function saveOne(
   });
   const unreadable = [...kept, ...tracked.deleted].find((path) => path.includes('\ufffd') && !hasFile(root, path));
   if (unreadable) {
-    throw new UserError(`${quoted(unreadable)} cannot be saved, as its name is not UTF-8. Rename it, or set isolate.`);
+    throw new UserError(
+      `${quoted(unreadable)} cannot be saved, as its name is not UTF-8. Rename it, or set \`isolate\`.`,
+    );
   }
 
   const packed = backUp(root, vault, { loose: tracked.edited, others: [...tracked.converted, ...kept] }, stamps);
