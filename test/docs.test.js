@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { renderMarkdown } from '../src/report/writers/markdown.ts';
+import { firstScreenOf } from '../scripts/first-screen.ts';
 import { problemsIn } from './support/checker.js';
 import { CLI, firstbad } from './support/cli.js';
 import { cleanEnv, newFolder, PROJECT, writeFiles } from './support/folders.js';
@@ -11,7 +11,7 @@ const read = (path) => readFileSync(join(PROJECT, path), 'utf8');
 const filesIn = (folder) => readdirSync(join(PROJECT, folder)).map((name) => `${folder}/${name}`);
 const blocksIn = (text, language) =>
   [...text.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm'))].map((match) => match[1]);
-const PAGES = ['README.md', ...filesIn('docs')];
+const PAGES = ['README.md', ...filesIn('docs').filter((path) => path.endsWith('.md'))];
 
 describe("GitHub's checker", () => {
   const indented = (yaml) => yaml.replace(/^(?=.)/gm, '    ');
@@ -67,7 +67,7 @@ describe('the recipe', () => {
   );
 });
 
-it("the README holds the first screen of the demo's first issue", async ({ expect }) => {
+it("the README's picture is of the first screen of the demo's first issue", async ({ expect }) => {
   const { code, stdout } = await firstbad(newFolder(), ['demo', '--json']);
   expect(code).toBe(0);
   const report = JSON.parse(stdout);
@@ -75,22 +75,18 @@ it("the README holds the first screen of the demo's first issue", async ({ expec
     [['cents are not lost'], [{ path: 'src/money.js', start: 1, end: 1 }]],
     [['shipping is free from 50'], [{ path: 'src/shipping.js', start: 5, end: 5 }]],
   ]);
-  const { title, body } = renderMarkdown(report, { branch: 'main' }, Infinity);
-  const quoted = `### ${title}\n\n${body.slice(0, body.indexOf('\n\nTo see it yourself'))}`.replace(/^/gm, '> ');
-  const readme = read('README.md');
-  const current = readme.replace(
-    /(?<=<!-- demo -->\n)[^]*(?=<!-- \/demo -->)/,
-    () => `<!-- prettier-ignore-start -->\n\n${quoted.replace(/ +$/gm, '')}\n\n<!-- prettier-ignore-end -->\n`,
-  );
-  // Each version of Node words the assertion in its own way, and the number of repeats depends on what a run costs.
-  const steady = (text) => text.replace(/```text[^]*?```|Why this commit.*/g, '');
+  const { title, body } = firstScreenOf(report);
   expect(body).toContain('1998 !== 1999');
-  await expect(steady(current) === steady(readme) ? readme : current).toMatchFileSnapshot(join(PROJECT, 'README.md'));
+  // Each version of Node words the assertion in its own way, and the number of repeats depends on what a run costs.
+  const steady = body.replace(/```text[^]*?```|Why this commit.*/g, '…');
+  await expect(`${title}\n\n${steady}\n`, 'Run "npm run picture", and this test with --update').toMatchFileSnapshot(
+    'pictured-issue.txt',
+  );
 });
 
 it('the README lists every page of the manual', () => {
   const index = read('README.md').split('## Manual')[1];
-  expect(filesIn('docs').filter((page) => !index.includes(`](${page})`))).toEqual([]);
+  expect(PAGES.slice(1).filter((page) => !index.includes(`](${page})`))).toEqual([]);
 });
 
 it.each(PAGES)('%s links only to files and headings that exist', (page) => {

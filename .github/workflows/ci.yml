@@ -10,7 +10,7 @@ permissions: { contents: read }
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 40
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-node@v6
@@ -35,5 +35,5 @@ jobs:
       - name: Hunt in the demo's repository
         run: node dist/cli.js demo
       - run: npm ci --no-audit --no-fund
-      - name: Test shells, processes and the checkout on this system
+      - name: Test shells, processes, the checkout and the job reader on this system
         run: npx vitest run --config test/platform/vitest.config.js
