@@ -80,6 +80,7 @@ export const jobs: Section = ({ clones, labels }) => {
     const workflow = parseWorkflow(files.read(label.workflow) ?? '', label.workflow);
     const plan = planAtDesk(workflow, files, {
       job: label.job,
+      repository: label.repo,
       failed: [String(label.failed + 1)],
       matrix: label.matrix ?? undefined,
       inputs: label.caller?.inputs,

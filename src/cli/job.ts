@@ -71,7 +71,10 @@ export async function printPlan(argv: readonly string[]): Promise<void> {
     /^(.*)[/\\]\.github[/\\]workflows$/.exec(folder)?.[1] ??
     (await new Git(folder).ask(['rev-parse', '--show-toplevel'])) ??
     folder;
-  const plan = planAtDesk(workflow, await filesIn(new Git(root)), { job, failed: step, matrix: readMatrix(matrix) });
+  const git = new Git(root);
+  const origin = await git.ask(['config', 'remote.origin.url']);
+  const repository = /^(?:\w+:\/\/|\w+@).*?([\w.-]+\/[\w.-]+?)(?:\.git)?\/*$/.exec(origin ?? '')?.[1];
+  const plan = planAtDesk(workflow, await filesIn(git), { job, failed: step, repository, matrix: readMatrix(matrix) });
 
   const steps = plan.steps.map(({ number, name, role, why }) => ({ number, name, role, why }));
   if (json) printJson({ huntable: plan.huntable, why: plan.why, steps });

@@ -133,7 +133,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     directory: repository.subdirectory,
     workflowFile: request.workflowFile,
     unsureSteps: request.unsureSteps,
-    jobSetup: request.steps?.setup && { builds: request.steps.setup.some(({ whenInstalled }) => whenInstalled !== '') },
+    jobSetup: request.steps?.setup && { commands: request.steps.commands },
     uncommitted: equipment.uncommitted,
     skipped,
     secondHand: replay?.secondHand ?? [],

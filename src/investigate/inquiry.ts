@@ -30,7 +30,7 @@ export interface HuntContext {
   /** The job's steps that may depend on the source, and whose product stays tonight's at every commit. */
   unsureSteps?: readonly string[];
   /** Set where `setup` is the job's own steps. Unlike a user's, those may lack the build or an install. */
-  jobSetup?: { builds: boolean };
+  jobSetup?: { commands: string };
   start: Start;
   skipped: ReadonlySet<string>;
   /** The verdicts of the `replay` log. */

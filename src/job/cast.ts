@@ -1,9 +1,10 @@
 import { UserError } from '../errors.ts';
 import { stepsCalled } from './choose.ts';
+import { hasSharedSecret } from './credentials.ts';
 import { isSecret } from './expressions.ts';
 import { inheritedEnv } from './job.ts';
 import { givesCloudAccess } from './known-actions.ts';
-import { missingIn, type Part } from './parts.ts';
+import { isAftermath, missingIn, type Part } from './parts.ts';
 import type { ReadJob } from './read-job.ts';
 import { castEarlier, does, manifestsIn, onlyInstalls, startsOwnServer, type Casting } from './roles.ts';
 
@@ -22,9 +23,17 @@ export interface Wishes {
 
 const CLOUD_VARIABLE =
   /^(?:AWS_(?:SECRET_)?ACCESS_KEY|AZURE_(?:CLIENT_SECRET|CREDENTIALS)|ARM_CLIENT_SECRET|GOOGLE_(?:APPLICATION_)?CREDENTIALS|KUBE_?CONFIG|(?:CLOUDFLARE|FLY|HEROKU|VERCEL|NETLIFY|DIGITALOCEAN)_\w*(?:TOKEN|KEY))/;
+const LOGS_IN = /^(?:aws configure|az login|gcloud auth|(?:docker|podman|npm) login|ssh-add)\b/;
+
+export const holdsCloudAccess = (job: ReadJob): boolean =>
+  job.parts.some(
+    (part) =>
+      isInPlay(job, part) && (givesCloudAccess(part.action) || part.deeds.some(({ line }) => LOGS_IN.test(line))),
+  ) || Object.keys({ ...inheritedEnv(job), ...job.environment }).some((name) => CLOUD_VARIABLE.test(name));
 
 /** Whether a part ran tonight, or would have if no step had failed. */
 export function isInPlay({ outcomes, job, traces }: ReadJob, part: Part): boolean {
+  if (isAftermath(part)) return false;
   const outcome = outcomes[part.step];
   const wasCutOff = outcomes.slice(0, part.step).some((earlier) => earlier?.result === 'failed');
   const wasSpared = /cache-(?:hit|matched)/.test(job.steps[part.step]!.if ?? '');
@@ -45,11 +54,26 @@ export function lackedBy(job: ReadJob, part: Part, repeated: readonly Part[]): s
   );
 }
 
+const COMPILES_FIRST = /^(?:mvnw?|gradlew?|sbt|cargo|go|dotnet|swift|make|bazel\w*) /;
+
+/** A test that passed is not run again, so a build inside it stays tonight's for the tests after it. */
+export function doubtBuildsInChecks(castings: Map<Part, Casting>, tests: readonly Part[]): void {
+  const buildsForItself = ({ deeds }: Part) =>
+    deeds.some(({ effect, builds, line }) => effect === 'build' || builds === true || COMPILES_FIRST.test(line));
+  const isRebuilt = [...castings].some(([part, { role }]) => role === 'setup' && does(part, 'build'));
+  if (isRebuilt || tests.every(buildsForItself)) return;
+  for (const [part, { role }] of castings)
+    if (
+      role === 'once' &&
+      part.deeds.some(({ effect, builds }) => effect === 'check' && builds) &&
+      !tests.includes(part)
+    )
+      castings.set(part, { role: 'unsure', why: 'It passed, but later tests may use what it built.', isStale: true });
+}
+
 /** The roles of the parts before a test, in their order. */
 export function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes): Map<Part, Casting> {
-  const hasCloudAccess =
-    job.parts.some((part) => isInPlay(job, part) && givesCloudAccess(part.action)) ||
-    Object.keys({ ...inheritedEnv(job), ...job.environment }).some((name) => CLOUD_VARIABLE.test(name));
+  const access = { hasCloudAccess: holdsCloudAccess(job), hasSharedSecret: hasSharedSecret(job) };
   const chosen = wishes.setupSteps?.flatMap((wanted) =>
     /^none$/i.test(wanted) ? [] : stepsCalled(job, job.names, 'setup-steps', wanted),
   );
@@ -57,7 +81,8 @@ export function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes):
   const repeated = () => [...castings].flatMap(([part, { role }]) => (role === 'setup' ? part : []));
   for (const part of earlier) {
     const missing = lackedBy(job, part, repeated());
-    const own = castEarlier(part, { hasCloudAccess, missing, tracked: job.files.tracked });
+    const followsBuild = repeated().some((other) => does(other, 'build', 'unknown'));
+    const own = castEarlier(part, { ...access, followsBuild, missing, tracked: job.files.tracked });
     if (chosen?.includes(part.step) && part.level === '' && !part.script)
       throw new UserError(
         `setup-steps: ${JSON.stringify(part.name)} is an action, and only commands can be run again. Give what it does as setup.`,

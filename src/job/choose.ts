@@ -1,6 +1,6 @@
 import { quoted, UserError } from '../errors.ts';
 import type { JobFacts } from './job.ts';
-import type { Part } from './parts.ts';
+import { isAftermath, type Part } from './parts.ts';
 import { does, effectByName } from './roles.ts';
 import { UNREPEATABLE } from './scripts/effects.ts';
 import { isControlStep, nameOf } from './workflow.ts';
@@ -45,15 +45,20 @@ export function failedByCondition({ job }: JobFacts, condition = ''): number[] {
   );
 }
 
-/** The steps that failed by their own doing. A wait fails with what it waits for, and `exit 1` may stand for another. */
+/**
+ * The steps that failed by their own doing. A wait fails with what it waits for, and a second try or an `exit 1` stands
+ * for the step that its condition names.
+ */
 export function failedSteps(facts: JobFacts, parts: readonly Part[]): number[] {
   const failed = facts.job.steps.slice(0, facts.ownStep).flatMap((step, index) => {
     if (facts.outcomes[index]?.result !== 'failed' || isControlStep(step)) return [];
     const onlyReports = partsAt(parts, index).every(
       ({ script, deeds }) => script && deeds.every(({ effect }) => effect === 'none'),
     );
-    const meant = onlyReports ? failedByCondition(facts, step.if) : [];
-    return meant.length > 0 ? meant : index;
+    const followsFailure = partsAt(parts, index).every((part) => isAftermath({ ...part, declared: step }));
+    const meant = onlyReports || followsFailure ? failedByCondition(facts, step.if) : [];
+    const hasCause = facts.outcomes.slice(0, index).some((earlier) => earlier?.result === 'failed');
+    return meant.length > 0 || (followsFailure && hasCause) ? meant : index;
   });
   return [...new Set(failed)];
 }

@@ -16,6 +16,8 @@ export interface Supposition {
   /** The ids, names or numbers of the steps that are supposed to have failed. */
   failed: readonly string[];
   matrix?: unknown;
+  /** As owner/name, where it is known. */
+  repository?: string;
   /** What a caller gives, where the workflow is a reusable one. */
   inputs?: Readonly<Record<string, unknown>>;
 }
@@ -23,7 +25,8 @@ export interface Supposition {
 const WORKSPACE = '/workspace';
 
 /** The plan for a scheduled run that is only supposed. */
-export function planAtDesk(workflow: Workflow, files: Files, { job: key, failed, matrix, inputs }: Supposition): Plan {
+export function planAtDesk(workflow: Workflow, files: Files, supposition: Supposition): Plan {
+  const { job: key, failed, matrix, repository, inputs } = supposition;
   const keys = Object.keys(workflow.jobs);
   const job =
     workflow.jobs[keys.find((one) => one === key) ?? keys.find((one) => workflow.jobs[one]!.name === key) ?? ''];
@@ -34,6 +37,7 @@ export function planAtDesk(workflow: Workflow, files: Files, { job: key, failed,
 
   const run = withValues(NOTHING_KNOWN, {
     matrix,
+    'github.repository': repository,
     'github.event_name': 'schedule',
     'github.event.inputs': {},
     ...(Object.keys(workflow.on.workflow_call.inputs).length === 0 && { inputs: {} }),

@@ -3,6 +3,8 @@ import { posix } from 'node:path';
 /** The checkout as the plan may see it. Paths are from the repository's root. */
 export interface Files {
   read(path: string): string | undefined;
+  /** As the job has left it. The path may also be absolute. */
+  isFolder?(path: string): boolean;
   /** Unknown where there is no checkout to ask. */
   tracked?: ReadonlySet<string>;
 }

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { isGuarded } from './credentials.ts';
 import { fill, type Scope } from './expressions.ts';
 import { inheritedEnv, type JobFacts } from './job.ts';
 import { isCheckout } from './known-actions.ts';
@@ -22,6 +23,15 @@ export function ownCheckout({ job, scope }: JobFacts): DeclaredStep | undefined 
   );
 }
 
+/** Whether the job only checks out other repositories than its own, as one does that tests a project downstream. */
+export function checksOutOthers(facts: JobFacts): boolean {
+  const [named, own] = [ownCheckout(facts)?.with.repository ?? '', '${{ github.repository }}'].map((template) => {
+    const { text, missing } = fill(template, jobScope(facts));
+    return missing.length > 0 ? '' : text.toLowerCase();
+  });
+  return named !== '' && own !== '' && named !== own;
+}
+
 /** The repository's own path. */
 export function rootOf(facts: JobFacts): string {
   const { text, missing } = fill(ownCheckout(facts)?.with.path ?? '', jobScope(facts));
@@ -38,6 +48,8 @@ export function jobScope(facts: JobFacts): Scope {
     const outcome = outcomes[job.steps.findIndex((step) => step.id?.toLowerCase() === id?.toLowerCase())];
     const conclusion =
       outcome && { passed: 'success', failed: 'failure', skipped: 'skipped', running: '' }[outcome.result];
+    if (field === 'outputs' && outcome?.result !== 'skipped' && isGuarded(facts, path.join('.')))
+      return NOTHING_KNOWN(path);
     const value =
       context !== 'steps' ? undefined : field === 'outputs' ? name && outputOf(traces, name, outcome) : conclusion;
     return value === undefined ? NOTHING_KNOWN(path) : { value, isPrivate: field === 'outputs' };

@@ -99,6 +99,10 @@ export const buildsSource = (action: string): boolean =>
   ) &&
     !/setup|install|cache|^gradle\/|build-?tools|free|space/.test(action));
 
+/** What it leaves is the same at every commit. */
+export const preparesMachine = (action: string): boolean =>
+  isCheckout(action) || /setup|install|cache|toolchain|login|auth|credentials|free|space/.test(action);
+
 export const givesCloudAccess = (action: string): boolean =>
   /configure-aws-credentials|^google-github-actions\/auth|^azure\/(?:login|k8s-set-context)|vault-action|^docker\/login-action|ecr-login|ssh-agent|action-doctl/.test(
     action,

@@ -1,7 +1,9 @@
 import { MACHINE_INSTALL } from '../dependencies/install-commands.ts';
 import { isSecret } from './expressions.ts';
+import { checksOutOthers } from './job-scope.ts';
 import type { JobFacts } from './job.ts';
 import { downloadsBuild, isCheckout, runsElsewhere } from './known-actions.ts';
+import { reportsAgain, startsAgain } from './leave-out.ts';
 import type { Part } from './parts.ts';
 import { does, effectByName } from './roles.ts';
 import { PACKAGE_FILE } from './scripts/effects.ts';
@@ -64,25 +66,28 @@ export const lackOfValues = (facts: JobFacts, parts: readonly Part[], missing: r
   mend: givingValues(facts, parts, missing),
 });
 
-/** For a failed step that has nothing in it which is known to test or build. */
-function doubtAbout(test: Part): string | undefined {
+const STARTS_TWICE = 'It starts or creates something, which must not happen twice.';
+
+/** For a failed step that has nothing in it which is known to test, and something of unknown effect. */
+function doubtAbout(test: Part, hasCredentials: boolean): string | undefined {
   const { name = '' } = test.declared;
   const isNamedSo = /^(?:start|launch|stop|create|delete|remove|seed|migrate)\b/i.test(name) && !/\band\b/i.test(name);
   if (!isNamedSo && effectByName(test) === 'check') return undefined;
   // What a script of its own starts cannot be left out of it.
   const startsInside = test.deeds.some(({ effect, isGuess, isInner }) => effect === 'start' && (isGuess ?? isInner));
-  if (isNamedSo || (startsInside && !does(test, 'stop')))
-    return 'It starts or creates something, which must not happen twice.';
-  // Any other secret has to be handed over, which says that the step may run.
+  if (!does(test, 'build', 'install', 'edit') && (isNamedSo || (startsInside && !does(test, 'stop'))))
+    return STARTS_TWICE;
+  // A secret of the step's own has to be handed over, which says that the step may run.
   const { run, env } = test.script!;
   const hasToken = [run, ...Object.values(env)].some(({ source }) =>
     /\b(?:github\.token|secrets\.GITHUB_TOKEN)\b/i.test(source),
   );
-  return hasToken ? "Its effect is not known, and it has the workflow's token." : undefined;
+  if (hasToken) return "Its effect is not known, and it has the workflow's token.";
+  return hasCredentials ? 'Its effect is not known, and the job holds credentials.' : undefined;
 }
 
 /** What a failed step is, where that keeps it from being run again. */
-function inStepItself(test: Part, facts: JobFacts, isNamed: boolean): Obstacle | undefined {
+function inStepItself(test: Part, facts: JobFacts, { isNamed, hasCredentials }: Surroundings): Obstacle | undefined {
   const giveRun = giving(facts, 'run: your-test-command');
   if (runsElsewhere(test.action) || /^(?:cpa\.sh|\w*bsd|solaris|omnios) /.test(test.script?.shell ?? ''))
     return {
@@ -98,26 +103,21 @@ function inStepItself(test: Part, facts: JobFacts, isNamed: boolean): Obstacle |
     `step: ${quotedForYaml(step.id ?? step.name ?? String(test.step + 1))} # only if it is safe to run many times`,
   );
   const isKnownTest = test.deeds.some(({ effect, isGuess }) => effect === 'check' && !isGuess);
-  const isMixed = (command: number) => test.deeds.some((deed) => deed.command === command && deed.effect !== 'report');
-  const sends = test.deeds.some(
-    ({ effect, isInner, command }) =>
-      effect === 'publish' || (effect === 'report' && (isInner || command === undefined || isMixed(command))),
-  );
-  if (sends || (effectByName(test) === 'publish' && !isKnownTest))
+  if (does(test, 'publish') || reportsAgain(test) || (effectByName(test) === 'publish' && !isKnownTest))
     return { why: 'It publishes, deploys or sends something, which must not happen at old commits.', mend };
-  if (does(test, 'check', 'build', 'install', 'edit')) return undefined;
+  if (checksOutOthers(facts)) return { why: "It tests another repository, whose commits are not this one's.", mend };
+  if (does(test, 'check')) return startsAgain(test) ? { why: STARTS_TWICE, mend } : undefined;
   if (does(test, 'unknown', 'image')) {
-    const why = doubtAbout(test);
+    const why = doubtAbout(test, hasCredentials);
     return why === undefined ? undefined : { why, mend };
   }
+  if (does(test, 'build', 'install', 'edit')) return undefined;
   if (does(test, 'report')) return { why: 'It uploads a report, which must not happen at old commits.', mend };
   if (
     does(test, 'start', 'stop') ??
     test.deeds.find(({ effect, line }) => effect === 'create' && !/^(?:curl|wget|node|python|echo)/.test(line))
   )
-    return effectByName(test) === 'check'
-      ? undefined
-      : { why: 'It starts or creates something, which must not happen twice.', mend };
+    return effectByName(test) === 'check' ? undefined : { why: STARTS_TWICE, mend };
   const installsTools = test.deeds.some(({ line }) => MACHINE_INSTALL.test(line));
   return installsTools ? { why: 'It installs tools for the machine, which no commit decides.', mend } : undefined;
 }
@@ -161,13 +161,12 @@ export interface Surroundings {
   isNamed: boolean;
   /** The user has said what to repeat. */
   hasOwnSetup: boolean;
+  /** Every step of the job has a secret, or is logged in somewhere. */
+  hasCredentials: boolean;
 }
 
-export function obstacleTo(
-  test: Part,
-  facts: JobFacts,
-  { earlier, later, isNamed, hasOwnSetup }: Surroundings,
-): Obstacle | undefined {
+export function obstacleTo(test: Part, facts: JobFacts, surroundings: Surroundings): Obstacle | undefined {
+  const { earlier, later, hasOwnSetup } = surroundings;
   const startsServer = (part: Part) =>
     part.declared.background !== undefined ||
     does(part, 'start', 'unknown', 'image') ||
@@ -178,7 +177,7 @@ export function obstacleTo(
   const stop = earlier.some(startsServer) ? later.find(stopsServer) : undefined;
   const moved = stop && `${ownStep(facts)}\n- name: ${quotedForYaml(stop.name)} # after firstbad`;
   return (
-    inStepItself(test, facts, isNamed) ??
+    inStepItself(test, facts, surroundings) ??
     (hasOwnSetup ? undefined : inWhatIsTested(test, earlier, facts)) ??
     (moved ? { why: 'A later step has stopped a server that it may need.', mend: moved } : undefined)
   );

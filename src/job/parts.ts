@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
+import { isGuarded } from './credentials.ts';
 import { expressionsIn, fill, holds, isSecret, type Filled, type Scope } from './expressions.ts';
 import { locate, type Files, type Place } from './files.ts';
 import { jobScope, ownCheckout, within } from './job-scope.ts';
 import { inheritedEnv, type JobFacts } from './job.ts';
 import { installOf, isCheckout, wrappedBy } from './known-actions.ts';
 import { givenBy, withEnv, withInputs, withValues } from './scope.ts';
-import { clonesIn, deedsOf, type Deed } from './scripts/effects.ts';
+import { clonesIn, deedsOf, deedsOfProgram, type Deed } from './scripts/effects.ts';
 import { escaped, filesWrittenBy, scriptFinder } from './traces.ts';
 import { actionOf, nameOf, parseCompositeAction, type DeclaredStep } from './workflow.ts';
 
@@ -26,6 +27,8 @@ export interface Script {
   env: Record<string, Template>;
   /** Nothing stands for the runner's default. */
   shell: string | undefined;
+  /** Only there can single commands be left out or changed. */
+  isPosix: boolean;
   /** From the repository's root. */
   folder: Filled;
   /** When it began tonight, where the runner has left its script. */
@@ -64,6 +67,7 @@ interface Level {
 }
 
 const DEEPEST = 9;
+const POSIX_SHELL = /^(?:\S*\/)?(?:ba|z|da)?sh\b/;
 
 /** A script with the variables filled in that are plain words, as in `make $GOAL`. For reading it, never for running. */
 function withVariables({ run, env }: Script, scope: Scope): string {
@@ -87,28 +91,32 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
   const clones: string[] = [];
 
   function envOf({ env }: DeclaredStep, level: Level): Record<string, Template> {
-    const own = Object.entries(env).filter(([name, source]) => inherited[name] !== source || name in level.env);
-    return {
-      ...level.env,
-      ...Object.fromEntries(own.map(([name, source]) => [name, templateOf(source, level.scope, level.known)])),
+    const variableOf = (name: string, source: string): Template => {
+      const template = templateOf(source, level.scope, level.known);
+      if (inherited[name] !== source || template.fill().missing.length === 0) return template;
+      // firstbad's own step has this very variable.
+      return { source, fill: () => ({ text: facts.environment?.[name] ?? '', shown: source, missing: [] }) };
     };
+    const own = Object.entries(env).map(([name, source]) => [name, variableOf(name, source)] as const);
+    return { ...level.env, ...Object.fromEntries(own) };
   }
 
   function scriptOf(source: DeclaredStep, step: number, level: Level, isRun: boolean): Script {
     const scope = withEnv(level.scope, source.env);
     const run = source.run!;
-    const found =
-      isRun && outcomes[step]?.result !== 'skipped'
-        ? findScript(fill(run, scope, new Map(given)).text, outcomes[step])
-        : undefined;
+    const open = fill(run, scope, new Map(given));
+    const found = isRun && outcomes[step]?.result !== 'skipped' ? findScript(open.text, outcomes[step]) : undefined;
     const { known } = level;
-    for (const [expression, value] of found?.recovered ?? []) known.set(expression, value);
+    // Where one expression ends and the next begins is a guess, so a secret beside them spoils all.
+    if (![...open.missing, ...expressionsIn(open.text)].some((expression) => isGuarded(facts, expression)))
+      for (const [expression, value] of found?.recovered ?? []) known.set(expression, value);
     const written = fill(source['working-directory'] ?? level.defaults['working-directory'] ?? '', scope, known);
     const shell = fill(source.shell ?? level.defaults.shell ?? '', scope, known).text;
     return {
       run: templateOf(run, scope, known),
       env: envOf(source, level),
       shell: shell || (facts.isInContainer ? 'sh' : undefined),
+      isPosix: shell ? POSIX_SHELL.test(shell) : fill('${{ runner.os }}', scope).text !== 'Windows',
       folder: { ...written, text: fromRoot(written.text), shown: fromRoot(written.shown) },
       began: found?.time,
       isStandIn: false,
@@ -169,7 +177,13 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
     const equivalent = wrappedBy(withText) ?? standIn;
     if (isCheckout(action) && declared !== ownCheckout(facts) && withText.with.path)
       clones.push(fromRoot(withText.with.path));
-    if (declared.run === undefined && !equivalent) return [part];
+    const others = outcomes.flatMap((outcome, index) => (index !== step && outcome) || []);
+    // What a step in the background or one inside an action wrote cannot be told by GitHub's times.
+    const writtenSince = (began: number | undefined) =>
+      declared.background === undefined && (level.name === '' || began !== undefined)
+        ? filesWrittenBy(traces, began, outcomes[step], others)
+        : [];
+    if (declared.run === undefined && !equivalent) return [{ ...part, wrote: writtenSince(undefined) }];
 
     const script = equivalent
       ? {
@@ -183,14 +197,14 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
       () => '$GITHUB_WORKSPACE',
     );
     const isShell = !/^(?:python|perl|node|ruby|julia|Rscript)/i.test(script.shell ?? '');
-    const deeds: Deed[] = isShell ? deedsOf(text, place) : [{ line: script.shell!, effect: 'unknown' }];
+    const read = isShell ? deedsOf(text, place) : deedsOfProgram(script.shell!, text);
+    const deeds = script.isPosix ? read : read.map((deed) => ({ ...deed, command: undefined }));
+    const neverEnds =
+      declared.background !== undefined &&
+      (outcomes[step]?.result === 'running' || job.steps.some(({ cancel }) => cancel && cancel === declared.id));
+    if (neverEnds) deeds.push({ line: deeds.findLast(({ effect }) => effect !== 'none')?.line ?? '', effect: 'start' });
     clones.push(...clonesIn(text, place));
-    const others = outcomes.flatMap((outcome, index) => (index !== step && outcome) || []);
-    // What a step in the background or one inside an action wrote cannot be told by GitHub's times.
-    const isAlone = declared.background === undefined && (level.name === '' || script.began !== undefined);
-    return [
-      { ...part, script, deeds, wrote: isAlone ? filesWrittenBy(traces, script.began, outcomes[step], others) : [] },
-    ];
+    return [{ ...part, script, deeds, wrote: writtenSince(script.began) }];
   }
 
   // A job's defaults take the place of the workflow's as a whole.
@@ -223,3 +237,7 @@ export const holdsSecret = ({ script }: Part): boolean =>
   templatesOf(script)
     .flatMap(({ source }) => expressionsIn(source))
     .some(isSecret);
+
+/** It runs only once something has failed, as a step does that collects logs. */
+export const isAftermath = ({ isDue, declared }: Part): boolean =>
+  isDue === false && /\bfailure\(|'failure'/.test(declared.if ?? '');

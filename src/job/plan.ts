@@ -1,9 +1,10 @@
-import { castAll, isInPlay, lackedBy, type Wishes } from './cast.ts';
+import { castAll, doubtBuildsInChecks, holdsCloudAccess, isInPlay, lackedBy, type Wishes } from './cast.ts';
 import { failedByCondition, failedSteps, likelyTests, partsAt, stepsCalled, testsWithin } from './choose.ts';
+import { hasSharedSecret } from './credentials.ts';
 import { givingValues, lackOfValues, obstacleTo, type Obstacle } from './obstacles.ts';
 import type { Part } from './parts.ts';
 import { partName, type ReadJob } from './read-job.ts';
-import { does, onlyInstalls, startsOwnServer, type Casting, type Role } from './roles.ts';
+import { onlyInstalls, startsOwnServer, type Casting, type Role } from './roles.ts';
 
 export interface PlannedStep {
   number: number;
@@ -43,7 +44,8 @@ function chooseTests(job: ReadJob, named: readonly number[], { regardless, isGre
     job.outcomes[step]?.result !== 'skipped' &&
     !job.outcomes[step]?.isTold &&
     partsAt(job.parts, step).some(({ mayFail }) => mayFail);
-  return named.filter((step) => (!job.outcomes[step] && !isGreen) || failed.includes(step) || mayHaveFailed(step));
+  const hasFailed = (step: number) => failed.includes(step) || job.outcomes[step]?.result === 'failed';
+  return named.filter((step) => (!job.outcomes[step] && !isGreen) || hasFailed(step) || mayHaveFailed(step));
 }
 
 function planTest(
@@ -65,20 +67,22 @@ function planTest(
   const setup = earlier.filter((other) => castings.get(other)!.role === 'setup');
   const stale = [
     ...earlier.filter((other) => castings.get(other)!.isStale),
-    ...(startsOwnServer(part) && !does(part, 'stop') ? [part] : []),
+    // A failed step has not come to the line that stops its server.
+    ...(startsOwnServer(part) && !/\btrap\b/.test(part.script!.run.source) ? [part] : []),
   ];
   // Without its build a hunt would test tonight's code. Tonight's dependencies will mostly do.
   const builds = earlier.filter((other) => !onlyInstalls(other));
   const missing = [...lackedBy(job, part, setup), ...builds.flatMap((other) => castings.get(other)!.lacks ?? [])];
   // A workflow that has no step of ours yet could not have given it anything.
   const isLacking = missing.length > 0 && (job.ownStep !== undefined || job.environment !== undefined);
+  const hasCredentials = holdsCloudAccess(job) || hasSharedSecret(job);
   const hasOwnSetup = wishes.hasSetup === true || wishes.setupSteps !== undefined;
   return {
     part,
     setup,
     unsure: [...new Set(stale.map((other) => partName(job, other)))],
     obstacle:
-      obstacleTo(part, job, { earlier, later, isNamed, hasOwnSetup }) ??
+      obstacleTo(part, job, { earlier, later, isNamed, hasOwnSetup, hasCredentials }) ??
       (isLacking
         ? lackOfValues(
             job,
@@ -118,6 +122,7 @@ export function planJob(job: ReadJob, wishes: Wishes = {}): Plan {
   const end = job.parts.indexOf(testParts.at(-1)!);
   const earlier = job.parts.slice(0, Math.max(0, end)).filter((part) => isInPlay(job, part));
   const castings = castAll(job, earlier, wishes);
+  if (!wishes.setupSteps && !wishes.hasSetup) doubtBuildsInChecks(castings, testParts);
   const tests = testParts.map((part) => planTest(job, part, castings, wishes, named.includes(part.step)));
 
   const castingOf = (part: Part): Casting => {

@@ -1,11 +1,13 @@
 import { outputMarker, type JobStep, type JobSteps, type SetupStep } from '../probe/job-steps.ts';
+import { handedOver } from './credentials.ts';
 import { EXPRESSION, expressionsIn, fill } from './expressions.ts';
+import { isDoneForTest, only, type LeavesOut } from './leave-out.ts';
 import type { Part, Template } from './parts.ts';
 import type { PlannedTest } from './plan.ts';
 import { partName, type ReadJob } from './read-job.ts';
-import { does, manifestsIn } from './roles.ts';
-import type { Deed } from './scripts/effects.ts';
+import { does, doesMoreThanInstall, manifestsIn } from './roles.ts';
 import { commandsOf } from './scripts/split.ts';
+import { forSecondTime } from './second-time.ts';
 import { environmentAt } from './traces.ts';
 import { typedSetup, typedTest, type Typed } from './typed.ts';
 
@@ -16,48 +18,20 @@ export interface Replay {
   setup: string | undefined;
 }
 
-/** What lets a command work a second time. */
-const SECOND_TIME: [command: RegExp, word: RegExp, flag: string][] = [
-  [/^mkdir (?!-\w*p)/, /\bmkdir\b/, '-p'],
-  [/^ln -s /, /\bln\b/, '-fn'],
-  [/^rm (?!-\w*f|--force)/, /\brm\b/, '-f'],
-  // These take a package of the same version for the same package.
-  [/^(?!uv )(?:\S+ -m )?pip[\d.]* install (?!.*--force-reinstall).*(?:\.whl|\*)/, /\binstall\b/, '--force-reinstall'],
-  [/^uv (?:pip install .*\.whl|sync .*--no-editable)/, /\b(?:install|sync)\b/, '--reinstall'],
-];
-
-const isPosix = ({ script }: Part) =>
-  /^(?:\S*\/)?(?:ba|z|da)?sh\b/.test(script!.shell ?? (process.platform === 'win32' ? '' : 'sh'));
-
 /** The script as it can be run again, without the commands that `leavesOut` picks. */
-function edited(part: Part, text: string, leavesOut: (deed: Deed) => boolean): string {
-  if (!isPosix(part)) return text;
+function edited(job: ReadJob, part: Part, text: string, leavesOut: LeavesOut): string {
+  if (!part.script!.isPosix) return text;
   const own = commandsOf(text).filter(({ span }) => span);
   // An expression that is left open may stand for several commands, and then their numbers do not fit.
   const fits = own.length === commandsOf(part.script!.run.fill().text).filter(({ span }) => span).length;
   const deedsAt = (index: number) => (fits ? part.deeds.filter(({ command }) => command === index) : []);
   return own.reduceRight((script, { span, line }, index) => {
-    const before = script.slice(span!.start, span!.end);
-    const [, word, flag] = SECOND_TIME.find(([command]) => command.test(line)) ?? [];
-    const isLeftOut = deedsAt(index).length > 0 && deedsAt(index).every(leavesOut);
-    return (
-      script.slice(0, span!.start) +
-      (isLeftOut ? 'true' : word ? before.replace(word, `$& ${flag}`) : before) +
-      script.slice(span!.end)
-    );
+    const deeds = deedsAt(index);
+    const builds = deeds.some(({ effect }) => effect === 'build');
+    const command = { text: script.slice(span!.start, span!.end), line, builds };
+    const again = deeds.length > 0 && leavesOut(deeds) ? 'true' : forSecondTime(job, part, command);
+    return script.slice(0, span!.start) + again + script.slice(span!.end);
   }, text);
-}
-
-/** A test need not start or clone again what it left behind tonight, and its coverage has been uploaded. */
-function isDoneForTest(part: Part): (deed: Deed) => boolean {
-  const tidiesUp =
-    does(part, 'stop') !== undefined || /\b(?:trap|wait|mktemp|rm -\w*r|dropdb)\b/.test(part.script!.run.source);
-  return ({ effect, line, isGuess, isInner }) =>
-    effect === 'report' ||
-    (!tidiesUp &&
-      !isGuess &&
-      !isInner &&
-      (effect === 'start' || (effect === 'create' && /\bclone\b|^createdb/.test(line))));
 }
 
 /** What the repeated steps export anew at each commit is left to them. */
@@ -92,7 +66,7 @@ export function replayOf(job: ReadJob, { part: test, setup }: PlannedTest, hasOw
     const template = job.job.env[name] ?? job.workflow.env[name];
     return template && fill(template, job.scope).text;
   };
-  const stepOf = (part: Part, leavesOut: (deed: Deed) => boolean): JobStep => {
+  const stepOf = (part: Part, leavesOut: LeavesOut): JobStep => {
     const { run, env, shell, folder, began } = part.script!;
     const variables = Object.entries(env).map(([name, template]) => [name, textOf(part, template)] as const);
     const minutes = Number(fill(job.job.steps[part.step]!['timeout-minutes'] ?? '', job.scope).text);
@@ -100,11 +74,13 @@ export function replayOf(job: ReadJob, { part: test, setup }: PlannedTest, hasOw
     const then = began === undefined ? {} : environmentAt(job.traces, began, { path: job.environment?.PATH, declared });
     const own = {
       ...withoutExports(then, setup.slice(0, setup.indexOf(part) >>> 0)),
+      // A secret goes only to the steps that had it tonight: a build may upload once it finds a token.
+      ...Object.fromEntries(handedOver(job).map((name) => [name, undefined])),
       ...Object.fromEntries(variables),
     };
-    return { script: edited(part, textOf(part, run), leavesOut), shell, folder: folder.text, env: own, timeoutMs };
+    return { script: edited(job, part, textOf(part, run), leavesOut), shell, folder: folder.text, env: own, timeoutMs };
   };
-  const typedOf = (part: Part, leavesOut: (deed: Deed) => boolean): Typed => {
+  const typedOf = (part: Part, leavesOut: LeavesOut): Typed => {
     const { run, env, shell, folder } = part.script!;
     const open = Object.entries(env).flatMap(([name, template]) => {
       const { text, shown } = template.fill();
@@ -113,14 +89,14 @@ export function replayOf(job: ReadJob, { part: test, setup }: PlannedTest, hasOw
         : [];
     });
     return {
-      script: edited(part, run.fill().shown, leavesOut).trim(),
+      script: edited(job, part, run.fill().shown, leavesOut).trim(),
       shell,
       folder: folder.shown,
       env: Object.fromEntries(open),
     };
   };
 
-  const hasPassed = ({ effect }: Deed) => effect === 'check';
+  const hasPassed = only('check');
   const setupStep = (part: Part, index: number): SetupStep => {
     const step = stepOf(part, hasPassed);
     const outcome = job.outcomes[part.step]?.result;
@@ -131,9 +107,7 @@ export function replayOf(job: ReadJob, { part: test, setup }: PlannedTest, hasOw
       isInPlace &&
       !read.includes(index) &&
       part.deeds.every(({ effect, manifests }) => !manifests || effect === 'install');
-    const rest = does(part, 'build', 'edit', 'unknown')
-      ? stepOf(part, (deed) => hasPassed(deed) || deed.effect === 'install').script
-      : '';
+    const rest = doesMoreThanInstall(part) ? stepOf(part, only('check', 'install')).script : '';
     return {
       ...step,
       // uv refuses to make an environment that is there.
@@ -152,8 +126,12 @@ export function replayOf(job: ReadJob, { part: test, setup }: PlannedTest, hasOw
   // A narrower command is made from the text that runs, and would give away a private value in it.
   const show = (script: string) =>
     typedTest(step.script.trim() === typed.script ? { ...typed, script: script.trim() } : typed, places);
+  const commands = [...setup, test]
+    .flatMap(({ deeds }) => deeds)
+    .flatMap(({ effect, line }) => (['none', 'tool'].includes(effect) || line.includes(' --no-deps') ? [] : line))
+    .join('\n');
   return {
-    steps: { setup: hasOwnSetup ? undefined : setup.map(setupStep), test: step, directory, show },
+    steps: { setup: hasOwnSetup ? undefined : setup.map(setupStep), test: step, directory, show, commands },
     run: typedTest(typed, places),
     setup: setup.length > 0 ? setup.map((part) => typedSetup(typedOf(part, hasPassed), places)).join('\n') : undefined,
   };

@@ -1,5 +1,5 @@
 import { isSecret } from './expressions.ts';
-import { buildsSource, downloadsBuild } from './known-actions.ts';
+import { buildsSource, downloadsBuild, preparesMachine } from './known-actions.ts';
 import { holdsSecret, type Part } from './parts.ts';
 import { UNREPEATABLE, type Deed } from './scripts/effects.ts';
 import { effectOfName, type Effect } from './scripts/known-commands.ts';
@@ -19,6 +19,10 @@ export interface Casting {
 
 export interface Circumstances {
   hasCloudAccess: boolean;
+  /** The workflow or the job has a secret in its `env`. */
+  hasSharedSecret: boolean;
+  /** An earlier step is repeated because it builds. */
+  followsBuild: boolean;
   /** The expressions that the part needs, and that cannot be had. */
   missing: readonly string[];
   tracked: ReadonlySet<string> | undefined;
@@ -45,6 +49,8 @@ export const effectByName = ({ declared: { name } }: Part): Effect => effectOfNa
 export const startsOwnServer = ({ deeds }: Part): boolean =>
   deeds.some(({ effect, line }) => effect === 'start' && !OTHERS_SERVER.test(line));
 
+export const isClone = ({ effect, line }: Deed): boolean => effect === 'create' && /\bclone\b/.test(line);
+
 const once = (why: string): Casting => ({ role: 'once', why });
 const unsure = (why: string): Casting => ({ role: 'unsure', why, isStale: true });
 const setup = (why: string): Casting => ({ role: 'setup', why });
@@ -52,8 +58,8 @@ const setup = (why: string): Casting => ({ role: 'setup', why });
 function castAction(part: Part): Casting {
   if (isControlStep(part.declared)) return once('It only waits for or cancels steps in the background.');
   if (downloadsBuild(part.action)) return unsure("It downloads what another job made, which stays tonight's.");
-  const isLocalBuild = part.action.startsWith('./') && effectByName(part) === 'build';
-  return buildsSource(part.action) || isLocalBuild
+  const seemsToBuild = effectByName(part) === 'build' || part.wrote.some((path) => !path.startsWith('.'));
+  return buildsSource(part.action) || (seemsToBuild && !preparesMachine(part.action))
     ? unsure('It is an action that may build from the source, and actions cannot be repeated.')
     : once('It is an action, and what it did stays.');
 }
@@ -63,10 +69,27 @@ function castUnrepeatable(part: Part, effect: Effect): Casting {
   if (effect === 'image') return unsure(`It ${DOES.image}, which may hold tonight's source.`);
   if (does(part, 'build', 'edit', 'install'))
     return unsure(`It builds or installs, but it also ${DOES[effect]}. Split it in two steps.`);
+  const guesses = part.deeds.filter((deed) => deed.isGuess ?? deed.effect === 'unknown');
+  const isNamedBuild = [part.declared.name ?? '', ...guesses.map(({ line }) => line)].some((text) =>
+    /\b(?:build|compile|generate)/i.test(text),
+  );
+  const hasProduct = does(part, 'unknown') && part.wrote.length > 0 && !part.deeds.some(isClone);
+  if (guesses.length > 0 && (isNamedBuild || hasProduct))
+    return unsure(`It may build, but it also ${DOES[effect]}. Split it in two steps.`);
   return { ...once(`It ${DOES[effect]}.`), isStale: startsOwnServer(part) };
 }
 
-function castScript(part: Part, { hasCloudAccess, tracked }: Circumstances): Casting {
+/** For a step that only moves files about. */
+function castCopy({ deeds }: Part): Casting | undefined {
+  const copies = deeds.filter(({ copies }) => copies);
+  if (copies.length === 0 || deeds.some(({ line }) => /^(?:curl|wget) /.test(line))) return undefined;
+  // The second time, a folder would land inside the one that the first time made.
+  return copies.some(({ line }) => /^mv (?!.*(?:\/|\/bin|\.\w+| \.)$)/.test(line))
+    ? unsure('It moves what an earlier step may have built, which cannot be done twice.')
+    : setup('It copies what an earlier step may have built.');
+}
+
+function castScript(part: Part, { hasCloudAccess, hasSharedSecret, followsBuild, tracked }: Circumstances): Casting {
   const isInDoubt = part.deeds.some(({ effect, isGuess }) => effect === 'unknown' || (isGuess && effect !== 'check'));
   const named = effectByName(part);
   const isNamedSo = named === 'publish' || (isInDoubt && UNREPEATABLE.includes(named));
@@ -89,7 +112,9 @@ function castScript(part: Part, { hasCloudAccess, tracked }: Circumstances): Cas
     );
   if (does(part, 'edit') || (!isProductive && part.wrote.some((path) => tracked?.has(path))))
     return setup('It edits tracked files.');
-  if (!isInDoubt) return isProductive ? setup(INSTALLS) : once('It does not depend on the source.');
+  if (!isInDoubt && isProductive) return setup(INSTALLS);
+  if (!isInDoubt) return (followsBuild ? castCopy(part) : undefined) ?? once('It does not depend on the source.');
+  if (hasSharedSecret) return unsure('Its effect is not known, and the job gives it a secret.');
   return part.wrote.length > 0 ? setup('It wrote files in the workspace.') : unsure('Its effect is not known.');
 }
 
@@ -103,9 +128,11 @@ export function castEarlier(part: Part, circumstances: Circumstances): Casting {
   return { ...unsure(`It would be repeated, but it needs ${what}.`), lacks: [...missing] };
 }
 
+export const doesMoreThanInstall = (part: Part): boolean =>
+  does(part, 'build', 'edit', 'unknown') !== undefined || part.deeds.some(({ copies }) => copies);
+
 /** Whether all that it makes is decided by manifests. */
-export const onlyInstalls = (part: Part): boolean =>
-  does(part, 'install') !== undefined && !does(part, 'build', 'edit', 'unknown');
+export const onlyInstalls = (part: Part): boolean => does(part, 'install') !== undefined && !doesMoreThanInstall(part);
 
 export const manifestsIn = ({ deeds }: Part): string[] => [
   ...new Set(deeds.flatMap(({ manifests }) => manifests ?? [])),

@@ -1,5 +1,5 @@
 import { delimiter } from 'node:path';
-import { EXPRESSION, expressionsIn, isSecret } from './expressions.ts';
+import { EXPRESSION, expressionsIn } from './expressions.ts';
 
 /** What became of one step of the workflow tonight. Times are in milliseconds since 1970. */
 export interface Outcome {
@@ -45,7 +45,7 @@ export const escaped = (text: string): string => text.replace(/[^\w\s]/g, '\\$&'
 
 /** A step's own script among those that the runner has left. */
 export interface Found extends Timed {
-  /** The values of the expressions that were open. Never a secret's. */
+  /** The values of the expressions that were open. */
   recovered: Map<string, string>;
 }
 
@@ -64,16 +64,13 @@ export function scriptFinder({ scripts }: Traces) {
     if (!script || (literals.join('').trim() === '' && fitting.length > 1)) return undefined;
     left = left.filter((other) => other !== script && other.time >= script.time);
     const values = pattern.exec(normalised(script.text))!.slice(1);
-    // Where one expression ends and the next begins is a guess, so a secret beside them spoils all.
-    const pairs = open.some(isSecret) ? [] : open.map((source, at) => [source, values[at]!] as const);
-    return { time: script.time, recovered: new Map(pairs) };
+    return { time: script.time, recovered: new Map(open.map((source, at) => [source, values[at]!])) };
   };
 }
 
 /** A step's output, where only one value can be meant. */
 export function outputOf({ outputs }: Traces, name: string, outcome: Outcome | undefined): string | undefined {
   if (outcome?.result === 'skipped') return '';
-  if (isSecret(name)) return undefined;
   const own = outputs.filter((file) => isDuring(file, outcome) && Object.hasOwn(file.values, name));
   const values = new Set(own.map((file) => file.values[name]));
   return values.size === 1 ? [...values][0] : undefined;

@@ -29,6 +29,8 @@ export interface JobSteps {
   test: JobStep;
   /** The test's folder, or the root if that is outside the repository. */
   directory: string;
+  /** Those of the steps' commands that may install dependencies, also inside the project's own scripts. One a line. */
+  commands: string;
   /** Turns a narrower form of the test's script into what may be shown of it. */
   show: (script: string) => string;
 }

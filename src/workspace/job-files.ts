@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Git } from '../git/git.ts';
 import type { Files } from '../job/files.ts';
 import type { Traces } from '../job/traces.ts';
@@ -20,6 +20,7 @@ export async function filesIn(git: Git): Promise<Files> {
       const file = join(git.directory, path);
       return (statOf(file)?.size ?? Infinity) > LARGEST_SCRIPT ? undefined : attempt(() => readFileSync(file, 'utf8'));
     },
+    isFolder: (path) => attempt(() => statOf(resolve(git.directory, path))?.isDirectory()) === true,
     // Workflows alone are no checkout.
     tracked: listed.some((path) => !path.startsWith('.github/')) ? new Set(listed) : undefined,
   };

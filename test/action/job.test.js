@@ -1,5 +1,5 @@
 // @module-tag slow
-import { writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { afterGreenNight, FIRSTBAD, NIGHTLY, playJob, projectWith } from '../support/job-player.js';
@@ -93,6 +93,49 @@ describe('a step without inputs', () => {
       { own: ownStep },
     );
     expect((await afterGreenNight(github, { container: true })).culprit).toBe('3');
+  });
+
+  it('leaves bash to a setup that needs it, in a container with run', async () => {
+    const ownStep = own(`with: { run: test ! -e bug, setup: '[[ -e build.sh ]]' }`);
+    const github = await project(['{ run: test ! -e bug }'], { 3: { bug: '' } }, { own: ownStep });
+    expect((await afterGreenNight(github, { container: true })).culprit).toBe('3');
+  });
+
+  it('copies the build again, starts no server twice, and keeps a secret from the build', async () => {
+    const login = "env: { LOGIN: '${{ secrets.SHOP }}' }";
+    const files = {
+      'build.sh': script('mkdir -p out; cp src/sum out/sum; test -z "$LOGIN" || count leak'),
+      'start-db.sh': script('count database'),
+      'test.sh': script('count test; test -n "$LOGIN"; grep -q right $SCRATCH/site/sum'),
+    };
+    const steps = [
+      BUILD,
+      '{ run: cp -r out $SCRATCH/site }',
+      `{ run: './start-db.sh && ./test.sh', ${login} }`,
+      `{ run: 'count logs; cat missing.log', if: 'failure()' }`,
+    ];
+    const github = await project(steps, { 5: WRONG }, { files, own: own(login) });
+    const night = await afterGreenNight(github, { secrets: { SHOP: 'sesame-123456' } });
+    expect([culpritsOf(night).length, night.culprit, Object.keys(night.repeats)]).toEqual([1, '5', ['test']]);
+  });
+
+  it.each([
+    ['is repeated, the author of a test that never passed', BUILD, 'right', 1],
+    ['is missed, nobody', '{ uses: acme/setup-shop@v1 }', 'wrong', 0],
+  ])('where the build %s is notified', async (_, build, word, pings) => {
+    const files = {
+      mode: 'off\n',
+      'test.sh': script('for t in tests/*.test.sh; do sh $t; done'),
+      'tests/a.test.sh': 'true\n',
+    };
+    const added = {
+      'tests/sum.test.sh': `grep -q ${pings ? 'never' : 'right'} out/sum || { echo "Error: the sum is wrong"; exit 1; }\n`,
+    };
+    const steps = [`{ run: 'sed -i s/off/on/ mode' }`, build, TEST];
+    const github = await project(steps, { 3: { 'src/sum': `${word}\n`, note: '' }, 6: added }, { files });
+    const before = ({ workspace: { path } }) => cpSync(join(path, 'src'), join(path, 'out'), { recursive: true });
+    await afterGreenNight(github, { before });
+    expect([github.issues.length, github.pings.length]).toEqual([1, pings]);
   });
 
   it('runs only the failing tests of a step, within its timeout', async () => {
@@ -259,6 +302,32 @@ describe('two failed steps', () => {
   });
 });
 
+it('an issue stays open while an earlier step keeps its own from running', async () => {
+  const github = await project([`{ name: Lint, run: '${failsWith('lint')}' }`, BUILD, TEST], { 5: WRONG });
+  await afterGreenNight(github);
+  github.origin.extend(2, { 9: { lint: '' }, 10: { lint: null } });
+  expect((await playJob(github, { at: 9 })).culprit).toBe('9');
+  expect(states(github)).toEqual(['open', 'open']);
+  await playJob(github);
+  expect([states(github), github.pings.length]).toEqual([['open', 'closed'], 2]);
+});
+
+it('legs that fail in different steps share an issue, which one hunts again and the last closes', async () => {
+  const of = (name, os) => `{ name: ${name}, run: '${failsWith(name)}', if: "matrix.os == '${os}'" }`;
+  const github = await project([of('unit', 'linux'), of('e2e', 'mac')], { 4: { unit: '', e2e: '' } });
+  const leg = (os, more) => ({ matrix: { os }, strategy: { 'job-total': 2 }, ...more });
+  for (const os of ['linux', 'mac']) expect((await afterGreenNight(github, leg(os))).culprit).toBe('4');
+  expect([states(github), github.pings.length]).toEqual([['open'], 1]);
+
+  github.origin.extend(2, { 9: { e2e: null }, 10: { unit: null } });
+  const dispatch = { issue: '1', good: '', bad: '' };
+  expect(await playJob(github, leg('mac', { at: 9, dispatch }))).toMatchObject({ code: 0, repeats: {} });
+  expect(await playJob(github, leg('linux', { at: 9, dispatch }))).toMatchObject({ code: 0, culprit: '4' });
+  expect([states(github), github.pings.length]).toEqual([['open'], 1]);
+  await playJob(github, leg('linux'));
+  expect(states(github)).toEqual(['closed']);
+});
+
 describe('a job that cannot be hunted', () => {
   const SECRET = `{ run: 'count test; echo "got $LOGIN"; test -n "$LOGIN" && test ! -e bug', env: { LOGIN: '\${{ secrets.SHOP }}' } }`;
   const secrets = { SHOP: 'sesame-123456' };
@@ -289,6 +358,17 @@ describe('a job that cannot be hunted', () => {
     const github = await project([BUILD, TEST], { 5: WRONG }, { own: own(inputs) });
     expect(await playJob(github)).toMatchObject({ code: 1, repeats: {}, errors: [expect.stringMatching(message)] });
     expect(await playJob(github, { at: 1 })).toMatchObject({ code: 0, warnings: [expect.stringMatching(message)] });
+  });
+
+  it("does not fail a green leg during another leg's re-bisect", async () => {
+    const github = await project(
+      [step('unit')],
+      { 8: { unit: '' } },
+      { own: own("with: { step: '${{ matrix.step }}' }") },
+    );
+    await afterGreenNight(github, { matrix: { step: 'unit' } });
+    const night = await playJob(github, { at: 1, matrix: { step: 'tpyo' }, dispatch: { issue: '1' } });
+    expect(night).toMatchObject({ code: 0, warnings: [expect.stringContaining('matches no step')] });
   });
 
   it('asks for the permission that tells which step failed', async () => {

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { planAtDesk } from '../../src/job/desk.ts';
 import { parseWorkflow } from '../../src/job/workflow.ts';
-import { planOf, rolesOf } from './desk.js';
+import { filesOf, planOf, rolesOf, workflowOf } from './desk.js';
 
 const own = (more) => ({ uses: 'OWNER/firstbad@v1', ...more });
 const roleOf = (step, setting) => rolesOf(planOf([step, 'npm test'], setting))[0];
@@ -33,6 +34,21 @@ const NEVER = [
   'shopctl user create admin',
   'node tools/ping.js',
   './scripts/deploy.sh',
+  'node tools/nightly.js',
+  'pipx run twine upload dist/*',
+  'corepack yarn publish',
+  'npx vercel@latest --prod',
+  'pnpm dlx surge out',
+  'yarn chromatic',
+  'op run -- cargo publish',
+  'eval gem push shop.gem',
+  'electron-builder --publish always',
+  'ko build ./cmd/shop',
+  'mvn package jib:build',
+  'tox -e upload',
+  'cmake --build out --target deploy',
+  'ctest -D Nightly',
+  'curl -s -d@report.json https://example.com/hook | jq .',
 ];
 
 describe('a step before the test', () => {
@@ -50,6 +66,12 @@ describe('a step before the test', () => {
     'go generate ./...',
     'sed -i s/a/b/ config.ini',
     'cp -r src /opt/shop',
+    'pipx install .',
+    'uv tool install .',
+    'pipx run build',
+    'tox -e py --notest',
+    'npm run build -- --publish never',
+    'pipenv install --deploy',
   ])('is repeated: %s', (script) => {
     expect(roleOf(script)).toBe('setup');
   });
@@ -67,6 +89,14 @@ describe('a step before the test', () => {
     ['frobnicate'],
     ['docker build -t shop .'],
     [{ uses: 'actions/download-artifact@v5' }],
+    ['node tools/build.js'],
+    [{ name: 'Setup tests', run: 'frobnicate' }],
+    [{ name: 'Build', uses: 'acme/actions/wasm@v1' }],
+    ['npm run unit'],
+    ['./mvnw verify'],
+    ["make\npython - <<'END'\nrequests.post(url)\nEND"],
+    ['make\nbash <<END\nnpm publish\nEND'],
+    ['make && node -e "axios.post(url)"'],
     [{ name: 'Install test dependencies', run: 'frobnicate' }],
     [{ run: 'npm run build', env: { KEY: '${{ secrets.KEY }}' } }],
   ])('is unsure: %j', (step) => {
@@ -97,6 +127,24 @@ describe('a step before the test', () => {
     fc.assert(fc.property(harmless, fc.constantFrom(...NEVER), dress, harmless, isSafe), { seed: 17, numRuns: 400 });
   });
 
+  it.each([
+    ['sudo cp out/shop /usr/local/bin', 'setup'],
+    ['unzip out/shop.zip -d /tmp/shop', 'setup'],
+    ['mv out /srv/shop', 'unsure'],
+    ['cp /etc/hosts /tmp/hosts', 'once'],
+  ])('follows the build if it copies what that made: %s', (script, role) => {
+    expect([roleOf(script), rolesOf(planOf(['make', script, 'npm test']))[1]]).toEqual(['once', role]);
+  });
+
+  it('is read in a GNUmakefile too', () => {
+    expect(roleOf('make nightly', { files: { GNUmakefile: 'nightly:\n\tscp out host:\n' } })).toBe('once');
+  });
+
+  it('is a server if it runs in the background until it is cancelled', () => {
+    const server = { id: 'app', run: 'npm run build && frobnicate', background: true };
+    expect(rolesOf(planOf([server, 'npm test', own(), { cancel: 'app' }], { failed: 3 }))[0]).toBe('unsure');
+  });
+
   it('is read with its variables', () => {
     const goal = (GOAL) => roleOf('make $GOAL', { job: { env: { GOAL } } });
     expect([goal('all'), goal('deploy')]).toEqual(['setup', 'once']);
@@ -106,7 +154,8 @@ describe('a step before the test', () => {
     const steps = ['./build-all', 'make', 'npm test'];
     expect(rolesOf(planOf(steps))).toEqual(['setup', 'setup', 'test']);
     const login = { uses: 'aws-actions/configure-aws-credentials@v5' };
-    expect(rolesOf(planOf([login, ...steps]))).toEqual(['once', 'unsure', 'setup', 'test']);
+    for (const way of [login, 'gcloud auth login'])
+      expect(rolesOf(planOf([way, ...steps]))).toEqual(['once', 'unsure', 'setup', 'test']);
   });
 
   it('is left out where its condition does not hold for the leg', () => {
@@ -136,6 +185,13 @@ describe('the failed step', () => {
     [['npm test && npm publish'], /publishes/, 'step:'],
     [[{ name: 'Create the profile', run: 'frobnicate' }], /creates/, 'step:'],
     [[{ run: 'frobnicate', env: { GH: '${{ github.token }}' } }], /token/, 'step:'],
+    [[{ run: 'npm ci && frobnicate', env: { GH: '${{ github.token }}' } }], /token/, 'step:'],
+    [[{ uses: 'azure/login@v2' }, 'frobnicate'], /credentials/, 'step:'],
+    [['node tools/nightly.js'], /publishes/, 'step:'],
+    [['nox -s publish'], /publishes/, 'step:'],
+    [[{ run: 'import smtplib', shell: 'python' }], /publishes/, 'step:'],
+    [[{ run: 'pytest\ncodecov', shell: 'pwsh' }], /publishes/, 'step:'],
+    [[{ run: 'Start-Process shop\npytest', shell: 'pwsh' }], /starts/, 'step:'],
     [[{ uses: 'some/thing@v1' }], /is an action/, 'if: failure()'],
     [[{ name: 'Deploy', run: 'frobnicate' }], /publishes/, 'step: Deploy'],
     [[{ uses: 'vmactions/freebsd-vm@v1', with: { run: 'make test' } }], /virtual machine/, 'run:'],
@@ -147,6 +203,31 @@ describe('the failed step', () => {
       why: expect.stringMatching(why),
       mends: [expect.stringContaining(mend)],
     });
+  });
+
+  it.each([
+    ['frobnicate', false],
+    ['npm test', true],
+  ])('must be known where the whole job has a secret: %s', (script, huntable) => {
+    expect(planOf([script], { job: { env: { HOOK: '${{ secrets.HOOK }}' } } })).toMatchObject({ huntable });
+  });
+
+  it.each([
+    ['acme/other', false],
+    ['Acme/Shop', true],
+  ])('must test this repository: %s', (repository, huntable) => {
+    const workflow = workflowOf(['pytest']);
+    workflow.jobs.test.steps[0].with = { repository };
+    expect(planAtDesk(workflow, filesOf(), { job: 'test', failed: [], repository: 'acme/shop' })).toMatchObject({
+      huntable,
+    });
+  });
+
+  it.each([
+    ['node app.js &\nnpm test\nkill $!', 1],
+    ["node app.js &\ntrap 'kill $!' EXIT\nnpm test", 0],
+  ])("may have left tonight's server running: %j", (script, doubts) => {
+    expect(planOf([script]).tests[0].unsure).toHaveLength(doubts);
   });
 
   it("is declined where its server is stopped before firstbad's step", () => {

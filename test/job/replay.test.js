@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { recognise } from '../../src/dependencies/ecosystems.ts';
 import { alignSteps } from '../../src/github/runs/step-outcomes.ts';
 import { readTonight } from '../../src/github/runs/tonight.ts';
+import { secretsOf } from '../../src/job/credentials.ts';
 import { havePassed, stepKeys } from '../../src/job/passes.ts';
 import { planJob } from '../../src/job/plan.ts';
 import { readJob } from '../../src/job/read-job.ts';
@@ -11,12 +13,12 @@ import { stepsFrom } from '../support/workflow-runs.js';
 import { filesOf, workflowOf } from './desk.js';
 
 /** A job as it is read on the runner. Unless `results` says otherwise, its last step has failed. */
-function tonight(steps, { results, scripts = [], job } = {}) {
+function tonight(steps, { results, scripts = [], job, files, traces: more, ...known } = {}) {
   const workflow = workflowOf(steps, job);
   const outcomes = ['passed', ...(results ?? [...steps.slice(1).map(() => 'passed'), 'failed'])].map((result) => ({
     result,
   }));
-  const traces = { ...NO_TRACES, scripts: scripts.map((text, time) => ({ text, time })) };
+  const traces = { ...NO_TRACES, scripts: scripts.map((text, time) => ({ text, time })), ...more };
   const facts = {
     workflow,
     job: workflow.jobs.test,
@@ -25,8 +27,9 @@ function tonight(steps, { results, scripts = [], job } = {}) {
     workspace: '/w',
     outcomes,
     traces,
+    ...known,
   };
-  return readJob(facts, { root: '/w', files: filesOf() });
+  return readJob(facts, { root: '/w', files: filesOf(files) });
 }
 
 function replay(steps, setting) {
@@ -38,6 +41,9 @@ describe('a step that is run again', () => {
   it.each([
     ['npm run build && npm test', 'npm run build && true'],
     ['mkdir out\ncd out && cmake ..', 'mkdir -p out\ncd out && cmake ..'],
+    ['pipx install .', 'pipx install --force .'],
+    ['uv sync --no-editable', 'uv sync --reinstall --no-editable'],
+    ['uv sync', 'uv sync'],
     ['pip install dist/*.whl', 'pip install --force-reinstall dist/*.whl'],
   ])('before the test: %j', (script, again) => {
     expect(replay([script, 'pytest']).steps.setup[0].script).toBe(again);
@@ -46,9 +52,19 @@ describe('a step that is run again', () => {
   it.each([
     ['pytest\ncodecov', 'pytest\ntrue'],
     ['redis-server --daemonize yes\npytest', 'true\npytest'],
+    ['./start-db.sh\npytest', 'true\npytest'],
+    ['npm run mock && npx wait-on tcp:80 && pytest', 'true && npx wait-on tcp:80 && pytest'],
+    ['npm run lint && start-server-and-test a b', 'npm run lint && start-server-and-test a b'],
     ['node app.js &\npytest\nkill $!', 'node app.js &\npytest\nkill $!'],
   ])('as the test: %j', (script, again) => {
     expect(replay([script]).steps.test.script).toBe(again);
+  });
+
+  it.each([
+    ['/opt/shop/main.c', 'cp -r src/. /opt/shop'],
+    ['/opt/shop/src/main.c', 'cp -r src /opt/shop'],
+  ])('copies a folder to where it went tonight: %s', (copy, again) => {
+    expect(replay(['cp -r src /opt/shop', 'pytest'], { files: { [copy]: '' } }).steps.setup[0].script).toBe(again);
   });
 
   it('builds without installing where the install is in place', () => {
@@ -70,6 +86,44 @@ describe('a step that is run again', () => {
     });
   });
 
+  it.each([
+    ['through an input', [{ uses: './ci', with: { login: '${{ secrets.KEY }}' } }]],
+    [
+      'that a step has fetched',
+      [{ id: 'get', uses: 'hashicorp/vault-action@v3' }, 'pytest ${{ steps.get.outputs.db }}'],
+    ],
+  ])('nor one %s', (_, steps) => {
+    const files = { 'ci/action.yml': "runs: { using: composite, steps: [{ run: 'pytest ${{ inputs.login }}' }] }" };
+    const traces = { outputs: [{ time: 0, values: { db: 'sesame' } }] };
+    expect(planJob(tonight(steps, { scripts: ['pytest sesame'], files, traces })).huntable).toBe(false);
+  });
+
+  it('knows a secret that an earlier step masked and exported', () => {
+    const run = 'echo "::add-mask::$V"; echo "DB=$V" >> $GITHUB_ENV';
+    const traces = { exports: [{ time: 0, values: { DB: 'sesame', KIND: 'nightly' } }] };
+    expect(secretsOf(tonight([run, 'pytest'], { traces }))).toEqual(['sesame']);
+  });
+
+  it('has a secret only if it had it tonight', () => {
+    const env = { LOGIN: 'me:${{ secrets.KEY }}' };
+    const steps = ['make', { run: 'pytest', env }, { uses: 'OWNER/firstbad@v1', env }];
+    const setting = { results: ['passed', 'failed', 'running'], ownStep: 3, environment: { LOGIN: 'me:sesame' } };
+    const { steps: again, run } = replay(steps, setting);
+    expect([again.setup[0].env, again.test.env, run]).toStrictEqual([
+      { LOGIN: undefined },
+      { LOGIN: 'me:sesame' },
+      'pytest',
+    ]);
+  });
+
+  it.each([
+    ['make deps', true],
+    ['npm i -g typescript && tsc', false],
+  ])('tells whether it installs the dependencies: %s', (script, installs) => {
+    const { commands } = replay([script, 'mocha'], { files: { Makefile: 'deps:\n\tnpm ci\n' } }).steps;
+    expect(recognise('package-lock.json').kind.installedBy.test(commands)).toBe(installs);
+  });
+
   it('has the environment of its own time', () => {
     const exports = [
       { time: 1, values: { A: 'early' } },
@@ -89,13 +143,42 @@ describe('a step that is run again', () => {
   });
 });
 
-it('a step that only fails the job for one under continue-on-error stands for that one', () => {
-  const steps = [
-    { id: 'unit', run: 'npm test', 'continue-on-error': true },
-    { run: 'exit 1', if: "steps.unit.outcome == 'failure'" },
-  ];
-  expect(planJob(tonight(steps)).tests.map(({ part }) => part.declared.id)).toEqual(['unit']);
+it('a step that ran only because another failed is neither hunted nor repeated', () => {
+  const logs = { run: 'tar czf logs.tgz src', if: 'failure()' };
+  const steps = ['npm test', logs, { run: 'cat missing.log', if: 'failure()' }, { run: 'pytest', if: 'always()' }];
+  const { tests } = planJob(tonight(steps, { results: ['failed', 'passed', 'failed', 'failed'] }));
+  expect(tests.map(({ part, setup }) => [part.name, setup])).toEqual([
+    ['Run npm test', []],
+    ['Run pytest', []],
+  ]);
 });
+
+it.each([
+  [{ uses: 'acme/wasm@v1' }, {}, 'unsure'],
+  [{ uses: 'actions/cache@v5' }, {}, 'once'],
+  ['frobnicate', {}, 'setup'],
+  ['frobnicate', { env: { HOOK: '${{ secrets.HOOK }}' } }, 'unsure'],
+  ['createdb shop && frobnicate', {}, 'unsure'],
+])('%j, which wrote in the workspace of a job with %j, is %s', (step, job, role) => {
+  const outcomes = ['passed', 'passed', 'failed'].map((result, at) => ({
+    result,
+    started: at * 5000,
+    ended: at * 5000 + 3000,
+  }));
+  const traces = { written: [{ path: 'out/shop', time: 6000 }] };
+  expect(planJob(tonight([step, 'npm test'], { job, outcomes, traces })).steps[1].role).toBe(role);
+});
+
+it.each(['exit 1', 'npm test -- --onlyFailures'])(
+  '%j for a failure under continue-on-error stands for that step',
+  (run) => {
+    const steps = [
+      { id: 'unit', run: 'npm test', 'continue-on-error': true },
+      { run, if: "steps.unit.outcome == 'failure'" },
+    ];
+    expect(planJob(tonight(steps)).tests.map(({ part }) => part.declared.id)).toEqual(['unit']);
+  },
+);
 
 it.each([
   ['its step passed', ['npm test'], ['passed'], 1, true],

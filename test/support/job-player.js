@@ -153,6 +153,7 @@ class Job {
       workspace: Object.assign(new Repository(this.root), { ids: github.origin.ids }),
       payload: contexts.github.event,
       jobContext: this.jobContext,
+      strategy: setting.strategy,
       env: {
         ...this.environment(contexts.env),
         GITHUB_WORKFLOW_SHA: sha,
@@ -188,6 +189,7 @@ export async function playJob(github, setting = {}) {
     name = `${topKey} / ${job.key}`;
     contexts.inputs = fillAll(given, contexts);
   }
+  if (matrix) name += ` (${Object.values(matrix).join(', ')})`;
   const source = { workflow_repository: 'acme/shop', workflow_file_path: path, workflow_sha: job.sha };
   job.jobContext = { ...(!setting.isEnterprise && source), ...(container && { container: { id: 'c0ffee' } }) };
   const own = workflow.jobs[job.key];

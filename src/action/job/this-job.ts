@@ -8,8 +8,9 @@ import { alignSteps, listOwnJob, outcomeOf, type ListedJob } from '../../github/
 import { isCalledSo, type WorkflowFile, type Workflows } from '../../github/runs/workflow-file.ts';
 import type { Step } from '../../github/step.ts';
 import { inputsThrough } from '../../job/calls.ts';
+import { secretsOf } from '../../job/credentials.ts';
 import { rootOf } from '../../job/job-scope.ts';
-import { inheritedEnv, withToldOutcomes, type JobFacts } from '../../job/job.ts';
+import { withToldOutcomes, type JobFacts } from '../../job/job.ts';
 import { readJob, type ReadJob } from '../../job/read-job.ts';
 import { NOTHING_KNOWN } from '../../job/scope.ts';
 import { NO_TRACES } from '../../job/traces.ts';
@@ -116,8 +117,6 @@ export async function readThisJob(step: Step, { wantsWrites, signal, ...known }:
     traces: NO_TRACES,
     isInContainer: jobContext().container?.id !== undefined,
   };
-  for (const [name, template] of Object.entries(inheritedEnv(facts)))
-    if (/\bsecrets\b/.test(template)) learnSecret(redact, process.env[name]);
 
   const settings = { ...(await trustAnyOwner()), signal };
   const given = resolve(options['working-directory']);
@@ -125,6 +124,7 @@ export async function readThisJob(step: Step, { wantsWrites, signal, ...known }:
   const root = (statOf(folder) && (await new Git(folder, settings).ask(['rev-parse', '--show-cdup']))) || '';
   const git = new Git(resolve(folder, root), settings);
   const traces = await readTraces(wantsWrites ? git : undefined);
+  for (const secret of secretsOf({ ...facts, traces })) learnSecret(redact, secret);
   const checkout = { root: git.directory.replaceAll('\\', '/'), files: await filesIn(git) };
   return { job: readJob(withToldOutcomes({ ...facts, traces }), checkout), top, listed, whyUnlisted };
 }

@@ -1,4 +1,3 @@
-import { UserError } from '../../errors.ts';
 import { likenessOf, sharesCommand } from '../../github/runs/commands.ts';
 import type { Job } from '../../github/runs/jobs.ts';
 import type { Step } from '../../github/step.ts';
@@ -10,6 +9,9 @@ import { does } from '../../job/roles.ts';
 import { jobContext } from './contexts.ts';
 import { readThisJob } from './this-job.ts';
 
+// A script that has these was not copied from a step that ran in sh.
+const NEEDS_BASH = /(?:^|[\s;&|(])(?:source|pushd|shopt|declare|\[\[) |pipefail|<\(|<<<|\w=\(|&>|\$\{\w+[/[]/;
+
 /** What the job tells a hunt whose command is the input `run`. No other step is repeated, and any of it may be unknown. */
 export async function besideRun(
   step: Step,
@@ -17,7 +19,8 @@ export async function besideRun(
   signal: AbortSignal,
 ): Promise<Pick<HuntRequest, 'unsureSteps'> & { shell: string | undefined }> {
   const { run = '', setup, shell, mode } = step.options;
-  const byDefault = shell ?? (jobContext().container?.id === undefined ? undefined : 'sh');
+  const isForSh = jobContext().container?.id !== undefined && !NEEDS_BASH.test(`${setup ?? ''}\n${run}`);
+  const byDefault = shell ?? (isForSh ? 'sh' : undefined);
   if (!step.runner.tested.isThisRun || mode !== 'hunt') return { shell: byDefault };
   try {
     const { job } = await readThisJob(step, { listed: own, wantsWrites: false, signal });
@@ -28,16 +31,17 @@ export async function besideRun(
     const stale = (builds ?? []).filter((part) => !sharesCommand(textOf(part), run));
     const isRepeated = (name: string) =>
       job.parts.some((part) => partName(job, part) === name && sharesCommand(textOf(part), `${setup ?? ''}\n${run}`));
+    const stepShell = copied ? (copied.script?.shell ?? '') : (job.job.defaults ?? job.workflow.defaults)?.run.shell;
     return {
       // A step that names its shell did not get the container's.
-      shell: copied && copied.script?.shell !== 'sh' ? shell : byDefault,
+      shell: (stepShell ?? 'sh') === 'sh' ? byDefault : shell,
       unsureSteps: [
         ...(test?.unsure ?? []).filter((name) => !isRepeated(name)),
         ...stale.map((part) => partName(job, part)),
       ].map(step.redact),
     };
-  } catch (error) {
-    if (error instanceof UserError) return { shell: byDefault };
-    throw error;
+  } catch {
+    signal.throwIfAborted();
+    return { shell: byDefault };
   }
 }

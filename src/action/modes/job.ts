@@ -1,10 +1,11 @@
 import { untilAborted } from '../../cancellation.ts';
-import { UserError } from '../../errors.ts';
+import { messageOf, UserError } from '../../errors.ts';
 import { unpackState } from '../../formats/issue-body.ts';
 import { requestedIssue } from '../../github/issues/earlier.ts';
 import { resolve } from '../../github/issues/resolve.ts';
 import type { OurIssue } from '../../github/issues/tracker.ts';
 import { Journal } from '../../github/journal.ts';
+import { isOfLeg, jobOf } from '../../github/places/job.ts';
 import type { Step } from '../../github/step.ts';
 import type { Wishes } from '../../job/cast.ts';
 import { tellingOutcomes } from '../../job/obstacles.ts';
@@ -14,7 +15,7 @@ import type { ReadJob } from '../../job/read-job.ts';
 import { followHead } from '../checkout/head.ts';
 import { huntSteps } from '../job/hunt-steps.ts';
 import { addToSummary, decline, logPlan, planMarkdown } from '../job/print-plan.ts';
-import { readThisJob } from '../job/this-job.ts';
+import { readThisJob, type ThisJob } from '../job/this-job.ts';
 import { asksForRebisect, isAutoMode } from '../job/choose-mode.ts';
 import { journalMarkdown } from '../print/summary.ts';
 import { resolveStep } from './resolve.ts';
@@ -38,12 +39,24 @@ export async function jobStep(given: Step, signal: AbortSignal): Promise<void> {
     );
   const isGreen = runner.job.status !== 'failure';
   const thisJob = await readThisJob(given, { wantsWrites: true, signal });
-  const { job, listed, whyUnlisted } = thisJob;
+  const { job } = thisJob;
   if (!job.parts.some(({ script }) => script) && isGreen)
     throw new UserError("run: is empty, and no step before firstbad's runs a command. In a job of its own, give run.");
 
   const { step, asked } = await forThisJob(await inCheckout(given, job, signal), signal);
-  const { options } = step;
+  try {
+    await carryOutPlan(step, { ...thisJob, asked }, signal);
+  } catch (error) {
+    // A re-bisect that is meant for another job or leg must not turn this one red.
+    if (!isGreen || !isAutoMode() || asksForRebisect(step.options)) throw error;
+    step.observer.warn(messageOf(error));
+  }
+}
+
+async function carryOutPlan(step: Step, thisJob: ThisJob & { asked: OurIssue | undefined }, signal: AbortSignal) {
+  const { options, runner } = step;
+  const { job, listed, whyUnlisted, asked } = thisJob;
+  const isGreen = runner.job.status !== 'failure';
   const ofIssue = stepKeys(job).flatMap((key, index) => (asked && stepsOfIssue(asked)?.includes(key) ? index : []));
   const isRebisect = asksForRebisect(options);
   const isForced = isRebisect || (isGreen && !isAutoMode());
@@ -54,7 +67,7 @@ export async function jobStep(given: Step, signal: AbortSignal): Promise<void> {
 
   logPlan(step, plan);
   try {
-    await (plan.huntable ? huntSteps(inMode(step, 'hunt'), { ...thisJob, plan, asked }, signal) : decline(step, plan));
+    await (plan.huntable ? huntSteps(inMode(step, 'hunt'), { ...thisJob, plan }, signal) : decline(step, plan));
     if (!isRebisect && !signal.aborted) await closeOnRed(step, job);
   } finally {
     if (plan.huntable) await addToSummary(step, planMarkdown(plan));
@@ -72,7 +85,7 @@ async function forThisJob(step: Step, signal: AbortSignal): Promise<{ step: Step
   const { options, observer } = step;
   if (options.issue === undefined) return { step };
   const asked = await untilAborted(requestedIssue(step, options.issue), signal);
-  if ([step.test, ...(step.formerTests ?? [])].includes(asked.marker.test)) return { step, asked };
+  if (isOfLeg(jobOf(step), asked.marker)) return { step, asked };
   observer.info(
     `Issue #${asked.number} was filed by the job "${asked.marker.name}", so this job does not hunt it again.`,
   );

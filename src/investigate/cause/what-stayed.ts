@@ -24,7 +24,8 @@ export async function whatStayed({ scope, commit, how }: Exposure): Promise<Neve
   // Tests that are changed along with their code fail on older code as a matter of course.
   const isOrdinary = how === 'changed' && (await changesCode(inquiry, commit));
   if (!isOrdinary && untestedBumps?.commits.some((bump) => graph.includes(bump, commit))) return 'dependencies-changed';
-  if (hunt.options.setup !== undefined && hunt.jobSetup?.builds !== false) return undefined;
+  // Nobody has vouched for a setup that was read from the job.
+  if (hunt.options.setup !== undefined && !hunt.jobSetup) return undefined;
 
   const stayed = (await passesWithoutCode(inquiry)) || (await needsLeftovers(inquiry, commit));
   return isNeed(stayed) ? stayed : stayed ? 'stale-build' : undefined;

@@ -114,7 +114,7 @@ async function untestedBumps(
   const problem = locks.find((lock) => lock.problem)?.problem;
   const isRelevant = (file: files.ProjectFile | undefined): file is files.ProjectFile =>
     file !== undefined &&
-    !file.kind.installedBy.test(`${options.setup ?? ''}\n${options.run ?? ''}`) &&
+    !file.kind.installedBy.test(`${hunt.jobSetup?.commands ?? ''}\n${options.run ?? ''}`) &&
     (files.isWithin(directory, file.folder) ||
       (files.isWithin(file.folder, directory) && !BESIDE_THE_PROJECT.test(file.folder.slice(directory.length))));
   const touching = changes.filter((commit) => commit.files.some(({ path }) => isRelevant(files.recognise(path))));

@@ -1,8 +1,9 @@
 import { manifestsOf, recognise } from '../../dependencies/ecosystems.ts';
 import { installClientOf, MACHINE_INSTALL, type InstallClient } from '../../dependencies/install-commands.ts';
 import { isTracked, locate, readAt, type Place } from '../files.ts';
-import { KNOWN_COMMANDS, type Effect } from './known-commands.ts';
-import { commandsOf, type Command } from './split.ts';
+import { effectOfName, knownEffectOf, type Effect } from './known-commands.ts';
+import { effectsOfProgram } from './programs.ts';
+import { commandsOf, hereDocumentsOf, type Command } from './split.ts';
 import { packageScripts, tasksOf } from './tasks.ts';
 
 /** One thing that a script does. */
@@ -17,6 +18,10 @@ export interface Deed {
   isGuess?: boolean;
   /** For an install: pathspecs of the files that decide what it installs. */
   manifests?: string[];
+  /** For a check: it builds first, and what it built stays. */
+  builds?: boolean;
+  /** It copies or unpacks files that the job has made, which may be a build. */
+  copies?: boolean;
 }
 
 const DEEPEST = 4;
@@ -25,7 +30,11 @@ export const PACKAGE_FILE =
   /\.(?:whl|gem|tgz|tar\.gz|deb|rpm|nupkg)\b|\b(?:dist|wheelhouse)\/\S*\*|--find-links[= ](?!http)/;
 const LOOPBACK = /\b(?:localhost|127\.0\.0\.1|0\.0\.0\.0)\b|\[::1\]/;
 const SENDS =
-  / (?:-\w*[dFT]|--data\S*|--form|--json|--upload-file|--post-\w+|(?:-X|--request|--method|-Method)[ =]?(?:POST|PUT|PATCH|DELETE))(?:[ =]|$)/;
+  / (?:-\w*[dFT]|--data\S*|--form|--json|--upload-file|--post-\w+|(?:-\w*X|--request|--method|-Method)[ =]?(?:POST|PUT|PATCH|DELETE|P[ou]s?t|\$\S+))(?:[ =@{$]|$)/;
+// These make an environment or a target of any name, and the name says what it is for.
+const RUNS_NAMED = /^(?:\S+ -m )?(?:tox|nox|cmake) /;
+const INSTALLS_HERE =
+  /^(?:pipx|uv tool|gem|dpkg|rpm|apt|apt-get|dnf|yum|npm|pnpm|yarn|opam|conan|luarocks|cpanm)(?: \S+)*? (?:install|i|add|create|-[iU]\w*)(?: |$)|^cpanm (?!.*--installdeps)/;
 const SHAPES_VENV = /^(?:\S+ -m |uv )?(?:venv|virtualenv|pip[\d.]* uninstall)\b/;
 const COMPILED = /(?:\.pyx|(?:^|\/)(?:meson\.build|CMakeLists\.txt|Cargo\.toml))$/;
 // After these the client holds the install against the lock file, which a checkout sets back.
@@ -113,13 +122,30 @@ function fileEffect({ words, line, writes }: Command, place: Place): Effect | un
   return copiesOut && sources.some((path) => isTracked(place, path) ?? isCopy) ? 'build' : undefined;
 }
 
+function copiesProducts({ words, line }: Command, place: Place): boolean {
+  const operands = words.slice(1).filter((word) => !word.startsWith('-'));
+  const isCopy = /^(?:cp|mv|rsync|install) /.test(line);
+  const isProduct = (written: string) => {
+    const path = locate(place, written.replace(/(?<=.)\$.*/, ''));
+    return path !== undefined && !place.clones.some((clone) => `${path}/`.startsWith(`${clone}/`));
+  };
+  const archives = operands.filter((word) => /\.(?:zip|t?gz|tar|xz|bz2|zst|jar|whl)$/.test(word));
+  return (isCopy ? operands.slice(0, -1) : /^(?:tar|unzip) /.test(line) ? archives : []).some(isProduct);
+}
+
+/** A program that is not known may only be there to run the words after it, as `op run -- npm publish` is. */
+const wrapsPublishing = ({ words }: Command): boolean =>
+  words.some((_, at) => at > 0 && knownEffectOf(words.slice(at).join(' ')) === 'publish');
+
 function taskDeeds(command: Command, place: Place, depth: number): Deed[] {
   const { line } = command;
   const tasks = tasksOf(command, place);
+  if (tasks.every(({ effect }) => effect === 'unknown') && wrapsPublishing(command))
+    return [{ line, effect: 'publish', isGuess: true }];
   if (tasks.length === 0) return [{ line, effect: 'unknown' }];
   return tasks.flatMap(({ effect, isConventional, body }): Deed[] => {
     const own = { line, effect, isGuess: !isConventional || UNREPEATABLE.includes(effect) };
-    if (!body || depth >= DEEPEST) return [own];
+    if (!body || depth >= DEEPEST) return [{ ...own, builds: /^mvnw? .*\bverify\b/.test(line) }];
     const inner = deedsOf(body.script, { ...place, folder: body.folder }, depth + 1).map((deed) => ({
       ...deed,
       isInner: true,
@@ -129,7 +155,11 @@ function taskDeeds(command: Command, place: Place, depth: number): Deed[] {
     const matters: readonly Effect[] = effect === 'check' ? ['publish', 'report'] : UNREPEATABLE;
     const isRead = inner.every((deed) => deed.effect !== 'unknown' && !deed.isGuess);
     return [
-      { ...own, isGuess: own.isGuess && !(effect === 'build' && isRead) },
+      {
+        ...own,
+        isGuess: own.isGuess && !(effect === 'build' && isRead),
+        builds: inner.some((deed) => deed.effect === 'build' || deed.builds),
+      },
       ...inner.filter((deed) => matters.includes(deed.effect) || (effect !== 'check' && deed.effect === 'build')),
     ];
   });
@@ -138,7 +168,9 @@ function taskDeeds(command: Command, place: Place, depth: number): Deed[] {
 function deedsOfCommand(command: Command, place: Place, depth: number): Deed[] {
   const { line } = command;
   const just = (effect: Effect) => [{ line, effect }];
-  const [known] = KNOWN_COMMANDS.find(([, pattern]) => pattern.test(line)) ?? [];
+  const known = knownEffectOf(line);
+  const targets = RUNS_NAMED.test(line) ? (/ (?:-[est]|--sessions?|--target) (\S+)/.exec(line)?.[1] ?? '') : '';
+  if (targets.split(',').some((name) => effectOfName(name) === 'publish')) return just('publish');
   if (known === 'publish' || known === 'report') return just(known);
   if (/^(?:curl|wget|Invoke-(?:WebRequest|RestMethod)) /.test(line) && known !== 'none')
     return just(transferEffect(command));
@@ -146,16 +178,16 @@ function deedsOfCommand(command: Command, place: Place, depth: number): Deed[] {
   if (known === undefined && /^(?:docker|podman)\S*(?: \S+)*? (?:run|exec|up)(?: |$)/.test(line))
     return [{ line, effect: 'image', isGuess: true }];
   const isPackageInstall =
-    /^(?:gem install|dpkg -i|rpm -[iU]|npm (?:i|install)) /.test(line) &&
+    INSTALLS_HERE.test(line) &&
     !line.includes('://') &&
-    (PACKAGE_FILE.test(line) || / \.$/.test(line));
+    (PACKAGE_FILE.test(line) || command.words.some((word) => /^\.\/?(?:\[.*)?$/.test(word)));
   const client = MACHINE_INSTALL.test(line) ? undefined : SHAPES_VENV.test(line) ? 'venv' : installClientOf(line);
   if (client === 'venv') return [{ line, effect: 'install', manifests: manifestsOf('pip') }];
   if (client && !/ install(?: -U| --upgrade| -q)*(?: (?:pip|uv|poetry|pipx|tox\S*|nox|hatch))+$/.test(line))
     return [installDeed(client, command, place, depth)];
   if (client || isPackageInstall) return just(client ? 'tool' : 'build');
   const onFiles = known === undefined || known === 'none' || known === 'tool' ? fileEffect(command, place) : undefined;
-  if (known) return just(onFiles ?? known);
+  if (known) return [{ line, effect: onFiles ?? known, copies: copiesProducts(command, place) }];
   if (onFiles && /^(?:perl|ruby|zip|envsubst) /.test(line)) return just(onFiles);
   return [...taskDeeds(command, place, depth), ...(onFiles ? just(onFiles) : [])];
 }
@@ -165,7 +197,7 @@ export function deedsOf(script: string, start: Place, depth = 0): Deed[] {
   const functions = [...script.matchAll(/^\s*(?:function +)?([\w-]+) *\(\)/gm)].map(([, name]) => name);
   let place = start;
   let count = 0;
-  return commandsOf(script).flatMap((command) => {
+  const own = commandsOf(script).flatMap((command) => {
     const [program, folder = '~'] = command.words;
     const number = command.span && count++;
     if (functions.includes(program)) return [];
@@ -176,7 +208,21 @@ export function deedsOf(script: string, start: Place, depth = 0): Deed[] {
     if (command.span && /^\s*(?:(?:>|2>)\S*\s*)*\)/.test(script.slice(command.span.end))) place = start;
     return deeds.map((deed) => ({ ...deed, command: number }));
   });
+  return [...own, ...hereDocumentsOf(script).flatMap((document) => deedsOfDocument(document, start, depth))];
 }
+
+/** A here-document is data, unless a shell or an interpreter gets it. */
+function deedsOfDocument({ opener, body }: { opener: string; body: string }, place: Place, depth: number): Deed[] {
+  const programs = commandsOf(opener).map(({ line }) => line);
+  if (programs.some((line) => /^(?:ba|z|da)?sh(?: -\S*)*$/.test(line)) && depth < DEEPEST)
+    return deedsOf(body, place, depth + 1).map((deed) => ({ ...deed, command: undefined, isInner: true }));
+  const line = programs.find((one) => /^(?:python|node|ruby|perl|php)/.test(one));
+  return line === undefined ? [] : deedsOfProgram(line, body);
+}
+
+/** A script in another language than the shell's. */
+export const deedsOfProgram = (line: string, source: string): Deed[] =>
+  ['unknown' as const, ...effectsOfProgram(source)].map((effect) => ({ line, effect, isGuess: true }));
 
 /** The folders, from the repository's root, into which a script clones. */
 export function clonesIn(script: string, place: Place): string[] {

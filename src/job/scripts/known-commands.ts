@@ -37,7 +37,7 @@ const CARGO = '(?:cargo|cross)(?: \\+\\S+)?(?: hack| minimal-versions)?';
 const SYSTEM_SERVICE = '(?:systemctl|service|brew services|pg_ctl|pg_ctlcluster|net|sc|rc-service|supervisorctl)';
 
 /** The first that matches a command's line counts, so what must never be repeated comes first. */
-export const KNOWN_COMMANDS: [Effect, RegExp][] = [
+const KNOWN_COMMANDS: [Effect, RegExp][] = [
   [
     'none',
     /^\S+(?: -m \S+)? (?:--version|-version|version|--help|-V|--info)$|^(?:node|npm|ruby|php|gcc|clang|perl|mvnw?|yarn) -v$/,
@@ -62,7 +62,10 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       anyOf(
         'ssh scp sftp ftp lftp mail mailx sendmail swaks semantic-release release-it goreleaser gh-pages ghp-import fastlane ansible-playbook chromatic danger',
       ),
-      `rsync${ANY} \\S+:\\S*`,
+      `rsync${ANY} \\S+:\\S*|(?:mvnw?|gradlew?)${ANY} (?:\\S*:)?jib(?::build)?`,
+      '(?:ko|packer|eas|skaffold) (?:build|apply|run)|gh (?:run (?:rerun|cancel|delete)|repo (?:create|delete|edit|sync))',
+      `ctest${ANY} (?:(?:-D|--dashboard) ?(?:Nightly|Experimental|Continuous)(?:Submit)?|-T ?[sS]ubmit)`,
+      `(?!echo |printf )\\S+${ANY} --(?:push|publish|deploy|upload)(?:=(?:true|always))?(?! never| false| \\d)(?<!^(?:bundle|pipenv|${DOCKER}) .*)`,
     ),
   ],
   [
@@ -124,6 +127,7 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
       `go (?:build|generate|install(?!.*@)|test${ANY} -c)|dotnet (?:build|pack|publish)|swift build|zig build(?! test)|mix (?:compile|deps\\.compile)`,
       `(?:cabal|stack|dune|shards|nimble|dub|bazel|bazelisk|buck2|flutter|ng|next|nuxt|nuxi|vite|astro|gatsby|ember|parcel|mkdocs|jekyll|poetry|uv|hatch|flit|pdm|gem|colcon|spin)(?: -\\S+)* (?:v2-)?(?:build|configure)`,
       `${PYTHON} (?:setup\\.py${ANY} (?:build\\w*|install|develop|sdist|bdist\\w*)|-m (?:build|compileall|grpc_tools\\.protoc|pip wheel))|pip[\\d.]* wheel`,
+      `${MODULE}(?:tox|nox)${ANY} (?:--notest|--install-only)`,
       `(?:npm|pnpm|yarn) (?:pack|rebuild|link)|(?:prisma|buf|sqlc) generate|composer dump-?autoload|R CMD (?:build|INSTALL)|perl (?:Makefile|Build)\\.PL`,
       `cmake(?!${ANY} (?:-E|(?:--target|-t) (?:test|check)\\S*)(?: |$))|meson (?!test)\\S+|xcodebuild(?!.* test)|tsc(?!.*--noEmit)`,
       anyOf(
@@ -172,6 +176,9 @@ export const KNOWN_COMMANDS: [Effect, RegExp][] = [
   ],
 ];
 
+export const knownEffectOf = (line: string): Effect | undefined =>
+  KNOWN_COMMANDS.find(([, pattern]) => pattern.test(line))?.[0];
+
 /** What the name of a task, a script or a step says that it does. The first that matches one of its words counts. */
 const NAMES: [Effect, RegExp][] = [
   [
@@ -216,7 +223,7 @@ export function effectOfName(name: string): Effect {
   // "Install test dependencies" is no test.
   return effect === 'check' &&
     /^(?:set|setup|install|download|fetch|create|init|copy|make)$/.test(words[0]!) &&
-    words.length > 2
+    words.length > (words[0] === 'make' ? 2 : 1)
     ? 'unknown'
     : effect;
 }

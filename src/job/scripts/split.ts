@@ -21,8 +21,8 @@ const ARRAY = /(?<=\w\+?=)\((?:"[^"]*"|'[^'\n]*'|#.*|\([^()]*\)|[^()"#])*\)/g;
 const CASE_PATTERN = /(?<=(?:\bin|;;)\s+)[^\s()]+(?: ?\| ?[^\s()]+)*\)/g;
 const SUBSTITUTION = /\$\(([^()]*(?:\([^()]*\)[^()]*)*)\)|`([^`]*)`/g;
 const MORE_LAUNCHERS =
-  /^(?:sudo|doas|retry|travis_retry|stdbuf|setsid|dbus-run-session|xargs|call)$|^(?:bundle|conda|mamba|micromamba|mise|opam) (?:exec|run)$/;
-const VALUED = /^(?:-[unI]|--name)$/;
+  /^(?:sudo|doas|retry|travis_retry|stdbuf|setsid|dbus-run-session|xargs|call|uvx)$|^(?:bundle|conda|mamba|micromamba|mise|opam|pipx|pnpm|yarn) (?:exec|dlx|(?<!(?:pnpm|yarn) )run)$/;
+const VALUED = /^(?:-[unI]|--(?:name|spec|from|with|python))$/;
 
 const blank = (text: string) => ' '.repeat(text.length);
 
@@ -40,16 +40,24 @@ const simplified = (script: string): string =>
 function withoutWrappers(given: readonly Word[]): Word[] {
   const words = withoutLaunchers(given);
   const [first = '', second = ''] = words.map(({ text }) => text);
-  let at = MORE_LAUNCHERS.test(first) ? 1 : MORE_LAUNCHERS.test(`${first} ${second}`) ? 2 : 0;
+  const isLauncher = MORE_LAUNCHERS.test(first) || (first === 'corepack' && /^(?:npm|pnpm|yarn)$/.test(second));
+  let at = isLauncher ? 1 : MORE_LAUNCHERS.test(`${first} ${second}`) ? 2 : 0;
   if (at === 0) return words;
   while (words[at]?.text.startsWith('-')) at += VALUED.test(words[at]!.text) ? 2 : 1;
   return withoutWrappers(words.slice(at));
 }
 
 function commandOf(words: string[], more: Partial<Command> = {}): Command {
-  const line = [programOf(words[0] ?? ''), ...words.slice(1)].join(' ');
+  const line = [programOf(words[0] ?? '').replace(/(?<=\w)(?:@|==).*/, ''), ...words.slice(1)].join(' ');
   return { words, line, writes: [], isInBackground: false, isPiped: false, ...more };
 }
+
+/** The here-documents of a script, each with the line that it is handed to. */
+export const hereDocumentsOf = (script: string): { opener: string; body: string }[] =>
+  [...script.matchAll(HERE_DOCUMENT)].map(({ index, 3: rest = '', 4: body = '' }) => ({
+    opener: script.slice(script.lastIndexOf('\n', index) + 1, index) + rest,
+    body: body.replace(/.*$/, ''),
+  }));
 
 /** The commands of a script, good enough to tell what it does. A script that cannot be split is read line by line. */
 export function commandsOf(script: string): Command[] {

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { programOf } from '../../runners/commands/launchers.ts';
 import { locate, readAt, type Place } from '../files.ts';
 import { effectOfName, type Effect } from './known-commands.ts';
+import { effectsOfProgram } from './programs.ts';
 import type { Command } from './split.ts';
 
 /** A script or a target of the project's own that a command calls. */
@@ -22,9 +23,6 @@ const INTERPRETERS =
   /^(?:(?:ba|z|da)?sh|source|\.|node|tsx|ts-node|python[\d.]*|ruby|perl|php|pwsh|powershell|Rscript|julia)$/;
 const VALUED =
   /^(?:-[Cfjlpx]|-pl|-rf|--(?:dir|cwd|prefix|filter|workspace|directory|file|projects|settings|exclude-task|tests|scope))$|^-[sTPFw]$/;
-// What a program in another language does that must not happen twice.
-const REACHES_OUT =
-  /\bfetch\(|\bhttps?\.(?:request|get)\(|\brequests\.(?:post|put)|\burlopen\(|\bsmtplib\b|\bnodemailer\b|\bboto3\b|\baws-sdk\b|octokit|\.listen\(|\b(?:npm publish|git push|twine upload)\b/i;
 
 const optionValue = (words: readonly string[], option: RegExp) =>
   words.find((_, at) => option.test(words[at - 1] ?? ''));
@@ -82,7 +80,8 @@ function recipeOf(makefile: string, target: string | undefined, seen = new Set<s
 
 function makeTasks({ words }: Command, place: Place): Task[] {
   const folder = locate(place, optionValue(words, /^(?:-C|--directory)$/) ?? '.');
-  const makefile = readAt({ ...place, folder }, optionValue(words, /^-f$/) ?? 'Makefile');
+  const names = [optionValue(words, /^-f$/) ?? ['GNUmakefile', 'makefile', 'Makefile']].flat();
+  const makefile = names.map((name) => readAt({ ...place, folder }, name)).find((text) => text !== undefined);
   const targets = operandsOf(words, /^(?:-[Cfjl]|--directory)$/);
   return (targets.length > 0 ? targets : [undefined]).map((target) => {
     const script = makefile === undefined ? undefined : recipeOf(makefile, target);
@@ -116,13 +115,16 @@ function effectOfScript(name: string): Effect {
 
 function scriptTask({ words, line }: Command, place: Place): Task[] {
   const isInterpreted = INTERPRETERS.test(programOf(words[0]!));
-  const inline = /^(?:ba|z|da)?sh /.test(line) ? optionValue(words, /^-\w*c$/) : undefined;
+  const evaluated = words[0] === 'eval' ? words.slice(1).join(' ') : undefined;
+  const inline = /^(?:ba|z|da)?sh /.test(line) ? optionValue(words, /^-\w*c$/) : evaluated;
   if (inline !== undefined)
     return [{ effect: 'unknown', isConventional: false, body: { script: inline, folder: place.folder } }];
   const [path = '', ...rest] = isInterpreted
     ? words.slice(1).filter((word) => !word.startsWith('-'))
     : [words[0]!, ...operandsOf(words)];
-  if (/\s/.test(path)) return [];
+  const guessed = (effect: Effect): Task => ({ effect, isConventional: false });
+  const program = isInterpreted ? optionValue(words, /^(?:-[cer]|--eval|-Command)$/) : undefined;
+  if (program !== undefined || /\s/.test(path)) return ['unknown' as const, ...effectsOfProgram(program)].map(guessed);
   const source = isInterpreted || path.includes('/') ? readAt(place, path) : undefined;
   const isShell = source !== undefined && (/\.(?:ba)?sh$/.test(path) || /^#!.*\b(?:ba|z|da)?sh\b/.test(source));
   // As in "tool db migrate" and "tool user create".
@@ -130,16 +132,12 @@ function scriptTask({ words, line }: Command, place: Place): Task[] {
   const later = verbs.map((verb) =>
     /^(?:create|register|insert|import)$/.test(verb) ? 'create' : effectOfScript(verb),
   );
-  const names = [effectOfScript(programOf(path)), ...later];
-  const named = names.includes('publish') ? 'publish' : (names.find((effect) => effect !== 'unknown') ?? 'unknown');
-  const reachesOut = !isShell && named !== 'check' && named !== 'publish' && REACHES_OUT.test(source ?? '');
-  return [
-    {
-      effect: reachesOut ? 'create' : named,
-      isConventional: false,
-      body: isShell ? { script: source, folder: place.folder } : undefined,
-    },
-  ];
+  const names: Effect[] = [effectOfScript(programOf(path)), ...later];
+  const named: Effect = names.includes('publish')
+    ? 'publish'
+    : (names.find((effect) => effect !== 'unknown') ?? 'unknown');
+  if (isShell) return [{ ...guessed(named), body: { script: source, folder: place.folder } }];
+  return [named, ...(named === 'check' ? [] : effectsOfProgram(source))].map(guessed);
 }
 
 /** What a command that is not known by itself calls in the project. */
