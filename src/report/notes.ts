@@ -58,7 +58,7 @@ function stepNotes({ report: { step, commit, findings }, context: { unsureSteps 
           say`The same commit breaks ${tests.length > 0 && say`${someOf(tests, code)} in `}the step ${name}.`,
       ),
     unsureSteps.length > 0 &&
-      say`Every commit was tested with what ${someOf(unsureSteps, code)} made tonight, as firstbad cannot repeat that safely. If it can, list it in ${'setup-steps'}.`,
+      say`Every commit was tested with what ${someOf(unsureSteps, code)} made tonight, as firstbad cannot repeat that safely. If it can, put it in ${step === undefined ? 'setup' : 'setup-steps'}.`,
   ];
 }
 

@@ -417,6 +417,7 @@ it('a workflow that gives run repeats no other step', async () => {
   const night = await afterGreenNight(github);
   expect(night.report.candidates).toEqual([github.origin.ids[5]]);
   expect(Object.keys(night.repeats)).toEqual(['unit']);
+  expect(github.issues[0].body).toMatch(/`Run .\/build.sh` made tonight.* put it in `setup`/);
 });
 
 it('a hunt on ubuntu-slim ends before its 15 minutes do', async () => {

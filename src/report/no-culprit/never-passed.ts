@@ -8,7 +8,7 @@ import type { Explanation } from './explanation.ts';
 const NEVER_PASSED: Record<NeverPassedReason, [why: PhrasingContent[], advice: PhrasingContent[]]> = {
   'unsure-steps': [
     say`But a step of the job may depend on the source and was not repeated, so old commits ran with what it made tonight.`,
-    say`if that step is safe to run again, name it in ${'setup-steps'}, and hunt again.`,
+    say`if that step is safe to run again, name it in ${'setup-steps'}, or beside ${'run'} put it in ${'setup'}, and hunt again.`,
   ],
   'stale-build': [
     say`But the tests seem to read a build or an installed copy of the project, which stayed the same at every commit.`,
