@@ -103,6 +103,7 @@ export async function nightOf(
         repository: `${runner.repo.owner}/${runner.repo.repo}`,
         branch: tested.branch || undefined,
         otherStepFailed,
+        unsureSteps,
         ...(green && isStart && { lastGreenUrl: green.url, lastGreenAt: green.startedAt }),
         ...(lacksCulprit && changes.length > 0 && { runnerChanges: changes }),
       };
