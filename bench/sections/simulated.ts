@@ -91,6 +91,14 @@ export const graphs: Section = async ({ trials, graphs: folder }) => {
   return [{ header, rows: rows.reverse() }];
 };
 
+export const polluter: Section = async () => {
+  const rows = await rowsFor([1, 10, 50], async (perFile) => {
+    const results = await inWorker('measurePolluter', perFile);
+    return [String(perFile), runsOf(results), Math.max(...results.map(({ suites }) => suites)).toFixed(2)];
+  });
+  return [{ header: ['Tests in a file', 'Runs', 'Most tests run, in suites'], rows }];
+};
+
 export const pinpoint: Section = async () => {
   const rows = await rowsFor([1, 8, 64], async (files) => [
     files === 1 ? 'in one file' : `over ${files} files`,

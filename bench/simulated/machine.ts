@@ -80,7 +80,8 @@ export class SimulatedMachine implements Machine {
     if (install) Object.assign(facts, { installed: install(seen) });
     const prepared = setup && this.#play('setup', setup, seen);
     if (prepared && (prepared.excerpt !== undefined || setupOnly)) return { ...facts, ...prepared };
-    const tested = { ...facts, ...this.#play('run', run, seen) };
+    const command = selection && recipe.select?.trial && (await this.commandFor(selection));
+    const tested = { ...facts, ...this.#play('run', run, seen), ...(command && { command }) };
     this.calls.push(tested);
     return tested;
   }

@@ -38,13 +38,15 @@ export function suite(
     const { selection } = surroundings;
     const selected = new Set(selection?.tests.map(({ id, file }) => (selection.level === 'tests' ? id : file)));
     const failed: FailedTest[] = [];
+    const order: Test[] = [];
     const [passed, skipped, ranBefore]: [string[], string[], string[]] = [[], [], []];
     for (const [index, test] of identities.entries()) {
-      if ((selection && !selected.has(test.id) && !selected.has(test.file)) || (bail && failed.length > 0)) continue;
+      if ((selection && !selection.all && !selected.has(test.id) && !selected.has(test.file)) || (bail && failed.length > 0)) continue;
       const outcome = tests[index]!.check({ ...surroundings, ranBefore });
       if (outcome === 'skip') skipped.push(test.id);
       if (typeof outcome === 'string') continue;
       ranBefore.push(test.title);
+      order.push({ ...test, scope: testId(test.file!) });
       if (outcome === true) passed.push(test.id);
       else failed.push({ ...test, message: outcome ? outcome.message : 'AssertionError: the sum is wrong' });
     }
@@ -56,6 +58,7 @@ export function suite(
       failed,
       passed: listsPassed ? packIds(passed) : '',
       skipped: listsPassed ? packIds(skipped) : '',
+      ...(surroundings.recipe.select?.trial?.lists && { order }),
       listsPassed,
       complete: !(bail && failed.length > 0),
       counts: { ran: ranBefore.length, skipped: skipped.length },

@@ -163,6 +163,8 @@ export interface Variant {
   installed?: string;
   /** Only the failing tests were run, or only their files. */
   narrowed?: 'tests' | 'files';
+  /** So many other tests or files were run before the failing one, to see which it needs. */
+  after?: number;
   /** In a fresh worktree, although `isolate` is off. */
   clean?: boolean;
 }
@@ -240,6 +242,10 @@ export interface Finding extends DependencyDetails {
   failure?: { commit: string; stage: Run['stage']; ending: Run['ending']; excerpt: string; test?: string };
   /** The narrow command that showed the failure, where one did. */
   reproduce?: string;
+  /** The first of `pollution.after`. */
+  polluter?: string;
+  /** `test` passes alone and fails after these. `seed` is the flag that repeats a random order, and `command` has it. */
+  pollution?: { test: string; after: string[]; seed?: string; command?: string };
   culprit?: CulpritDetails;
   lines?: LineRange[];
   pinpoint?: Pinpoint;

@@ -20,6 +20,7 @@ export async function runOnce(settings: LoopSettings, { recipe, selection }: Pla
     test: undefined,
     runs: [],
     sequence: [],
+    trials: [],
     manner: { narrowed: false, clean: false },
     shape: (given) => given,
     isOwn: lab.isOwn,
@@ -48,7 +49,7 @@ export async function planRound({ hunt, machine, knownRuns }: LoopSettings): Pro
     .filter(({ purpose }) => purpose !== 'check-machine')
     .map((need) => ({
       ...need,
-      recipes: need.recipes.filter((recipe) => isPlain(recipe) && !recipe.restart && !recipe.clean),
+      recipes: need.recipes.filter((recipe) => isPlain(recipe) && !recipe.restart && !recipe.clean && !recipe.select?.trial),
     }))
     .filter(({ recipes }) => recipes.length > 0);
   return chooseExperiments(needs, hunt.slots).map(({ recipe }) => ({

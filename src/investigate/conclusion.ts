@@ -1,5 +1,6 @@
 import type { Checks, Finding, Result } from '../formats/report.ts';
 import type { Hunk } from '../git/hunks.ts';
+import type { Seed, Test } from '../runners/results/schema.ts';
 import type { Inquiry, Scope } from './inquiry.ts';
 
 /** The answer for one failure, and what it rests on. */
@@ -13,6 +14,8 @@ export interface Conclusion extends Pick<
   /** Missing if the answer came before there was a range. */
   scope?: Scope;
   checks?: Checks;
+  /** The earlier tests that this one needs in order to fail, and the command that runs just those and it. */
+  pollution?: { after: readonly Test[]; seed?: Seed; command?: string };
   /** The places, among all the culprit's hunks, of those that break the test; and a tested patch that takes them out. */
   guilty?: { all: readonly Hunk[]; places: readonly number[]; patch?: string };
 }

@@ -77,6 +77,8 @@ export interface Inquiry {
   runs: readonly Run[];
   /** Every run of the hunt in order, also those that are no evidence here. */
   sequence: readonly Run[];
+  /** Runs of a test after chosen others. They say nothing of a commit, and are in neither list. */
+  trials: readonly Run[];
   /** Whether only the failing tests are run, and whether in a fresh worktree. */
   manner: { narrowed: boolean; clean: boolean };
   /** Makes a recipe run in that manner. */

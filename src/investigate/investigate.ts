@@ -3,6 +3,7 @@ import { GitFailure } from '../git/git.ts';
 import { isPlain } from '../probe/run.ts';
 import type { Conclusion } from './conclusion.ts';
 import { findLines } from './explain/lines/find-lines.ts';
+import { findPolluter } from './explain/polluter/find-polluter.ts';
 import { findRelease } from './explain/release/find-release.ts';
 import type { Inquiry } from './inquiry.ts';
 import { isUnexpectedPass } from './judge/complaints.ts';
@@ -51,11 +52,18 @@ async function withLaterQuestions(wanted: Need): Promise<Need> {
   return alongside(wanted, repeats, await findLines(scope, result).catch(withoutLines));
 }
 
-/** Goes one step further than the commit: to its lines, or to the release that made every commit fail. */
+/** Goes one step further than the commit: to the release that made every commit fail, the polluter and the lines. */
 async function explain(answer: Conclusion, former: EarlierHunt | undefined): Promise<Conclusion | Need> {
+  const { result, unknownCommand, inquiry } = answer;
+  const isFromOutside =
+    result.status === 'good-fails' && unknownCommand === undefined && inquiry.hunt.options.find === 'break';
+  const released = isFromOutside ? await findRelease(answer, former) : answer;
+  const polluted = isNeed(released) ? released : findPolluter(released);
+  return isNeed(polluted) ? polluted : withLines(polluted);
+}
+
+async function withLines(answer: Conclusion): Promise<Conclusion | Need> {
   const { result, scope, inquiry, checks } = answer;
-  if (result.status === 'good-fails' && answer.unknownCommand === undefined && inquiry.hunt.options.find === 'break')
-    return findRelease(answer, former);
   if (result.status !== 'found' || !scope || answer.testAddedBy) return answer;
   if (inquiry.test && isUnexpectedPass(inquiry.test)) return answer;
   const guilty = await findLines(scope, result, checks?.revert).catch(withoutLines);

@@ -133,7 +133,7 @@ export const huntSchema = z.object({
   }),
   pinpoint: preset(readBoolean, {
     default: 'true',
-    description: 'Once a commit is found, look for the lines in it that break the test.',
+    description: 'After the search, look for the lines that break the test and for an earlier test that it fails after.',
   }),
   'search-releases': preset(readBoolean, {
     default: 'true',

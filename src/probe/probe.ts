@@ -156,13 +156,13 @@ export class Probe {
     return installTools(this.#checkout.git, this.#installing.shelf, call, this.#settings);
   }
 
-  async #runTest({ commit }: Recipe, { narrow, signal, log }: ProbeCall): Promise<StageFacts> {
+  async #runTest({ commit, select }: Recipe, { narrow, signal, log }: ProbeCall): Promise<StageFacts> {
     const { steps, run } = this.#settings;
     const step = steps && this.#jobSetup.place({ ...steps.test, script: narrow?.script ?? steps.test.script });
     const script = step?.script ?? narrow?.script ?? run;
     const started = performance.now();
     const env = { ...this.#dated?.env, ...narrow?.env };
-    const facts = await this.#runStage({ stage: 'run', script, env, commit, signal, log }, step);
+    const facts = await this.#runStage({ stage: 'run', script, env, commit, lists: select?.trial?.lists, signal, log }, step);
     const command =
       narrow && narrow.display.length <= LONGEST_COMMAND ? this.#settings.redact(narrow.display) : undefined;
     return { ...facts, command, testMilliseconds: Math.round(performance.now() - started) };

@@ -1,10 +1,20 @@
 import * as z from 'zod';
 import { installedSchema, installSchema } from '../dependencies/install.ts';
 import { memoizeByIdentity } from '../memoize.ts';
-import { resultsSchema } from '../runners/results/results.ts';
+import { resultsSchema, seedSchema, testSchema } from '../runners/results/schema.ts';
 
 export const commitId = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const lines = z.array(z.string().max(1000)).max(500);
+
+/** A failing test, which comes last, after others that are chosen for it. Such a run says nothing of a commit. */
+const trialSchema = z.object({
+  tests: z.array(testSchema).min(1),
+  seed: seedSchema.optional(),
+  /** The results are to name every test, in order. */
+  lists: z.boolean().optional(),
+  /** The whole suite is run all the same. */
+  all: z.boolean().optional(),
+});
 
 export const recipeSchema = z.object({
   commit: commitId,
@@ -37,7 +47,7 @@ export const recipeSchema = z.object({
   undo: z.object({ of: commitId, hunks: z.array(z.int().min(0)) }).optional(),
   install: installSchema.optional(),
   /** Only some tests are run. `key` tells one selection from another. */
-  select: z.object({ level: z.enum(['tests', 'files']), key: z.string().max(64) }).optional(),
+  select: z.object({ level: z.enum(['tests', 'files']), key: z.string().max(64), trial: trialSchema.optional() }).optional(),
   /** In a fresh worktree, whatever `isolate` says. */
   clean: z.boolean().optional(),
 });
@@ -110,6 +120,7 @@ export const runSchema = recipeSchema.extend({
 /** What to put in the checkout. */
 export type Recipe = z.infer<typeof recipeSchema>;
 export type Carry = NonNullable<Recipe['carry']>;
+export type Trial = z.infer<typeof trialSchema>;
 export type Signature = z.infer<typeof signatureSchema>;
 export type NotRunCause = z.infer<typeof notRunCause>;
 export type MachineFault = z.infer<typeof faultSchema>;

@@ -29,6 +29,8 @@ export interface StageCall {
   /** It goes on from an earlier script of `setup`, and gets what that exported. */
   follows?: boolean;
   commit: string;
+  /** The results are to name every test, in order. */
+  lists?: boolean;
   testRoot: string;
   scratch: string;
   signal: AbortSignal;
@@ -54,7 +56,7 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
   }
   if (stage === 'setup' || settings.junit.length === 0) return runAndReadOutput(call, directory, settings);
 
-  const reports = new ReportWatch({ root: testRoot, directory }, settings, signal);
+  const reports = new ReportWatch({ root: testRoot, directory, lists: call.lists }, settings, signal);
   let result: StageResult | undefined;
   try {
     await reports.begin();
@@ -73,13 +75,13 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
 }
 
 async function runAndReadOutput(
-  { stage, script, env, follows, commit, testRoot, scratch, signal, log }: StageCall,
+  { stage, script, env, follows, commit, lists, testRoot, scratch, signal, log }: StageCall,
   directory: string,
   settings: StageSettings,
 ): Promise<StageResult> {
   const { shell, timeoutMs, userRoot, groups, redact } = settings;
   const digest = new OutputDigest(settings, log);
-  const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory }, redact) : undefined;
+  const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory, lists }, redact) : undefined;
   // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.
   const unreadable = new AbortController();
   const { ending, endLeftovers } = await runScript({

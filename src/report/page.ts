@@ -12,6 +12,7 @@ import { explainNoCulprit } from './no-culprit/no-culprit.ts';
 import { notesOn } from './notes.ts';
 import { Phrases } from './phrases.ts';
 import { whereItFails } from './places/places.ts';
+import { describePollution } from './pollution.ts';
 import { titleOf } from './title.ts';
 import { history, otherStep, sinceLastGreen, sources } from './workflow.ts';
 import { joinSections, list, paragraph, say, strong, type Page, type Section } from './writers/nodes.ts';
@@ -48,6 +49,7 @@ export function composeFinding(phrases: Phrases, room: Room): Section {
           chart(report),
           quoteFailure(phrases, room),
           otherTests(phrases, room),
+          describePollution(phrases),
         );
   const folds = [filesFold(report, room), rangeFold(phrases, room), runsFold(report, room), logFold(report, room)];
   return joinSections(firstScreen, reproduction(phrases, room), list(notesOn(phrases)), {
@@ -62,6 +64,7 @@ function culpritScreen(phrases: Phrases, found: Found, room: Room): Section {
     [paragraph(strong(say`A commit ${deed(phrases)}`), say`${phrases.where}.`)],
     quoteFailure(phrases, room),
     otherTests(phrases, room),
+    describePollution(phrases),
     describeCulprit(phrases, found),
     dependencySection(phrases, room),
     guiltyLines(phrases, room),

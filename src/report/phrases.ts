@@ -52,7 +52,7 @@ export function endingText(ending: Ending): string {
 
 export function recipeText(variant: Variant): string {
   const { commit, mend, revert, alsoReverted = [], merge, applied = [], carriedFrom, withoutSource } = variant;
-  const { undone, installed, narrowed, clean } = variant;
+  const { undone, installed, narrowed, after, clean } = variant;
   const patches = [...applied, ...(mend ? [mend] : [])].map(shortId);
   const changes = [
     revert && `${[revert, ...alsoReverted].slice(0, 10).map(shortId).join(', ')} reverted`,
@@ -65,7 +65,7 @@ export function recipeText(variant: Variant): string {
   return [
     shortId(commit) + (changes.length > 0 ? ` with ${changes.join(' and ')}` : ''),
     installed && oneLine(installed, 80),
-    narrowed && `failing ${narrowed} only`,
+    narrowed && (after ? `after ${counted(after, `other ${narrowed.slice(0, -1)}`)}` : `failing ${narrowed} only`),
     clean && 'in a fresh worktree',
   ]
     .filter(Boolean)

@@ -18,7 +18,7 @@ function phaseOf({ purpose, recipe, commitsLeft, confirmationsLeft, milliseconds
     case 'check-machine':
       return 'checking the machine';
     case 'pinpoint':
-      return 'looking for the lines';
+      return recipe.undone ? 'looking for the lines' : 'looking for the polluter';
     case 'releases':
       return 'looking for the release';
   }

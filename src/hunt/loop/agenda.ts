@@ -84,5 +84,5 @@ export class Agenda {
 /** Groups only ever split or gain a new failure, so their first failure and their size tell them apart. */
 const nameOf = (group: readonly Failure[]) => `${testOf(group[0]!)?.id ?? group[0]!.kind} ${group.length}`;
 
-/** How many runs there were up to the last one that tested a commit, and not a part of one or another install. */
-const lastSearch = (runs: readonly Run[]) => runs.findLastIndex(({ undo, install }) => !undo && !install) + 1;
+/** How many runs there were up to the last one that tested a commit, and not a part of one, another install or another order. */
+const lastSearch = (runs: readonly Run[]) => runs.findLastIndex(({ undo, install, select }) => !undo && !install && !select?.trial) + 1;

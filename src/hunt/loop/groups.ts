@@ -63,7 +63,7 @@ export class Groups {
   }
 
   #read(track: Track, runs: readonly Run[]): void {
-    for (const run of runs) {
+    for (const run of runs.filter(({ select }) => !select?.trial)) {
       const { verdict, reason, unlisted } = track.judge.read(run) ?? {};
       track.behaviour = this.#numberOf(`${track.behaviour} ${reason ?? (unlisted ? 'unlisted' : verdict)}`);
     }

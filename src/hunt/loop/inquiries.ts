@@ -58,7 +58,7 @@ async function inquiryInto(
   const fresh = new Set(situation.runs.map(({ id }) => id));
   const resumed =
     former && isUnfinished(former.saved.status) ? former.saved.runs.filter(({ id }) => !fresh.has(id)) : [];
-  const all = [...resumed, ...situation.runs];
+  const all = [...resumed, ...situation.runs.filter(({ select }) => !select?.trial)];
   // A test's former names may show only in last night's runs. How the command fails must be tonight's word.
   const plain = await judgeFor(failure, hunt, test ? [...(former?.saved.runs ?? []), ...situation.runs] : all);
   const judge = doubtingStandIns({ ...plain, read: memoizeByIdentity((run: Run) => plain.read(run)) }, all);
@@ -75,6 +75,7 @@ async function inquiryInto(
     manner: { narrowed: false, clean: false },
     runs: all.filter(bears),
     sequence: all,
+    trials: situation.runs.filter(({ select }) => select?.trial),
     shape: (recipe) => recipe,
   };
 }

@@ -33,6 +33,10 @@ export class Selections {
   }
 
   get(select: Select | undefined): Selection | undefined {
+    if (select?.trial) {
+      const { tests, seed, all } = select.trial;
+      return { level: select.level, tests, seed, all, runner: tests.at(-1)!.runner ?? '' };
+    }
     return select && this.#byKey.get(select.key);
   }
 

@@ -10,6 +10,7 @@ import type { Inquiry, Scope } from '../../investigate/inquiry.ts';
 import { exitCodeOf } from '../../investigate/judge/command.ts';
 import { isUnexpectedPass } from '../../investigate/judge/complaints.ts';
 import { countSides, observationsIn, verdictsIn } from '../../investigate/scope.ts';
+import { seedFlag } from '../../runners/selecting/order.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
 import { describeLines } from './lines.ts';
@@ -34,6 +35,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
   const observations = listRuns(inquiry, end);
   const testMissingAt = missingTests(inquiry, observations);
   const shown = runToShow(conclusion, end);
+  const pollution = conclusions.map(pollutionOf).find(Boolean);
   const nowPasses = !isFix && tests.length > 0 && tests.every(isUnexpectedPass);
 
   return {
@@ -58,7 +60,9 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
       excerpt: inquiry.judge.textOf(shown),
       test: inquiry.test?.name,
     },
-    reproduce: await narrowCommand(conclusion, tests, end),
+    reproduce: pollution?.command ?? (await narrowCommand(conclusion, tests, end)),
+    polluter: pollution?.after[0],
+    pollution,
     // Good news is never to be reverted.
     culprit: found && { ...(await detailCulprit(range, found, conclusion)), ...(nowPasses && { revert: undefined }) },
     ...describeLines(conclusions),
@@ -85,6 +89,12 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
     observations,
     log: writeBisectLog(graph, isFix ? observationsIn(range) : verdictsIn(range), found, options.find),
   };
+}
+
+function pollutionOf({ pollution, inquiry }: Conclusion): Finding['pollution'] {
+  if (!pollution) return undefined;
+  const { after, seed, command } = pollution;
+  return { test: inquiry.test!.name, after: after.map(({ name }) => name), seed: seed && seedFlag(seed), command };
 }
 
 /** For an answer that came before there was a range. */

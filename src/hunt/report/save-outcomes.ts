@@ -37,7 +37,7 @@ export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, s
     tests: tests.slice(0, MOST_TESTS).map(({ id }) => id),
     witnesses: witnesses.map(({ id }) => id),
     excused: [],
-    runs: [...new Map(runs.filter(({ install }) => !install).map((run) => [run.id, about(run, witnesses)])).values()],
+    runs: [...new Map(runs.filter(({ install, select }) => !install && !select?.trial).map((run) => [run.id, about(run, witnesses)])).values()],
   };
 }
 

@@ -25,6 +25,7 @@ export const variantOf = ({
   withoutSource: remove && true,
   undone: undo && { of: undo.of, hunks: undo.hunks.length },
   installed: install && describeInstall(install),
-  narrowed: select?.level,
+  narrowed: select?.trial?.all ? undefined : select?.level,
+  after: select?.trial && !select.trial.all ? select.trial.tests.length - 1 : undefined,
   clean,
 });

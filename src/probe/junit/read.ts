@@ -41,7 +41,7 @@ export async function readReports(
   if ([...paths.values()].reduce((sum, size) => sum + size, 0) > LIMITS.junitBytes)
     return refuse(`a run wrote more than ${LIMITS.junitBytes / 1024 ** 3} GB of reports`);
 
-  const results = new JunitResults(place.root, settings.redact);
+  const results = new JunitResults(place.root, settings.redact, place);
   const foreign: string[] = [];
   for (const path of paths.keys()) {
     const source = sourceOf(path, place);

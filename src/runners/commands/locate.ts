@@ -1,10 +1,11 @@
 import { posix } from 'node:path';
 import type { Test } from '../results/schema.ts';
+import type { Ordering } from '../selecting/order.ts';
 import type { Selected, Selector, Target } from '../selecting/selector.ts';
 import type { ReadFile } from './packages.ts';
 
 /** What is to be selected, and where. */
-export interface Job {
+export interface Job extends Ordering {
   level: 'tests' | 'files';
   tests: readonly Test[];
   readFile: ReadFile;

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { quote } from 'shlex';
 import { SELECTORS } from '../all.ts';
 import type { Test } from '../results/schema.ts';
+import { withOrdering } from '../selecting/order.ts';
 import { covers, type Selector } from '../selecting/selector.ts';
 import { withoutKeywords, withoutLaunchers } from './launchers.ts';
 import { targetOf, type Job } from './locate.ts';
@@ -88,8 +89,9 @@ async function rewriteRunner(
   const mayHold = (path: string) => paths.length === 0 || paths.some((operand) => covers(operand, path));
   const held = target.tests.filter(({ found }) => !found || mayHold(found.path));
   if (held.length === 0) return { text: NOTHING, selected: [] };
-  const narrowed = await selector.narrow(args, { ...target, tests: held });
-  if (!narrowed) return undefined;
+  const chosen = job.all ? args : await selector.narrow(args, { ...target, tests: held });
+  if (!chosen) return undefined;
+  const narrowed = withOrdering(chosen, selector.runners[0]!, job, target.isJunit);
   const text = [start, ...narrowed.map((word) => (typeof word === 'string' ? quote(word) : word.raw))].join(' ');
   const mayBeEmpty = job.isOneOfMany && selector.emptyCode !== undefined;
   return {

@@ -4,7 +4,7 @@ import { detached } from '../reading/message.ts';
 import { stableName } from '../reading/names.ts';
 import { packIds, testId } from '../results/ids.ts';
 import { projectPath, withoutRoot } from '../results/paths.ts';
-import type { FailedTest, TestResults } from '../results/schema.ts';
+import { MOST_LISTED, testSchema, type FailedTest, type Test, type TestResults } from '../results/schema.ts';
 import { CaseReader, type Case } from './cases.ts';
 import { decoderFor, type Decode } from './encoding.ts';
 import { messageOf, withoutControls } from './message.ts';
@@ -42,9 +42,11 @@ export class JunitResults {
   readonly #verdicts: Verdict[] = [];
   readonly #parts: string[] = [];
   readonly #room = { tests: LIMITS.junitNamedFailures as number, names: ROOM_FOR_NAMES, messages: ROOM_FOR_MESSAGES };
+  readonly #order: Test[] | undefined;
   #seconds = 0;
 
-  constructor(root: string, redact: Redact) {
+  constructor(root: string, redact: Redact, { lists = false } = {}) {
+    this.#order = lists ? [] : undefined;
     this.#root = root;
     this.#redact = redact;
   }
@@ -80,6 +82,8 @@ export class JunitResults {
       skipped: packIds(skipped),
       ...(alsoFailed.length > 0 && { alsoFailed: packIds(alsoFailed) }),
       ...(unreached.length > 0 && { unreached: packIds(unreached) }),
+      ...(output?.seed && { seed: output.seed }),
+      ...(this.#order && { order: this.#order }),
       listsPassed: true,
       complete: ranToEnd && hasAllReports,
       ...(hasFailures && { ended: packIds(ranToEnd ? this.#parts : []) }),
@@ -101,6 +105,8 @@ export class JunitResults {
       if (said !== '') verdict.wording = testId(part, said);
       if (this.#room.tests-- > 0 && this.#room.names > 0) verdict.test = this.#describe(testCase, source, id, part);
     }
+    if (this.#order && status !== 'skipped' && this.#order.length < MOST_LISTED)
+      this.#order.push(testSchema.parse(verdict.test ?? this.#describe(testCase, source, id, part)));
     this.#verdicts.push(verdict);
     this.#seconds += seconds;
   }

@@ -1,8 +1,11 @@
 import type { Redact } from '../../secrets.ts';
 import type { TestResults } from '../results/results.ts';
+import { MOST_LISTED } from '../results/schema.ts';
+import { seedIn } from '../selecting/order.ts';
 import { collectResults } from './collect.ts';
 import { Lane, splitLines, startsALine } from './lane.ts';
 import { detached } from './message.ts';
+import { listInOrder, Seeds } from './order.ts';
 import type { Stream } from './runner.ts';
 import { Room, Session } from './session.ts';
 
@@ -10,6 +13,8 @@ import { Room, Session } from './session.ts';
 export interface Place {
   root: string;
   directory: string;
+  /** The results are to name every test, in order. */
+  lists?: boolean;
 }
 
 const MOST_SESSIONS = 20_000;
@@ -27,9 +32,13 @@ export class ResultsReader {
   readonly #main: Lane;
   readonly #prefixed = new Map<string, Lane>();
   readonly #sessions: Session[] = [];
+  readonly #seeds = new Seeds();
+  readonly #lists: boolean;
   #overflowed = false;
 
-  constructor({ root }: Place, redact: Redact) {
+  constructor({ root, lists = false }: Place, redact: Redact) {
+    this.#lists = lists;
+    if (lists) this.#room.names = MOST_LISTED;
     this.#root = root;
     this.#redact = redact;
     this.#main = new Lane(root, this.#open);
@@ -37,6 +46,15 @@ export class ResultsReader {
 
   /** Whole lines, without colours or carriage returns, and not yet redacted. */
   read(lines: string, stream: Stream): void {
+    if (!seedIn(lines)) return this.#read(lines, stream);
+    // Line by line, to know which call each seed belongs to.
+    for (const line of splitLines(lines)) {
+      this.#seeds.note(seedIn(line), this.#sessions.length);
+      this.#read(`${line}\n`, stream);
+    }
+  }
+
+  #read(lines: string, stream: Stream): void {
     if (this.#prefixed.size === 0 && !mayChangePackage(lines)) return this.#main.read(lines, stream);
     for (const line of splitLines(lines)) {
       const announced = NEW_PREFIX.exec(line);
@@ -58,7 +76,11 @@ export class ResultsReader {
   finish({ failed }: { failed: boolean }): TestResults | undefined {
     for (const lane of [this.#main, ...this.#prefixed.values()]) lane.finish();
     // With sessions left out, a failure could be missing.
-    return this.#overflowed ? undefined : collectResults(this.#sessions, failed, this.#redact);
+    const results = this.#overflowed ? undefined : collectResults(this.#sessions, failed, this.#redact);
+    const seed = this.#seeds.of(this.#sessions);
+    if (results && seed) results.seed = seed;
+    if (results && this.#lists) results.order = listInOrder(this.#sessions, this.#redact);
+    return results;
   }
 
   readonly #open = (runner: string, group: string | undefined): Session => {

@@ -45,6 +45,8 @@ export class Room {
   ids = 250_000;
   failures = 3000;
   messages = 300;
+  /** Passing tests that are kept by name. */
+  names = 0;
 }
 
 export const nameOf = ({ name, scope, path }: Entry): string => name ?? [scope ?? [], path].flat().join(' > ');
@@ -64,6 +66,8 @@ export class Session {
   /** Some tests were not listed, or their names cannot be trusted. */
   hasGaps = false;
   passed: string[] = [];
+  /** The same tests by name, where there is room for names. */
+  readonly passes: Entry[] = [];
   readonly skipped: string[] = [];
   readonly unreached: string[] = [];
   readonly alsoFailed: string[] = [];
@@ -91,6 +95,7 @@ export class Session {
   pass(entry: Entry): void {
     this.wentOn ||= this.failures.length > 0;
     const id = this.#list(this.passed, entry);
+    if (this.#room.names-- > 0) this.passes.push(JSON.parse(JSON.stringify(entry)) as Entry);
     const title = entry.path.join(' ');
     if (!id || this.exactNames.size >= 10_000 || !/[\d/\\]/.test(title)) return;
     const stable = stableName(title, this.root);

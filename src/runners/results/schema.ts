@@ -55,6 +55,14 @@ const failedTestSchema = testSchema.extend({
   assertions: packedIds.optional(),
 });
 
+/** What a runner that shuffles its tests needs to repeat the order. */
+export const seedSchema = z.object({
+  by: z.enum(['pytest-randomly', 'pytest-random-order', 'jest', 'vitest', 'go']),
+  value: z.string().regex(/^-?\d{1,20}$/),
+});
+
+export const MOST_LISTED = 50_000;
+
 export const resultsSchema = z.object({
   runner: z.string().max(40),
   /** In the order in which they were reported. */
@@ -79,8 +87,12 @@ export const resultsSchema = z.object({
   counts: z.object({ ran: count, skipped: count }).optional(),
   /** How long the tests took by the runner's own word. */
   milliseconds: z.number().min(0).optional(),
+  seed: seedSchema.optional(),
+  /** The tests as they ran, for a run that was made to learn that. */
+  order: z.array(testSchema).optional(),
 });
 
+export type Seed = z.infer<typeof seedSchema>;
 export type Test = z.infer<typeof testSchema>;
 export type FailedTest = z.infer<typeof failedTestSchema>;
 export type TestResults = z.infer<typeof resultsSchema>;

@@ -3,6 +3,7 @@ import { targetOf, withinRepository, type Job } from '../commands/locate.ts';
 import { rewriteScript } from '../commands/rewrite.ts';
 import { addToAssignments, isPosix, withVariables, type Variable } from '../commands/variables.ts';
 import type { Test } from '../results/results.ts';
+import { orderingFlags, type Ordering } from './order.ts';
 import { unique } from './selector.ts';
 
 // Under what cmd takes on a line, and what a run can store.
@@ -12,7 +13,7 @@ const LONGEST_DISPLAY = 10_000;
 const MOST_VARIABLE_BYTES = { posix: 120_000, other: 30_000 };
 
 /** Which part of the suite to run. */
-export interface Selection {
+export interface Selection extends Ordering {
   /** `tests` runs just these, and `files` everything in their files. */
   level: 'tests' | 'files';
   tests: readonly Test[];
@@ -43,14 +44,17 @@ export interface NarrowCommand {
 
 /** Gives nothing where the command cannot be made to run that selection. */
 export async function narrowCommand(command: Command, selection: Selection): Promise<NarrowCommand | undefined> {
-  const { level } = selection;
+  const { level, all, seed } = selection;
+  const asItIs = all ? { script: command.script, env: {}, display: command.script } : undefined;
   if (selection.tests.length === 0) return undefined;
-  if (command.rerun !== undefined) return level === 'tests' ? rerunCommand(command, selection.tests) : undefined;
+  if (command.rerun !== undefined) return level === 'tests' ? rerunCommand(command, selection.tests) : asItIs;
 
   const { shell, directory } = command;
   const tests = selection.tests.map((test) => ({ ...test, runner: test.runner ?? selection.runner }));
   const job = {
     level,
+    all,
+    seed,
     tests,
     readFile: withinRepository(command.readFile),
     folder: directory,
@@ -59,7 +63,7 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
   };
   const rewritten = isPosix(shell) ? await rewriteScript(command.script, job) : { text: command.script, selected: [] };
   const variables = await variablesFor(command, job, new Set(rewritten.selected));
-  if (rewritten.selected.length === 0 && variables.length === 0) return undefined;
+  if (rewritten.selected.length === 0 && variables.length === 0) return asItIs;
 
   const script = isPosix(shell) ? variables.reduce(addToAssignments, rewritten.text) : rewritten.text;
   const display = withVariables(script, variables, shell);
@@ -79,7 +83,10 @@ async function variablesFor({ env, script }: Command, job: Job, selected: Readon
     );
     if (!variable || own.every(({ id }) => selected.has(id))) continue;
     const users = env[variable.name] ?? '';
-    const value = variable.value(await targetOf(own, selector, job), users, script);
+    const target = await targetOf(own, selector, job);
+    const chosen = job.all ? '' : variable.value(target, users, script);
+    if (chosen === undefined) continue;
+    const value = [chosen, ...orderingFlags(runners[0]!, job, target.isJunit)].join(' ').trim();
     if (value) variables.push({ name: variable.name, value, isAdded: users !== '' });
   }
   return variables;
