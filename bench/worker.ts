@@ -5,8 +5,9 @@ import * as findings from './findings.ts';
 import * as graphs from './graphs.ts';
 import * as falseHints from './hints/flaky.ts';
 import * as pinpoint from './pinpoint.ts';
+import * as polluter from './polluter.ts';
 
-const modules = { ...accuracy, ...findings, ...graphs, ...falseHints, ...pinpoint };
+const modules = { ...accuracy, ...findings, ...graphs, ...falseHints, ...pinpoint, ...polluter };
 export type Measurements = Pick<typeof modules, keyof typeof modules & `measure${string}`>;
 
 parentPort!.on('message', ({ name, args }: { name: keyof Measurements; args: never[] }) => {

@@ -159,6 +159,8 @@ export interface Variant {
   withoutSource?: boolean;
   /** Some of this commit's hunks were taken out. */
   undone?: { of: string; hunks: number };
+  /** Another repository was at this commit, maybe with some of its hunks taken out. */
+  upstream?: { path: string; commit: string; hunksOut?: number };
   /** Dependencies were installed in this way, in a few words. */
   installed?: string;
   /** Only the failing tests were run, or only their files. */
@@ -222,6 +224,35 @@ export interface Pinpoint {
   patch?: string;
 }
 
+/** The commit of another repository from which the test fails. `path` is where that is checked out, from our root. */
+export interface UpstreamCommit {
+  path: string;
+  /** Such as "owner/name". */
+  repository: string;
+  commit: string;
+  /** The repository's web page. */
+  url?: string;
+  subject: string;
+  /** A name, and never an address. */
+  author: string;
+  confidence: number;
+  /** Its parent, with which the test passed. */
+  lastGood: string;
+  lines?: LineRange[];
+  pinpoint?: Pinpoint;
+  /** Those files of `lines` that it deleted. */
+  deleted?: string[];
+}
+
+/** Why no commit of another repository is named. */
+export interface UpstreamSearch extends Pick<UpstreamCommit, 'path' | 'repository'> {
+  outcome: 'backwards' | 'sideways' | 'unavailable' | 'unfinished' | 'not-singled-out';
+  from?: string;
+  to: string;
+  /** How many commits are left. */
+  candidates?: number;
+}
+
 /** An outcome, with the failing tests that share it. */
 export interface Finding extends DependencyDetails {
   status: Status;
@@ -249,6 +280,8 @@ export interface Finding extends DependencyDetails {
   culprit?: CulpritDetails;
   lines?: LineRange[];
   pinpoint?: Pinpoint;
+  upstream?: UpstreamCommit;
+  upstreamSearch?: UpstreamSearch;
   /** Verdicts with and without the culprit or, where there is none, at the bad commit and before it. */
   sides?: Sides;
   metric?: { before: Level; after: Level };

@@ -20,6 +20,8 @@ export interface Hunk {
   diff: string;
 }
 
+export const SUBMODULE_MODE = '160000';
+
 const MOST_FILES = 2000;
 const CONTEXT = 2;
 const SHOWN_LINES = 200;

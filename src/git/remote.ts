@@ -40,6 +40,15 @@ export async function obtainCommit(git: Git, id: string): Promise<boolean> {
   return hasCommit(git, id);
 }
 
+/** The same with its parents, which a shallow clone takes it not to have. */
+export async function obtainWithParents(git: Git, id: string): Promise<boolean> {
+  const hasParent = () => hasCommit(git, `${id}^`);
+  if (!(await obtainCommit(git, id))) return false;
+  const remote = (await hasParent()) ? undefined : await remoteOf(git);
+  if (remote !== undefined) await git.succeeds([...QUIET_FETCH, '--depth=2', '--', remote, id]);
+  return hasParent();
+}
+
 /** Deepens a shallow clone in doubling steps until `enough` says so or there is no more history to be had. */
 export async function deepenUntil(repository: Repository, tips: readonly string[], enough: () => Promise<boolean>) {
   const { git, commonDir } = repository;

@@ -24,6 +24,10 @@ export class Replacements {
     this.#standIns = standIns;
   }
 
+  static none(git: Git): Replacements {
+    return new Replacements(git, git, new Map());
+  }
+
   static async gather(repository: Repository, warn: (message: string) => void): Promise<Replacements> {
     const { git, scratchRefs } = repository;
     if (process.env.GIT_NO_REPLACE_OBJECTS) return new Replacements(git, git, new Map());

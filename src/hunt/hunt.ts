@@ -20,6 +20,7 @@ import { holdsBuild } from './prepare/holds-build.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
 import { chooseStart, usableHunts } from './prepare/start.ts';
 import { mayHideCommittedFailure } from './prepare/uncommitted.ts';
+import { submodulesOf } from './prepare/upstreams.ts';
 import { compileReport } from './report/compile.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
 
@@ -129,6 +130,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     ...beginning,
     options,
     history,
+    submoduleAt: submodulesOf(repository, settings.scratch, request.signal),
     bad,
     directory: repository.subdirectory,
     workflowFile: request.workflowFile,

@@ -1,4 +1,4 @@
-import type { Checks, Finding, Result } from '../formats/report.ts';
+import type { Checks, Finding, Result, UpstreamCommit } from '../formats/report.ts';
 import type { Hunk } from '../git/hunks.ts';
 import type { Seed, Test } from '../runners/results/schema.ts';
 import type { Inquiry, Scope } from './inquiry.ts';
@@ -6,7 +6,7 @@ import type { Inquiry, Scope } from './inquiry.ts';
 /** The answer for one failure, and what it rests on. */
 export interface Conclusion extends Pick<
   Finding,
-  'testAddedBy' | 'exposedBy' | 'unknownCommand' | 'dependency' | 'releaseSearch'
+  'testAddedBy' | 'exposedBy' | 'unknownCommand' | 'dependency' | 'releaseSearch' | 'upstreamSearch'
 > {
   kind: 'conclusion';
   result: Result;
@@ -18,6 +18,7 @@ export interface Conclusion extends Pick<
   pollution?: { after: readonly Test[]; seed?: Seed; command?: string };
   /** The places, among all the culprit's hunks, of those that break the test; and a tested patch that takes them out. */
   guilty?: { all: readonly Hunk[]; places: readonly number[]; patch?: string };
+  upstream?: UpstreamCommit & Pick<Conclusion, 'guilty'>;
 }
 
 export const conclude = (scope: Scope, result: Result, more: Partial<Conclusion> = {}): Conclusion => ({

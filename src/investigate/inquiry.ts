@@ -7,7 +7,7 @@ import type { HuntOptions } from '../options/schema.ts';
 import type { Carry, Recipe, Run } from '../probe/run.ts';
 import type { FailedTest } from '../runners/results/results.ts';
 import type { NightRecord } from './night-record.ts';
-import type { GitHistory } from './ports.ts';
+import type { GitHistory, Upstream } from './ports.ts';
 
 export interface Start {
   /** Empty when each failure has to walk back for its own. */
@@ -21,6 +21,8 @@ export interface Start {
 export interface HuntContext {
   options: HuntOptions;
   history: GitHistory;
+  /** The repository that a commit has as a submodule at a path. */
+  submoduleAt?: (commit: string, path: string) => Promise<Upstream | undefined>;
   /** The commit that fails. With `find: fix` it is the older end. */
   bad: string;
   /** The working directory, from the root. */
@@ -77,7 +79,7 @@ export interface Inquiry {
   runs: readonly Run[];
   /** Every run of the hunt in order, also those that are no evidence here. */
   sequence: readonly Run[];
-  /** Runs of a test after chosen others. They say nothing of a commit, and are in neither list. */
+  /** Runs in another order of tests, or with another repository moved. They say nothing of our commits, and are in neither list. */
   trials: readonly Run[];
   /** Whether only the failing tests are run, and whether in a fresh worktree. */
   manner: { narrowed: boolean; clean: boolean };

@@ -5,6 +5,7 @@ import type { Conclusion } from './conclusion.ts';
 import { findLines } from './explain/lines/find-lines.ts';
 import { findPolluter } from './explain/polluter/find-polluter.ts';
 import { findRelease } from './explain/release/find-release.ts';
+import { lookInSubmodule } from './explain/upstream/in-submodule.ts';
 import type { Inquiry } from './inquiry.ts';
 import { isUnexpectedPass } from './judge/complaints.ts';
 import { alongside, isNeed, need, type Need } from './need.ts';
@@ -67,7 +68,7 @@ async function withLines(answer: Conclusion): Promise<Conclusion | Need> {
   if (result.status !== 'found' || !scope || answer.testAddedBy) return answer;
   if (inquiry.test && isUnexpectedPass(inquiry.test)) return answer;
   const guilty = await findLines(scope, result, checks?.revert).catch(withoutLines);
-  return isNeed(guilty) ? guilty : { ...answer, guilty };
+  return isNeed(guilty) ? guilty : lookInSubmodule({ ...answer, guilty });
 }
 
 /** A run that version 1 stored names failing tests and has no results, so it cannot say what there is to hunt. */

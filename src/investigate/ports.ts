@@ -3,6 +3,7 @@ import type { CommitChanges, FileChange } from '../git/changes.ts';
 import type { CommitInfo } from '../git/commits.ts';
 import type { Hunk } from '../git/hunks.ts';
 import type { LineOrigin } from '../git/line-origins.ts';
+import type { Course } from '../git/upstream.ts';
 import type { Recipe, Run } from '../probe/run.ts';
 import type { Selection } from '../runners/selecting/selection.ts';
 
@@ -50,6 +51,19 @@ export interface GitHistory {
   sizesOf(blobs: readonly string[]): Promise<Map<string, number>>;
   /** The names that these files of `commit` had before, at any time since `goods`. */
   formerNames(paths: readonly string[], commit: string, goods: readonly string[]): Promise<string[]>;
+}
+
+/** Another repository that the tests use. */
+export interface Upstream {
+  /** Where it is checked out, from our root. */
+  path: string;
+  isSubmodule: boolean;
+  /** Such as "owner/name". */
+  repository: string;
+  url?: string;
+  history: GitHistory;
+  /** Comes before any question to `history` about these two. It throws if they cannot be fetched. */
+  course: (from: string, to: string) => Promise<Course>;
 }
 
 export interface Attempt {

@@ -104,7 +104,7 @@ export class Probe {
     if (obstacle) return { stage: 'setup', ending: obstacle, excerpt: preparation.excerpt };
     if (setup === undefined) return { ...preparation, ...(await this.#withOwnLock(recipe, call, test)) };
 
-    const wanted = setupPaths.length > 0 && !recipe.install ? await setupKey(this.#checkout.git, setupPaths) : key;
+    const wanted = setupPaths.length > 0 && !recipe.install && !recipe.upstream ? await setupKey(this.#checkout.git, setupPaths) : key;
     const setUpAndTest = async () => {
       if (wanted !== wasSetUpFor) {
         this.close();

@@ -16,6 +16,8 @@ const trialSchema = z.object({
   all: z.boolean().optional(),
 });
 
+const undoSchema = z.object({ of: commitId, hunks: z.array(z.int().min(0)) });
+
 export const recipeSchema = z.object({
   commit: commitId,
   /** Applied on top, to make an untestable commit testable. */
@@ -44,7 +46,17 @@ export const recipeSchema = z.object({
   /** Files and folders that are deleted, to see whether the tests read them. */
   remove: lines.optional(),
   /** Hunks of a commit, by their place in it, that are taken out. */
-  undo: z.object({ of: commitId, hunks: z.array(z.int().min(0)) }).optional(),
+  undo: undoSchema.optional(),
+  /** What another repository is set to: a submodule, or a second checkout of the job's. */
+  upstream: z
+    .object({
+      path: z.string().max(5000),
+      isSubmodule: z.boolean(),
+      commit: commitId,
+      repair: commitId.optional(),
+      undo: undoSchema.optional(),
+    })
+    .optional(),
   install: installSchema.optional(),
   /** Only some tests are run. `key` tells one selection from another. */
   select: z.object({ level: z.enum(['tests', 'files']), key: z.string().max(64), trial: trialSchema.optional() }).optional(),
@@ -129,8 +141,11 @@ export type Ending = z.infer<typeof endingSchema>;
 export type Run = z.infer<typeof runSchema>;
 
 /** The commit's own code, at most made testable: no experiment on it. */
-export const isOfRange = ({ revert, merge, undo, remove, install }: Recipe): boolean =>
-  !revert && !merge && !undo && !remove && !install;
+export const isOfRange = ({ revert, merge, undo, remove, install, upstream }: Recipe): boolean =>
+  !revert && !merge && !undo && !remove && !install && !upstream;
+
+/** It tries another order of tests or another repository's commit, and says nothing of any commit of ours. */
+export const isTrial = ({ select, upstream }: Recipe): boolean => !!(select?.trial ?? upstream);
 
 /** The commit as it is, with nothing applied, undone or installed specially. */
 export const isPlain = (recipe: Recipe): boolean => isOfRange(recipe) && !recipe.repair && !recipe.carry;
@@ -138,8 +153,8 @@ export const isPlain = (recipe: Recipe): boolean => isOfRange(recipe) && !recipe
 /** Equal for recipes that test the same files, however much of the suite they run and wherever. */
 export const contentKey = memoizeByIdentity((recipe: Recipe): string => {
   if (isPlain(recipe)) return recipe.commit;
-  const { commit, repair, revert, alsoRevert, merge, carry, remove, undo, install } = recipe;
-  return JSON.stringify([commit, repair, revert, alsoRevert, merge, carry, remove, undo, install], sortedKeys);
+  const { commit, repair, revert, alsoRevert, merge, carry, remove, undo, install, upstream } = recipe;
+  return JSON.stringify([commit, repair, revert, alsoRevert, merge, carry, remove, undo, install, upstream], sortedKeys);
 });
 
 /** Asking the registry for dates changes nothing of what is tested. */

@@ -2,7 +2,6 @@ import type { Report } from '../formats/report.ts';
 import { FULL_ROOM, type PageContext, type Room } from './context.ts';
 import { cure } from './culprit/cure.ts';
 import { deed, describeCulprit, type Found } from './culprit/found.ts';
-import { guiltyLines } from './culprit/lines.ts';
 import { dependencySection, explainRelease } from './dependencies/section.ts';
 import { otherTests, quoteFailure, quoteUntestable, reproduction } from './failure.ts';
 import { chart, filesFold, logFold, rangeFold, runsFold } from './folds.ts';
@@ -14,6 +13,7 @@ import { Phrases } from './phrases.ts';
 import { whereItFails } from './places/places.ts';
 import { describePollution } from './pollution.ts';
 import { titleOf } from './title.ts';
+import { linesOrUpstream } from './upstream.ts';
 import { history, otherStep, sinceLastGreen, sources } from './workflow.ts';
 import { joinSections, list, paragraph, say, strong, type Page, type Section } from './writers/nodes.ts';
 
@@ -67,7 +67,7 @@ function culpritScreen(phrases: Phrases, found: Found, room: Room): Section {
     describePollution(phrases),
     describeCulprit(phrases, found),
     dependencySection(phrases, room),
-    guiltyLines(phrases, room),
+    linesOrUpstream(phrases, room),
     cure(phrases, found, room),
     chart(phrases.report),
   );

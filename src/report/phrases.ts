@@ -52,7 +52,7 @@ export function endingText(ending: Ending): string {
 
 export function recipeText(variant: Variant): string {
   const { commit, mend, revert, alsoReverted = [], merge, applied = [], carriedFrom, withoutSource } = variant;
-  const { undone, installed, narrowed, after, clean } = variant;
+  const { undone, upstream, installed, narrowed, after, clean } = variant;
   const patches = [...applied, ...(mend ? [mend] : [])].map(shortId);
   const changes = [
     revert && `${[revert, ...alsoReverted].slice(0, 10).map(shortId).join(', ')} reverted`,
@@ -61,6 +61,8 @@ export function recipeText(variant: Variant): string {
     patches.length > 0 && `${patches.slice(0, 10).join(', ')} applied`,
     carriedFrom && `the test from ${shortId(carriedFrom)}`,
     undone && `${counted(undone.hunks, 'hunk')} ${undone.of === commit ? '' : `of ${shortId(undone.of)} `}taken out`,
+    upstream && `${oneLine(upstream.path, 80)} at ${shortId(upstream.commit)}`,
+    upstream?.hunksOut && `${counted(upstream.hunksOut, 'hunk')} of that taken out`,
   ].filter(Boolean);
   return [
     shortId(commit) + (changes.length > 0 ? ` with ${changes.join(' and ')}` : ''),
@@ -83,8 +85,8 @@ export function failureTitle({ name, tests }: Pick<Report, 'name' | 'tests'>): s
 }
 
 /** A run of the commit as it is, or as it had to be made testable. */
-export const isOfCommitItself = ({ revert, merge, undone, withoutSource }: Variant): boolean =>
-  !revert && !merge && !undone && !withoutSource;
+export const isOfCommitItself = ({ revert, merge, undone, withoutSource, upstream }: Variant): boolean =>
+  !revert && !merge && !undone && !withoutSource && !upstream;
 
 /** Ways to speak of the finding that a report has in front. */
 export class Phrases {

@@ -18,6 +18,7 @@ function phaseOf({ purpose, recipe, commitsLeft, confirmationsLeft, milliseconds
     case 'check-machine':
       return 'checking the machine';
     case 'pinpoint':
+      if (recipe.upstream) return `looking for the upstream ${recipe.upstream.hunksOut ? 'lines' : 'commit'}`;
       return recipe.undone ? 'looking for the lines' : 'looking for the polluter';
     case 'releases':
       return 'looking for the release';

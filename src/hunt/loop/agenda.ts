@@ -1,6 +1,6 @@
 import type { HuntContext } from '../../investigate/inquiry.ts';
 import { isNeed, type Need } from '../../investigate/need.ts';
-import type { Run } from '../../probe/run.ts';
+import { isTrial, type Run } from '../../probe/run.ts';
 import { findFailures, type Failure } from './failures.ts';
 import { Groups } from './groups.ts';
 import { askAbout, testOf, type Situation } from './inquiries.ts';
@@ -84,5 +84,5 @@ export class Agenda {
 /** Groups only ever split or gain a new failure, so their first failure and their size tell them apart. */
 const nameOf = (group: readonly Failure[]) => `${testOf(group[0]!)?.id ?? group[0]!.kind} ${group.length}`;
 
-/** How many runs there were up to the last one that tested a commit, and not a part of one, another install or another order. */
-const lastSearch = (runs: readonly Run[]) => runs.findLastIndex(({ undo, install, select }) => !undo && !install && !select?.trial) + 1;
+/** How many runs there were up to the last one that tested a commit, and not a part of one, another install or a trial. */
+const lastSearch = (runs: readonly Run[]) => runs.findLastIndex((run) => !run.undo && !run.install && !isTrial(run)) + 1;

@@ -10,7 +10,7 @@ import { isNeed, type Need } from '../../investigate/need.ts';
 import { measurementsOf } from '../../investigate/scope.ts';
 import type { Select } from '../../investigate/trust/fewer-tests.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
-import { isPlain, type Run } from '../../probe/run.ts';
+import { isPlain, isTrial, type Run } from '../../probe/run.ts';
 import type { FailedTest } from '../../runners/results/results.ts';
 import type { Failure } from './failures.ts';
 
@@ -58,7 +58,7 @@ async function inquiryInto(
   const fresh = new Set(situation.runs.map(({ id }) => id));
   const resumed =
     former && isUnfinished(former.saved.status) ? former.saved.runs.filter(({ id }) => !fresh.has(id)) : [];
-  const all = [...resumed, ...situation.runs.filter(({ select }) => !select?.trial)];
+  const all = [...resumed, ...situation.runs.filter((run) => !isTrial(run))];
   // A test's former names may show only in last night's runs. How the command fails must be tonight's word.
   const plain = await judgeFor(failure, hunt, test ? [...(former?.saved.runs ?? []), ...situation.runs] : all);
   const judge = doubtingStandIns({ ...plain, read: memoizeByIdentity((run: Run) => plain.read(run)) }, all);
@@ -75,7 +75,7 @@ async function inquiryInto(
     manner: { narrowed: false, clean: false },
     runs: all.filter(bears),
     sequence: all,
-    trials: situation.runs.filter(({ select }) => select?.trial),
+    trials: situation.runs.filter(isTrial),
     shape: (recipe) => recipe,
   };
 }

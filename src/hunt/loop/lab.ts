@@ -151,6 +151,7 @@ export class Lab {
     if (
       asksToAbort(hunt, run) &&
       !recipe.undo &&
+      !recipe.upstream &&
       !recipe.remove &&
       !recipe.carry &&
       !recipe.select &&

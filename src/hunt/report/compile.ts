@@ -74,6 +74,8 @@ export async function compileReport(end: HuntEnd, setting: Setting): Promise<Rep
 const TEXT_FIELDS = new Set([
   'name',
   'subject',
+  'author',
+  'repository',
   'run',
   'setup',
   'directory',

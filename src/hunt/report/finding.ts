@@ -13,7 +13,7 @@ import { countSides, observationsIn, verdictsIn } from '../../investigate/scope.
 import { seedFlag } from '../../runners/selecting/order.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 import { compareLevels, landmarks, refutedVerdicts } from './landmarks.ts';
-import { describeLines } from './lines.ts';
+import { describeLines, describeUpstream } from './lines.ts';
 import type { SharedOutcome } from './outcomes.ts';
 import { listRuns, narrowCommand, runToShow, sampleOfSkips } from './runs.ts';
 
@@ -66,6 +66,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
     // Good news is never to be reverted.
     culprit: found && { ...(await detailCulprit(range, found, conclusion)), ...(nowPasses && { revert: undefined }) },
     ...describeLines(conclusions),
+    ...describeUpstream(conclusions),
     sides: scope && countSides(scope, found?.culprit ?? graph.range.bad),
     metric: scope && options['metric-pattern'] && compareLevels(scope, found?.culprit),
     testAddedBy: conclusion.testAddedBy ?? (await addedWithCommand(conclusion)),
@@ -134,7 +135,7 @@ function missingTests({ judge, test }: Inquiry, lines: readonly RunLine[]): stri
     !!codeAtBad &&
     ending.code !== codeAtBad;
   const asItIs = lines.filter(
-    (line) => !line.mend && !line.revert && !line.merge && !line.undone && !line.withoutSource && !line.installed,
+    (line) => !line.mend && !line.revert && !line.merge && !line.undone && !line.withoutSource && !line.upstream && !line.installed,
   );
   return [
     ...new Set(

@@ -3,7 +3,7 @@ import { pathOf, type Hunk } from '../../git/hunks.ts';
 import type { Conclusion } from '../../investigate/conclusion.ts';
 
 /** The hunks that break any of a culprit's tests. A patch is offered only if it cured them all. */
-export function describeLines(conclusions: readonly Conclusion[]): Pick<Finding, 'lines' | 'pinpoint'> {
+export function describeLines(conclusions: readonly Pick<Conclusion, 'guilty'>[]): Pick<Finding, 'lines' | 'pinpoint'> {
   const searched = conclusions.flatMap(({ guilty }) => guilty ?? []);
   const [first] = searched;
   if (!first) return {};
@@ -14,6 +14,14 @@ export function describeLines(conclusions: readonly Conclusion[]): Pick<Finding,
     lines: hunks.map((hunk) => ({ path: pathOf(hunk), start: hunk.start, end: hunk.end })),
     pinpoint: { diff: unifiedDiff(hunks), hunks: hunks.length, of: first.all.length, patch },
   };
+}
+
+export function describeUpstream(conclusions: readonly Conclusion[]): Pick<Finding, 'upstream' | 'upstreamSearch'> {
+  const found = conclusions.find(({ upstream }) => upstream)?.upstream;
+  if (!found) return { upstreamSearch: conclusions.find(({ upstreamSearch }) => upstreamSearch)?.upstreamSearch };
+  const { guilty, ...commit } = found;
+  const deleted = guilty?.places.map((place) => guilty.all[place]!).flatMap((hunk) => (hunk.after ? [] : pathOf(hunk)));
+  return { upstream: { ...commit, ...describeLines([{ guilty }]), deleted } };
 }
 
 function unifiedDiff(hunks: readonly Hunk[]): string {

@@ -16,7 +16,8 @@ export function listRuns(inquiry: Inquiry, { runs, stop, isOwn }: HuntEnd): RunL
     const { applied, stage, ending, milliseconds, value, unreadable } = run;
     return { ...variantOf(run), applied, stage, ending, milliseconds, value, unreadable };
   };
-  const isOwnTrial = ({ select }: Run) => !!select?.trial && select.trial.tests.at(-1)!.id === inquiry.test?.id;
+  const isOwnTrial = ({ select, upstream }: Run) =>
+    select?.trial ? select.trial.tests.at(-1)!.id === inquiry.test?.id : upstream !== undefined;
   const judged = [...inquiry.runs.filter((run) => !tonight.has(run)), ...runs].map((run): RunLine => {
     const { verdict, reason } = ((counted.has(run) || isOwnTrial(run) || isVoid(inquiry, run)) && inquiry.judge.read(run)) || {};
     return { ...line(run), verdict, reason, reused: !isOwn(run) };

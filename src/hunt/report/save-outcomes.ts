@@ -1,6 +1,6 @@
 import { isUnfinished, type SavedHunt } from '../../formats/saved-hunt.ts';
 import { isVoid } from '../../investigate/evidence.ts';
-import type { Run } from '../../probe/run.ts';
+import { isTrial, type Run } from '../../probe/run.ts';
 import { keepOnly, type FailedTest } from '../../runners/results/results.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 import type { SharedOutcome } from './outcomes.ts';
@@ -37,7 +37,7 @@ export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, s
     tests: tests.slice(0, MOST_TESTS).map(({ id }) => id),
     witnesses: witnesses.map(({ id }) => id),
     excused: [],
-    runs: [...new Map(runs.filter(({ install, select }) => !install && !select?.trial).map((run) => [run.id, about(run, witnesses)])).values()],
+    runs: [...new Map(runs.filter((run) => !run.install && !isTrial(run)).map((run) => [run.id, about(run, witnesses)])).values()],
   };
 }
 

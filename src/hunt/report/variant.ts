@@ -13,6 +13,7 @@ export const variantOf = ({
   remove,
   undo,
   install,
+  upstream,
   select,
   clean,
 }: Recipe): Variant => ({
@@ -24,6 +25,7 @@ export const variantOf = ({
   carriedFrom: carry?.from,
   withoutSource: remove && true,
   undone: undo && { of: undo.of, hunks: undo.hunks.length },
+  upstream: upstream && { path: upstream.path, commit: upstream.commit, hunksOut: upstream.undo?.hunks.length },
   installed: install && describeInstall(install),
   narrowed: select?.trial?.all ? undefined : select?.level,
   after: select?.trial && !select.trial.all ? select.trial.tests.length - 1 : undefined,

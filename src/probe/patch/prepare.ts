@@ -1,7 +1,8 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { literal, type Git } from '../../git/git.ts';
-import type { Hunk } from '../../git/hunks.ts';
+import { readHunks, SUBMODULE_MODE, type Hunk } from '../../git/hunks.ts';
+import { obtainWithParents } from '../../git/remote.ts';
 import { isAncestor } from '../../git/revisions.ts';
 import type { Redact } from '../../secrets.ts';
 import { CheckoutFailure, type Checkout } from '../../workspace/checkout/checkout.ts';
@@ -20,6 +21,7 @@ export interface Adjustments {
 
 export type Preparation = Pick<Run, 'applied' | 'tree' | 'patch' | 'excerpt'> & { obstacle?: Run['ending'] };
 
+type Patchable = Pick<Checkout, 'git' | 'makeRoomFor'>;
 type Patched = 'applied' | 'conflict' | 'no-change';
 
 const LONGEST_PATCH = 20_000;
@@ -46,15 +48,43 @@ export async function prepare(
     await checkout.moveTo(adjustments.contentOf(recipe.commit));
     const preparation = await adjust(checkout, recipe, adjustments, scratch);
     const missingSubmodule = preparation.obstacle ? undefined : await checkout.settle();
-    return missingSubmodule === undefined ? preparation : notRun('submodule', missingSubmodule);
+    if (missingSubmodule !== undefined) return notRun('submodule', missingSubmodule);
+    const { upstream } = recipe;
+    if (preparation.obstacle || !upstream?.isSubmodule || !(upstream.repair ?? upstream.undo)) return preparation;
+    const own = checkout.ownSubmodule?.(upstream.path);
+    const borrowed = { git: checkout.git.at(join(checkout.git.directory, upstream.path)), makeRoomFor: async () => {} };
+    // In an empty folder git would take our own repository for it.
+    if (!existsSync(join(borrowed.git.directory, '.git'))) return notRun('submodule', upstream.path);
+    const obstacle = await adjustUpstream(own ?? borrowed, upstream, scratch);
+    await own?.settle();
+    return obstacle ? { obstacle } : preparation;
   } catch (error) {
     if (!(error instanceof CheckoutFailure)) throw error;
     return { ...notRun('checkout', error.path), excerpt: adjustments.redact(error.message) };
   }
 }
 
+/** Another repository is at its commit already. Our `fixes` and `carry` are not for it. */
+export async function adjustUpstream(
+  checkout: Patchable,
+  { path, commit, repair, undo }: NonNullable<Recipe['upstream']>,
+  scratch: string,
+): Promise<Preparation['obstacle']> {
+  const { git } = checkout;
+  for (const id of [repair, undo?.of])
+    if (id !== undefined && !(await obtainWithParents(git, id))) return notRun('checkout', path).obstacle;
+  const adjustments: Adjustments = {
+    fixes: [],
+    carry: { from: commit, paths: [] },
+    contentOf: (id) => id,
+    hunksOf: (id) => readHunks(git, id),
+    redact: (text) => text,
+  };
+  return (await adjust(checkout, { commit, repair, undo }, adjustments, scratch)).obstacle;
+}
+
 async function adjust(
-  checkout: Checkout,
+  checkout: Patchable,
   recipe: Recipe,
   { fixes, carry, contentOf, hunksOf, redact }: Adjustments,
   scratch: string,
@@ -103,10 +133,12 @@ async function adjust(
   }
   await remove(git, recipe.remove ?? []);
   await take(checkout, contentOf(carry.from), carry.paths);
+  if (recipe.upstream?.isSubmodule)
+    await git.run(['update-index', '--cacheinfo', SUBMODULE_MODE, recipe.upstream.commit, recipe.upstream.path]);
   return preparation;
 }
 
-async function take(checkout: Checkout, commit: string, pathspecs: readonly string[]): Promise<void> {
+async function take(checkout: Patchable, commit: string, pathspecs: readonly string[]): Promise<void> {
   if (pathspecs.length === 0) return;
   await checkout.makeRoomFor(commit);
   await checkout.git.run(['checkout', '--quiet', '--force', '--no-overlay', commit, '--', ...pathspecs]);
@@ -118,7 +150,7 @@ async function remove(git: Git, paths: readonly string[]): Promise<void> {
 }
 
 /** Tests are added side by side, so where their lines conflict, those of both sides are kept. Code goes in by position. */
-async function applyChanges(checkout: Checkout, { from: commit, paths, withCode }: Carry, scratch: string) {
+async function applyChanges(checkout: Patchable, { from: commit, paths, withCode }: Carry, scratch: string) {
   const { git } = checkout;
   const [file, before] = [join(scratch, 'tests.patch'), await indexTree(git)];
   await checkout.makeRoomFor(commit);
@@ -132,7 +164,7 @@ async function applyChanges(checkout: Checkout, { from: commit, paths, withCode 
 
 const indexTree = async (git: Git) => (await git.run(['write-tree'])).trim();
 
-async function patch(checkout: Checkout, verb: 'cherry-pick' | 'revert', commit: string): Promise<Patched> {
+async function patch(checkout: Patchable, verb: 'cherry-pick' | 'revert', commit: string): Promise<Patched> {
   const { git } = checkout;
   const [parents, before] = await Promise.all([git.lines(['rev-parse', `${commit}^@`]), indexTree(git)]);
   for (const source of [commit, ...parents.slice(0, 1)]) await checkout.makeRoomFor(source);

@@ -20,6 +20,8 @@ export interface Checkout {
   makeRoomFor(commit: string): Promise<void>;
   /** Makes the folder ready for a run. Gives the path of a submodule that could not be had. */
   settle(): Promise<string | undefined>;
+  /** After `settle`: the submodule at a path, where it is the user's own and so needs the same care. */
+  ownSubmodule?(path: string): Checkout | undefined;
   /** Notes the present state. The function returned goes back to it, and says whether it could. */
   bookmark(): Promise<() => Promise<boolean>>;
 }

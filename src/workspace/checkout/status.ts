@@ -1,4 +1,5 @@
 import { literal, type Git } from '../../git/git.ts';
+import { SUBMODULE_MODE } from '../../git/hunks.ts';
 
 export interface Status {
   head: string | undefined;
@@ -16,7 +17,6 @@ export interface Status {
 
 const FIELDS_BEFORE_PATH: Record<string, number> = { '1': 8, u: 10, '?': 1, '!': 1 };
 const STATUS = ['status', '--porcelain=v2', '-z', '--branch', '--no-ahead-behind', '--no-renames'];
-const SUBMODULE_MODE = '160000';
 
 /** Everything, or what lies at and below `paths`. */
 export const readStatus = (git: Git, paths: readonly string[] = []): Promise<Status> =>

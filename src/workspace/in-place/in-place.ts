@@ -60,6 +60,10 @@ export class InPlaceCheckout implements Checkout {
     return missing;
   }
 
+  ownSubmodule(path: string): InPlaceCheckout | undefined {
+    return this.submodules.find((submodule) => submodule.snapshot.path === path);
+  }
+
   async bookmark(): Promise<() => Promise<boolean>> {
     const rewind = await this.files.tidier.bookmark(this.git);
     return async () => {
@@ -111,9 +115,8 @@ export class InPlaceCheckout implements Checkout {
     await this.files.settle(this.git);
     if (this.submodules.length === 0 && !existsSync(join(this.git.directory, '.gitmodules'))) return undefined;
     const pinned = await listSubmodules(this.git);
-    const ownAt = (path: string) => this.submodules.find((submodule) => submodule.snapshot.path === path);
     for (const { path, id } of pinned) {
-      const own = ownAt(path);
+      const own = this.ownSubmodule(path);
       if (!own) continue;
       own.unpark(this.git.directory);
       if (!(await obtainCommit(own.git, id))) return path;
@@ -126,7 +129,7 @@ export class InPlaceCheckout implements Checkout {
       const missing = await own.#settle();
       if (missing) return `${path}/${missing}`;
     }
-    const others = pinned.filter(({ path }) => !ownAt(path));
+    const others = pinned.filter(({ path }) => !this.ownSubmodule(path));
     const isTaken = ({ path }: IndexEntry) =>
       this.files.untracked.occupies(path) && !isVacant(join(this.git.directory, path));
     // Files that the user put in a submodule's place stand for it. A repository of theirs there is at the wrong commit.
