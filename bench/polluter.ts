@@ -9,7 +9,7 @@ const EVERY = 37;
 export async function measurePolluter(perFile: number) {
   const repository = line(4, { 2: { bug: '' } });
   const results = [];
-  for (let place = 0; place < TESTS; place += EVERY) {
+  for (let place = 0; place < TESTS - 1; place += EVERY) {
     const tests = Array.from({ length: TESTS }, (_, index): SimulatedTest => ({
       title: `test ${index}`,
       file: `tests/part${Math.floor(index / perFile)}.test`,

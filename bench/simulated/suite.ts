@@ -41,7 +41,11 @@ export function suite(
     const order: Test[] = [];
     const [passed, skipped, ranBefore]: [string[], string[], string[]] = [[], [], []];
     for (const [index, test] of identities.entries()) {
-      if ((selection && !selection.all && !selected.has(test.id) && !selected.has(test.file)) || (bail && failed.length > 0)) continue;
+      if (
+        (selection && !selection.all && !selected.has(test.id) && !selected.has(test.file)) ||
+        (bail && failed.length > 0)
+      )
+        continue;
       const outcome = tests[index]!.check({ ...surroundings, ranBefore });
       if (outcome === 'skip') skipped.push(test.id);
       if (typeof outcome === 'string') continue;

@@ -82,7 +82,7 @@ export async function fetchInto(copy: Repository, source: SubmoduleSource, commi
   const { git } = copy;
   const refspecs = commits.map((id) => `${id}:refs/heads/${id}`);
   const format = commits[0]!.length > 40 ? ['--object-format=sha256'] : [];
-  await git.run(['init', '--quiet', '--bare', '--template=', ...format]);
+  await git.run(['init', '--quiet', '--bare', ...format]);
   for (const address of [...(source.clone ? [source.clone] : []), source.address]) {
     await git.run(['config', 'remote.origin.url', address]);
     if (await git.succeeds(fetchArguments('origin', refspecs, { shallow: true }))) return;

@@ -49,7 +49,9 @@ export async function planRound({ hunt, machine, knownRuns }: LoopSettings): Pro
     .filter(({ purpose }) => purpose !== 'check-machine')
     .map((need) => ({
       ...need,
-      recipes: need.recipes.filter((recipe) => isPlain(recipe) && !recipe.restart && !recipe.clean && !recipe.select?.trial),
+      recipes: need.recipes.filter(
+        (recipe) => isPlain(recipe) && !recipe.restart && !recipe.clean && !recipe.select?.trial,
+      ),
     }))
     .filter(({ recipes }) => recipes.length > 0);
   return chooseExperiments(needs, hunt.slots).map(({ recipe }) => ({

@@ -133,7 +133,8 @@ export const huntSchema = z.object({
   }),
   pinpoint: preset(readBoolean, {
     default: 'true',
-    description: 'After the search, look for the lines that break the test and for an earlier test that it fails after.',
+    description:
+      'After the search, look for the lines that break the test, an earlier test that it fails after, and the commit upstream.',
   }),
   'search-releases': preset(readBoolean, {
     default: 'true',

@@ -59,7 +59,9 @@ export const recipeSchema = z.object({
     .optional(),
   install: installSchema.optional(),
   /** Only some tests are run. `key` tells one selection from another. */
-  select: z.object({ level: z.enum(['tests', 'files']), key: z.string().max(64), trial: trialSchema.optional() }).optional(),
+  select: z
+    .object({ level: z.enum(['tests', 'files']), key: z.string().max(64), trial: trialSchema.optional() })
+    .optional(),
   /** In a fresh worktree, whatever `isolate` says. */
   clean: z.boolean().optional(),
 });
@@ -154,7 +156,10 @@ export const isPlain = (recipe: Recipe): boolean => isOfRange(recipe) && !recipe
 export const contentKey = memoizeByIdentity((recipe: Recipe): string => {
   if (isPlain(recipe)) return recipe.commit;
   const { commit, repair, revert, alsoRevert, merge, carry, remove, undo, install, upstream } = recipe;
-  return JSON.stringify([commit, repair, revert, alsoRevert, merge, carry, remove, undo, install, upstream], sortedKeys);
+  return JSON.stringify(
+    [commit, repair, revert, alsoRevert, merge, carry, remove, undo, install, upstream],
+    sortedKeys,
+  );
 });
 
 /** Asking the registry for dates changes nothing of what is tested. */

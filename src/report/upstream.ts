@@ -55,7 +55,7 @@ function obstacle({ path, outcome, from, to, candidates }: UpstreamSearch): Phra
     case 'unavailable':
       return say`The history of ${path} ${span} could not be fetched, so its commits were not searched.`;
     case 'unfinished':
-      return say`The search of ${path} ${span} ran out of time or runs${left && say`, with ${left} left`}.`;
+      return say`The search of ${path} ${span} ended early${left && say`, with ${left} left`}.`;
     case 'not-singled-out':
       return say`The failure came in with ${path} ${span}, where ${left} could not be told apart.`;
   }

@@ -71,7 +71,12 @@ it.for([
   ['rm -f left; ctest', CTEST],
 ])('the polluter is found under %s', async ([run, files, options], { expect }) => {
   const repository = line(2, { 0: files, 2: { bug: '' } });
-  const { culprit, report, stderr } = await quickHunt(repository, { run, ...options, pinpoint: true, env: toolEnv('') });
+  const { culprit, report, stderr } = await quickHunt(repository, {
+    run,
+    ...options,
+    pinpoint: true,
+    env: toolEnv(''),
+  });
   expect([culprit, report.polluter], stderr).toEqual(['2', expect.stringContaining('dirty')]);
   expect(report.reproduce).toMatch(/dirty.*fee/s);
 });
@@ -87,7 +92,9 @@ it.for([
   const { runner, seed } = first.results;
   const command = { script, shell: 'bash', directory: '', env: {}, readFile: project.readFile };
   const tests = [{ id: 'fee', name: 'fee', title: 'fee' }];
-  const again = await project.run((await narrowCommand(command, { level: 'files', all: true, tests, runner, seed })).script);
+  const again = await project.run(
+    (await narrowCommand(command, { level: 'files', all: true, tests, runner, seed })).script,
+  );
   expect(orderOf(first)).toHaveLength(4);
   expect([again.results.seed.value, orderOf(again)]).toEqual([seed.value, orderOf(first)]);
 });

@@ -85,4 +85,5 @@ export class Agenda {
 const nameOf = (group: readonly Failure[]) => `${testOf(group[0]!)?.id ?? group[0]!.kind} ${group.length}`;
 
 /** How many runs there were up to the last one that tested a commit, and not a part of one, another install or a trial. */
-const lastSearch = (runs: readonly Run[]) => runs.findLastIndex((run) => !run.undo && !run.install && !isTrial(run)) + 1;
+const lastSearch = (runs: readonly Run[]) =>
+  runs.findLastIndex((run) => !run.undo && !run.install && !isTrial(run)) + 1;

@@ -24,7 +24,8 @@ export function joinKnownCulprits(standings: readonly Standing[]): Standing[] {
 }
 
 function culpritOf({ answer }: Standing): string | undefined {
-  if (isNeed(answer)) return answer.purpose === 'pinpoint' ? (answer.settled?.result.culprit ?? answer.recipes[0]!.undo?.of) : undefined;
+  if (isNeed(answer))
+    return answer.purpose === 'pinpoint' ? (answer.settled?.result.culprit ?? answer.recipes[0]!.undo?.of) : undefined;
   return answer.result.status === 'found' && !answer.testAddedBy ? answer.result.culprit : undefined;
 }
 

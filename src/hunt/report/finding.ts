@@ -135,7 +135,14 @@ function missingTests({ judge, test }: Inquiry, lines: readonly RunLine[]): stri
     !!codeAtBad &&
     ending.code !== codeAtBad;
   const asItIs = lines.filter(
-    (line) => !line.mend && !line.revert && !line.merge && !line.undone && !line.withoutSource && !line.upstream && !line.installed,
+    (line) =>
+      !line.mend &&
+      !line.revert &&
+      !line.merge &&
+      !line.undone &&
+      !line.withoutSource &&
+      !line.upstream &&
+      !line.installed,
   );
   return [
     ...new Set(

@@ -19,7 +19,8 @@ export function listRuns(inquiry: Inquiry, { runs, stop, isOwn }: HuntEnd): RunL
   const isOwnTrial = ({ select, upstream }: Run) =>
     select?.trial ? select.trial.tests.at(-1)!.id === inquiry.test?.id : upstream !== undefined;
   const judged = [...inquiry.runs.filter((run) => !tonight.has(run)), ...runs].map((run): RunLine => {
-    const { verdict, reason } = ((counted.has(run) || isOwnTrial(run) || isVoid(inquiry, run)) && inquiry.judge.read(run)) || {};
+    const { verdict, reason } =
+      ((counted.has(run) || isOwnTrial(run) || isVoid(inquiry, run)) && inquiry.judge.read(run)) || {};
     return { ...line(run), verdict, reason, reused: !isOwn(run) };
   });
   return stop?.kind === 'aborted' ? [...judged, { ...line(stop.run), reused: false }] : judged;

@@ -37,7 +37,11 @@ export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, s
     tests: tests.slice(0, MOST_TESTS).map(({ id }) => id),
     witnesses: witnesses.map(({ id }) => id),
     excused: [],
-    runs: [...new Map(runs.filter((run) => !run.install && !isTrial(run)).map((run) => [run.id, about(run, witnesses)])).values()],
+    runs: [
+      ...new Map(
+        runs.filter((run) => !run.install && !isTrial(run)).map((run) => [run.id, about(run, witnesses)]),
+      ).values(),
+    ],
   };
 }
 

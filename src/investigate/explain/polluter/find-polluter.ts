@@ -85,7 +85,11 @@ function listOrder(trials: Trials): Run | Need | undefined {
   return undefined;
 }
 
-function confirm(answer: Conclusion, trials: Trials, { select, ...pollution }: Suspicion): Conclusion | Need | undefined {
+function confirm(
+  answer: Conclusion,
+  trials: Trials,
+  { select, ...pollution }: Suspicion,
+): Conclusion | Need | undefined {
   const { result, scope } = answer;
   const atBad = trials.runsOf(select);
   if (atBad.some((run) => trials.read(run) !== 'fails')) return undefined;

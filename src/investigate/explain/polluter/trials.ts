@@ -18,9 +18,7 @@ export class Trials {
     const { sequence, hunt, manner } = inquiry;
     this.#inquiry = inquiry;
     this.#victim = testSchema.parse(victim);
-    this.usual = sequence.filter(
-      (run) => run.commit === hunt.bad && isPlain(run) && (run.clean || !manner.clean),
-    );
+    this.usual = sequence.filter((run) => run.commit === hunt.bad && isPlain(run) && (run.clean || !manner.clean));
   }
 
   select(level: Select['level'], before: readonly Test[], more: Pick<Trial, 'seed' | 'lists' | 'all'>): Select {
@@ -63,8 +61,12 @@ export class Trials {
   withSeed(seed: Seed | undefined): Run[] {
     const own = this.#inquiry.trials.filter(
       (run) =>
-        run.commit === this.#inquiry.hunt.bad && isPlain(run) && run.select?.trial?.tests.at(-1)?.id === this.#victim.id,
+        run.commit === this.#inquiry.hunt.bad &&
+        isPlain(run) &&
+        run.select?.trial?.tests.at(-1)?.id === this.#victim.id,
     );
-    return [...this.usual, ...own].filter((run) => (run.select?.trial?.seed ?? run.results?.seed)?.value === seed?.value);
+    return [...this.usual, ...own].filter(
+      (run) => (run.select?.trial?.seed ?? run.results?.seed)?.value === seed?.value,
+    );
   }
 }

@@ -11,7 +11,7 @@ export async function lookInSubmodule(answer: Conclusion): Promise<Conclusion | 
   const { before, after } = guilty.all[guilty.places[0]!]!;
   if (before?.mode !== SUBMODULE_MODE || after?.mode !== SUBMODULE_MODE || before.blob === after.blob) return answer;
   const { inquiry } = scope;
-  const upstream = await inquiry.hunt.submoduleAt?.(result.culprit, after.path);
+  const upstream = await inquiry.hunt.submoduleAt?.(result.culprit, after.path).catch(() => undefined);
   if (!upstream) return answer;
   const found = await searchUpstream(inquiry, recipeFor(scope, result.culprit), upstream, {
     from: before.blob,

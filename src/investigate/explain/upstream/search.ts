@@ -44,9 +44,8 @@ export async function searchUpstream(
     if (!isNeed(answer)) return answer;
     return mayRun ? asExtra(inquiry, answer, path) : because('unfinished', answer.progress?.candidates);
   } catch (error) {
-    if (error instanceof UserError || error instanceof GitFailure) return because('unavailable');
-    if (!mayRun) return because('unfinished');
-    throw error;
+    // Nothing that goes wrong in another repository may cost the answer that we have.
+    return because(error instanceof UserError || error instanceof GitFailure ? 'unavailable' : 'unfinished');
   }
 }
 
