@@ -242,6 +242,13 @@ export interface UpstreamCommit {
   pinpoint?: Pinpoint;
   /** Those files of `lines` that it deleted. */
   deleted?: string[];
+  /** The rest is only for a second checkout of the job's: whether actions/checkout made it, or a command. */
+  madeBy?: 'action' | 'clone';
+  /** The commit of ours that was held, and the job's steps that ran before the test. */
+  testedAt?: string;
+  setup?: string;
+  /** Whether our bad commit passed with `lastGood`. */
+  pinHelps?: boolean;
 }
 
 /** Why no commit of another repository is named. */

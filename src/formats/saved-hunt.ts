@@ -34,6 +34,8 @@ const currentSchema = common.extend({
   dependency: z
     .object({ name: z.string().max(300), from: z.string().max(300).nullable(), to: z.string().max(300) })
     .optional(),
+  /** The commit of a second checkout that broke the test. */
+  upstream: z.object({ path: z.string().max(5000), commit: commitId, lastGood: commitId }).optional(),
   runs: z.array(runSchema).max(LIMITS.runs),
 });
 

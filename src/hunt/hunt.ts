@@ -20,7 +20,7 @@ import { holdsBuild } from './prepare/holds-build.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
 import { chooseStart, usableHunts } from './prepare/start.ts';
 import { mayHideCommittedFailure } from './prepare/uncommitted.ts';
-import { submodulesOf } from './prepare/upstreams.ts';
+import { branchesOf, submodulesOf } from './prepare/upstreams.ts';
 import { compileReport } from './report/compile.ts';
 import type { HuntRequest, HuntResult } from './request.ts';
 
@@ -131,6 +131,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     options,
     history,
     submoduleAt: submodulesOf(repository, settings.scratch, request.signal),
+    secondCheckouts: branchesOf(settings.seconds, request.signal),
     bad,
     directory: repository.subdirectory,
     workflowFile: request.workflowFile,

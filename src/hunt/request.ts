@@ -3,6 +3,7 @@ import type { GitSettings } from '../git/git.ts';
 import type { NightRecord } from '../investigate/night-record.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { JobSteps } from '../probe/job-steps.ts';
+import type { SecondCheckout } from '../probe/second-checkouts.ts';
 import type { Redact } from '../secrets.ts';
 import type { Observer } from './observer.ts';
 import type { Reported } from './report/compile.ts';
@@ -32,6 +33,8 @@ export interface HuntRequest {
   unsureSteps?: string[];
   /** The job's own steps. `run` and `setup` then hold only what may be shown of them. */
   steps?: JobSteps;
+  /** The other repositories that the job has checked out or cloned. */
+  secondCheckouts?: SecondCheckout[];
   /** The job's scripts, which tell with what flags it installed. */
   jobScripts?: string;
 }

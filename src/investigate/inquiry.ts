@@ -7,7 +7,7 @@ import type { HuntOptions } from '../options/schema.ts';
 import type { Carry, Recipe, Run } from '../probe/run.ts';
 import type { FailedTest } from '../runners/results/results.ts';
 import type { NightRecord } from './night-record.ts';
-import type { GitHistory, Upstream } from './ports.ts';
+import type { Followed, GitHistory, Upstream } from './ports.ts';
 
 export interface Start {
   /** Empty when each failure has to walk back for its own. */
@@ -23,6 +23,7 @@ export interface HuntContext {
   history: GitHistory;
   /** The repository that a commit has as a submodule at a path. */
   submoduleAt?: (commit: string, path: string) => Promise<Upstream | undefined>;
+  secondCheckouts?: () => Promise<Followed[]>;
   /** The commit that fails. With `find: fix` it is the older end. */
   bad: string;
   /** The working directory, from the root. */

@@ -5,6 +5,7 @@ import type { Conclusion } from './conclusion.ts';
 import { findLines } from './explain/lines/find-lines.ts';
 import { findPolluter } from './explain/polluter/find-polluter.ts';
 import { findRelease } from './explain/release/find-release.ts';
+import { lookInSecondCheckouts } from './explain/upstream/in-second-checkout.ts';
 import { lookInSubmodule } from './explain/upstream/in-submodule.ts';
 import type { Inquiry } from './inquiry.ts';
 import { isUnexpectedPass } from './judge/complaints.ts';
@@ -53,13 +54,14 @@ async function withLaterQuestions(wanted: Need): Promise<Need> {
   return alongside(wanted, repeats, await findLines(scope, result).catch(withoutLines));
 }
 
-/** Goes one step further than the commit: to the release that made every commit fail, the polluter and the lines. */
+/** Goes one step further than the commit: to the release or upstream commit that fails them all, the polluter and the lines. */
 async function explain(answer: Conclusion, former: EarlierHunt | undefined): Promise<Conclusion | Need> {
   const { result, unknownCommand, inquiry } = answer;
   const isFromOutside =
     result.status === 'good-fails' && unknownCommand === undefined && inquiry.hunt.options.find === 'break';
   const released = isFromOutside ? await findRelease(answer, former) : answer;
-  const polluted = isNeed(released) ? released : findPolluter(released);
+  const traced = isFromOutside && !isNeed(released) ? await lookInSecondCheckouts(released, former) : released;
+  const polluted = isNeed(traced) ? traced : findPolluter(traced);
   return isNeed(polluted) ? polluted : withLines(polluted);
 }
 

@@ -1,4 +1,5 @@
 import type { Graph } from '../engine/graph.ts';
+import type { UpstreamCommit } from '../formats/report.ts';
 import type { CommitChanges, FileChange } from '../git/changes.ts';
 import type { CommitInfo } from '../git/commits.ts';
 import type { Hunk } from '../git/hunks.ts';
@@ -64,6 +65,13 @@ export interface Upstream {
   history: GitHistory;
   /** Comes before any question to `history` about these two. It throws if they cannot be fetched. */
   course: (from: string, to: string) => Promise<Course>;
+}
+
+/** A second checkout of the job's, which follows a branch. */
+export interface Followed extends Upstream, Pick<UpstreamCommit, 'madeBy' | 'setup'> {
+  branch: string;
+  /** The commit that it got tonight. */
+  tip: string;
 }
 
 export interface Attempt {

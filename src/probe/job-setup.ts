@@ -5,6 +5,7 @@ import { statOf } from '../workspace/files.ts';
 import { placed, type JobStep, type SetupStep } from './job-steps.ts';
 import { commandFile } from './script/environment.ts';
 import { parseEnvFile, readCommandFile } from './script/exports.ts';
+import type { SecondCheckout } from './second-checkouts.ts';
 import { setupKey } from './setup-key.ts';
 import { succeeded, type StageFacts } from './stage.ts';
 
@@ -32,6 +33,8 @@ export interface SetupPass {
   run: (step: JobStep, follows: boolean) => Promise<StageFacts>;
   /** The manifests of an install that is set aside for this pass, so that all their steps must run. */
   setAside?: readonly string[];
+  /** Given while another repository is at another commit. */
+  order?: SecondCheckout['steps'];
 }
 
 const PASSED: StageFacts = { stage: 'setup', ending: { kind: 'exit', code: 0 } };
@@ -53,13 +56,14 @@ export class JobSetup {
     return placed(step, { outputs: this.#outputs, userRoot, testRoot: git.directory });
   }
 
-  async run({ run, setAside = [] }: SetupPass): Promise<StageFacts> {
+  async run({ run, setAside = [], order }: SetupPass): Promise<StageFacts> {
     const { git, scratch, installs, hasTonights } = this.#site;
     // A later install may override an earlier one, and so has to follow it.
     const undone = new Set(setAside);
     let follows = false;
     this.#outputs = [];
-    for (const [index, step] of this.#steps.entries()) {
+    const entries = order?.map(({ index, instead }) => [index, instead ?? this.#steps[index]!] as const);
+    for (const [index, step] of entries ?? this.#steps.entries()) {
       const { manifests } = step;
       const key = manifests.length > 0 ? await setupKey(git, manifests) : undefined;
       const isSame = key === installs.get(step);

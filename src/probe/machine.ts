@@ -64,6 +64,7 @@ export class LocalMachine implements Machine {
       const ending = { kind: 'not-run', cause: 'no-selection' } as const;
       return { ...recipe, id: newRunId(), stage: 'setup', ending, milliseconds: 0 };
     }
+    await this.#bringHome(recipe.commit, call.signal, recipe);
     return (await this.#probeFor(recipe, slot)).test(recipe, { ...call, narrow });
   }
 
@@ -86,6 +87,7 @@ export class LocalMachine implements Machine {
     // A re-bisect goes by its issue's commit, and the job has built a newer one.
     const bad = (steps && this.#head) ?? this.#settings.bad;
     const probe = this.#inPlace;
+    if (await this.#bringHome(bad, signal)) return;
     if (!probe || setup === undefined || probe.setUpFor === ((await this.setupKey(bad)) ?? bad)) return;
     info('Running setup once more, to leave the install and build of the bad commit.');
     const { ending } = await probe.test({ commit: bad }, { signal, log: () => {}, setupOnly: true });
@@ -96,7 +98,22 @@ export class LocalMachine implements Machine {
   close(): Promise<void> {
     for (const probe of [this.#inPlace, ...this.#worktrees.values()]) probe?.close();
     this.#shelf?.clear();
-    return Promise.resolve();
+    return this.#settings.seconds.giveBack();
+  }
+
+  /** Builds a second checkout at tonight's commit before giving it back, since its build may be installed anywhere. */
+  async #bringHome(commit: string, signal: AbortSignal, next?: Recipe): Promise<boolean> {
+    const { seconds, warn } = this.#settings;
+    const upstream = seconds.wayHome(next);
+    if (!upstream) return false;
+    const recipe = { commit, upstream };
+    if ((this.#settings.setup ?? seconds.movedBy(recipe)?.setup) !== undefined) {
+      const { ending } = await this.#inPlace!.test(recipe, { signal, log: () => {}, setupOnly: true });
+      if (!succeeded(ending))
+        warn(`setup failed with ${upstream.path} at tonight's commit, so its build may be incomplete.`);
+    }
+    await seconds.giveBack();
+    return true;
   }
 
   async #probeFor({ clean }: Recipe, slot: number): Promise<Probe> {

@@ -13,6 +13,7 @@ import type { JobStep, JobSteps } from './job-steps.ts';
 import { prepare, type Adjustments, type Preparation } from './patch/prepare.ts';
 import { contentKey, withoutLookUp, type Recipe, type Run } from './run.ts';
 import { chooseShell } from './script/shell.ts';
+import type { SecondCheckouts } from './second-checkouts.ts';
 import { setupKey } from './setup-key.ts';
 import { runStage, succeeded, type StageCall, type StageFacts, type StageSettings } from './stage.ts';
 
@@ -22,6 +23,7 @@ export interface ProbeSettings extends StageSettings, Adjustments {
   setupPaths: readonly string[];
   scratch: string;
   steps?: JobSteps;
+  seconds: SecondCheckouts;
 }
 
 export interface ProbeCall extends Pick<StageCall, 'signal' | 'log'> {
@@ -89,7 +91,8 @@ export class Probe {
   }
 
   async #stages(recipe: Recipe, call: ProbeCall): Promise<StageFacts> {
-    const { setup, setupPaths } = this.#settings;
+    const { setupPaths, seconds } = this.#settings;
+    const setup = this.#settings.setup ?? seconds.movedBy(recipe)?.setup;
     const key = contentKey(withoutLookUp(recipe));
     const ready = this.#ready;
     const test = async () => ({ ...(await this.#runTest(recipe, call)), ...(await this.#describeInstall(recipe)) });
@@ -101,10 +104,14 @@ export class Probe {
     if (wasSetUpFor === undefined) this.close();
     this.#ready = undefined;
     const { obstacle, ...preparation } = await prepare(this.#checkout, recipe, this.#settings, this.#scratch);
-    if (obstacle) return { stage: 'setup', ending: obstacle, excerpt: preparation.excerpt };
+    const ending = obstacle ?? (await seconds.moveFor(recipe, this.#scratch));
+    if (ending) return { stage: 'setup', ending, excerpt: preparation.excerpt };
     if (setup === undefined) return { ...preparation, ...(await this.#withOwnLock(recipe, call, test)) };
 
-    const wanted = setupPaths.length > 0 && !recipe.install && !recipe.upstream ? await setupKey(this.#checkout.git, setupPaths) : key;
+    const wanted =
+      setupPaths.length > 0 && !recipe.install && !recipe.upstream
+        ? await setupKey(this.#checkout.git, setupPaths)
+        : key;
     const setUpAndTest = async () => {
       if (wanted !== wasSetUpFor) {
         this.close();
@@ -112,7 +119,8 @@ export class Probe {
         if (succeeded(facts.ending)) this.#setUpFor = wanted;
         if (!succeeded(facts.ending) || call.setupOnly) return { ...facts, ...(await this.#describeInstall(recipe)) };
       }
-      this.#ready = { key, preparation, rewind: await this.#checkout.bookmark() };
+      const [ours, theirs] = [await this.#checkout.bookmark(), await seconds.bookmark()];
+      this.#ready = { key, preparation, rewind: async () => (await ours()) && theirs() };
       return test();
     };
     return { ...preparation, ...(await this.#withOwnLock(recipe, call, setUpAndTest)) };
@@ -124,6 +132,7 @@ export class Probe {
       if (!this.#settings.steps?.setup) return this.#runStage({ ...stage, ...more, script: edit(setup) });
       const client = recipe.install?.client;
       return this.#jobSetup.run({
+        order: this.#settings.seconds.movedBy(recipe)?.steps,
         setAside: client && manifestsOf(client === 'npm' ? 'npm' : 'pip'),
         run: (step, follows) => this.#runStage({ ...stage, ...more, follows, script: edit(step.script) }, step),
       });
@@ -162,7 +171,10 @@ export class Probe {
     const script = step?.script ?? narrow?.script ?? run;
     const started = performance.now();
     const env = { ...this.#dated?.env, ...narrow?.env };
-    const facts = await this.#runStage({ stage: 'run', script, env, commit, lists: select?.trial?.lists, signal, log }, step);
+    const facts = await this.#runStage(
+      { stage: 'run', script, env, commit, lists: select?.trial?.lists, signal, log },
+      step,
+    );
     const command =
       narrow && narrow.display.length <= LONGEST_COMMAND ? this.#settings.redact(narrow.display) : undefined;
     return { ...facts, command, testMilliseconds: Math.round(performance.now() - started) };

@@ -5,6 +5,7 @@ import { shortId } from '../git/history.ts';
 import type { Room } from './context.ts';
 import { leftOut } from './folds.ts';
 import { isOfCommitItself, type Phrases } from './phrases.ts';
+import { checkingOut } from './upstream.ts';
 import {
   clip,
   code,
@@ -92,7 +93,9 @@ export function otherTests({ report: { tests } }: Phrases, room: Room): Section 
 
 export function reproduction({ report, context, seeksFix }: Phrases, room: Room): BlockContent[] {
   const { result, script, range, observations, carried, reproduce } = report;
-  const commit = result.status === 'found' ? result.culprit : result.status === 'good-fails' ? result.good : undefined;
+  const second = report.upstream?.madeBy && report.upstream;
+  const good = result.status === 'good-fails' ? (second?.testedAt ?? result.good) : undefined;
+  const commit = result.status === 'found' ? result.culprit : good;
   if (commit === undefined || report.unknownCommand !== undefined) return [];
   const verdict = seeksFix && result.status === 'found' ? 'good' : 'bad';
   const runs = observations.filter(
@@ -111,8 +114,9 @@ export function reproduction({ report, context, seeksFix }: Phrases, room: Room)
     patches.length > 0 && `git cherry-pick --no-commit ${patches.map(shortId).join(' ')}`,
     ...(carried && run?.carriedFrom ? carrySteps(carried) : []),
     script.carry.length > 0 && `git checkout ${shortId(range.bad)} -- ${join(script.carry)}`,
+    second && checkingOut(second.path, second.commit),
     script.directory && `cd ${quote(script.directory)}`,
-    script.setup ?? (report.bumped?.length ? "# install this commit's dependencies" : undefined),
+    second?.setup ?? script.setup ?? (report.bumped?.length ? "# install this commit's dependencies" : undefined),
     run?.stage !== 'setup' && (isNarrow ? reproduce : script.run),
   ];
   return [

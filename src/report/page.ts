@@ -13,7 +13,7 @@ import { Phrases } from './phrases.ts';
 import { whereItFails } from './places/places.ts';
 import { describePollution } from './pollution.ts';
 import { titleOf } from './title.ts';
-import { linesOrUpstream } from './upstream.ts';
+import { explainUpstream, linesOrUpstream, whyNoUpstream } from './upstream.ts';
 import { history, otherStep, sinceLastGreen, sources } from './workflow.ts';
 import { joinSections, list, paragraph, say, strong, type Page, type Section } from './writers/nodes.ts';
 
@@ -41,7 +41,12 @@ export function composeFinding(phrases: Phrases, room: Room): Section {
     result.status === 'found'
       ? culpritScreen(phrases, result, room)
       : joinSections(
-          report.dependency ? explainRelease(phrases, report.dependency) : explainNoCulprit(phrases, result),
+          report.dependency
+            ? explainRelease(phrases, report.dependency)
+            : report.upstream
+              ? explainUpstream(phrases, report.upstream, room)
+              : explainNoCulprit(phrases, result),
+          whyNoUpstream(phrases),
           dependencySection(phrases, room),
           sinceLastGreen(phrases),
           candidateList(phrases, room),

@@ -5,6 +5,7 @@ import { releaseVerdict } from './dependencies/section.ts';
 import { likelyCause } from './no-culprit/causes.ts';
 import { ranOnOlderCode } from './no-culprit/never-passed.ts';
 import { failureTitle, hasUntestedCommits, Phrases } from './phrases.ts';
+import { upstreamVerdict } from './upstream.ts';
 import { clip, titleText } from './writers/nodes.ts';
 
 const LONGEST_TITLE = 250;
@@ -48,6 +49,7 @@ export function verdict(report: Report): string {
         : `${fails}, and the first bad commit cannot be singled out`;
     case 'good-fails':
       if (report.dependency) return releaseVerdict(report.dependency);
+      if (report.upstream) return upstreamVerdict(report.upstream);
       return find === 'fix' || hasUntestedCommits(report) || likelyCause(new Phrases(report, {}))
         ? `${fails} at both ends of the range`
         : `${fails}, and no commit in the range is to blame`;

@@ -1,10 +1,23 @@
 import type { BlockContent, PhrasingContent } from 'mdast';
+import { quote } from 'shlex';
 import type { UpstreamCommit, UpstreamSearch } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
 import type { Room } from './context.ts';
 import { guiltyLines } from './culprit/lines.ts';
 import { counted, percent, Phrases } from './phrases.ts';
-import { code, joinSections, labelled, list, paragraph, say, text, type Section } from './writers/nodes.ts';
+import {
+  code,
+  codeBlock,
+  joinSections,
+  labelled,
+  list,
+  paragraph,
+  say,
+  strong,
+  text,
+  titleText,
+  type Section,
+} from './writers/nodes.ts';
 
 /** The same report, speaking of the upstream commit. GitHub notes no reference for a link through its redirect host. */
 function abroad({ report }: Phrases, { commit, url, lines, pinpoint, deleted = [] }: UpstreamCommit): Phrases {
@@ -39,6 +52,37 @@ export function linesOrUpstream(phrases: Phrases, room: Room): Section {
     describeCommit(phrases, upstream, room),
   );
 }
+
+/** What follows the failing test in a title. The subject is left out, since it may hold a reference to their issues. */
+export const upstreamVerdict = ({ commit, repository }: UpstreamCommit): string =>
+  `broken by commit ${shortId(commit)} of ${titleText(repository, 100)}`;
+
+/** For a second checkout. Stands in place of the explanation of why no commit is named. */
+export function explainUpstream(phrases: Phrases, upstream: UpstreamCommit, room: Room): Section {
+  const { path, repository, madeBy, lastGood, pinHelps, testedAt } = upstream;
+  const bad = phrases.id(phrases.report.range.bad);
+  const tested = pinHelps
+    ? say` With that, ${bad} passed.`
+    : pinHelps === false && say` That is not enough for ${bad}, which does not pass with it.`;
+  const [where, pin] =
+    madeBy === 'action'
+      ? [say`Give its checkout step this:`, codeBlock(`ref: ${lastGood}`, 'yaml')]
+      : [say`Run this after the clone:`, codeBlock(checkingOut(path, lastGood), 'sh')];
+  return joinSections(
+    [
+      paragraph(
+        strong(say`A commit in ${repository} broke ${phrases.what}`),
+        say`${phrases.where}. The job has that repository at ${path}, where it follows a branch. This one was held at ${phrases.id(testedAt!)}.`,
+      ),
+    ],
+    describeCommit(phrases, upstream, room),
+    [paragraph(labelled('What to do', say`until it is fixed, pin the last good commit.${tested} ${where}`)), pin],
+  );
+}
+
+/** A job's clone is often shallow. */
+export const checkingOut = (path: string, commit: string): string =>
+  `git -C ${quote(path)} fetch origin ${commit}\ngit -C ${quote(path)} checkout ${commit}`;
 
 export function whyNoUpstream({ report: { upstreamSearch } }: Phrases): BlockContent[] {
   return upstreamSearch ? [paragraph(obstacle(upstreamSearch))] : [];

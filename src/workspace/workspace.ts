@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { messageOf, UserError } from '../errors.ts';
 import { dropScratchRefs, type Repository } from '../git/repository.ts';
 import type { Checkout } from './checkout/checkout.ts';
@@ -13,6 +13,7 @@ import { packageFolders } from './isolated/editable-installs.ts';
 import { forgetWorktrees, IsolatedCheckout } from './isolated/isolated.ts';
 import { findReach } from './isolated/reach.ts';
 import { redirectInstalls } from './isolated/stranded-installs.ts';
+import { noteBorrowed, stillBorrowed, vaultOf } from './saving/borrowed.ts';
 import { acquireLock, latestLifeOfOwner } from './saving/lock.ts';
 import { deathFile, recoverCheckout } from './saving/recovery.ts';
 import { saveCheckout } from './saving/save.ts';
@@ -68,12 +69,17 @@ export class Workspace {
     warn: Warn,
     { attended = !process.env.CI && !process.env.GITHUB_ACTIONS } = {},
   ): Promise<Workspace> {
-    const folder = join(repository.gitDir, 'firstbad');
-    const vault = join(folder, 'saved');
+    const vault = vaultOf(repository);
+    const folder = dirname(vault);
     const latestLife = latestLifeOfOwner(folder);
     const unlock = acquireLock(folder);
     try {
       if (existsSync(vault)) {
+        const other = stillBorrowed(vault, repository);
+        if (other) {
+          const named: Warn = (message) => warn(`${other.root}: ${message}`);
+          await (await Workspace.claim(other, named, { attended })).release();
+        }
         const recovery = await recoverCheckout(repository, vault, latestLife).catch((error: unknown) => {
           throw error instanceof UserError ? error : notPutBack(error, vault);
         });
@@ -86,6 +92,12 @@ export class Workspace {
       unlock();
       throw error;
     }
+  }
+
+  /** A hold on another repository, one at a time. After a kill, the next claim of ours puts that one back too. */
+  borrow(other: Repository): Promise<Workspace> {
+    noteBorrowed(this.#vault, other);
+    return Workspace.claim(other, this.#warn, { attended: this.#attended });
   }
 
   async inPlace(leaveAlone: readonly string[]): Promise<Checkout> {

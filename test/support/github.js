@@ -54,6 +54,8 @@ export class GitHub {
   /** The versions of the API that this server speaks. */
   apiVersions = ['2022-11-28', '2026-03-10'];
   versionsAsked = new Set();
+  /** More repositories for git to fetch, by their full name. */
+  others = {};
   pulls = [];
   /** The commands of each push, as "old new ref". */
   pushes = [];
@@ -142,6 +144,8 @@ export class GitHub {
   async #serve(request, response) {
     const url = new URL(request.url, this.url);
     if (url.pathname.startsWith('/job-logs/')) return serveLog(this, request, response);
+    const [, other, otherPath] = /^\/(\w+\/\w+)(\/.*)$/.exec(url.pathname) ?? [];
+    if (this.others[other]) return serveGit(this.others[other], otherPath, request, response);
     const gitPath = /^\/acme\/shop(?:\.git)?(\/.*)$/.exec(url.pathname)?.[1];
     const [credential, second] = request.headersDistinct.authorization ?? [];
     const secret = credential?.split(' ')[1] ?? '';

@@ -9,6 +9,7 @@ import { GitHub } from './github.js';
 import { linesOf, start } from './process.js';
 import { line, Repository } from './repository.js';
 import { runAction } from './runner.js';
+import { jobLog } from './workflow-runs.js';
 
 export const NIGHTLY = '.github/workflows/nightly.yml';
 export const FIRSTBAD = "{ uses: OWNER/firstbad@v1, if: '${{ !cancelled() }}' }";
@@ -94,7 +95,8 @@ class Job {
 
   async action(step, contexts) {
     const given = fillAll(step.with, contexts);
-    if (step.uses.startsWith('actions/checkout')) {
+    if (given.repository) this.checkOutOther(given);
+    else if (step.uses.startsWith('actions/checkout')) {
       const path = join(this.root, given.path ?? '');
       mkdirSync(path, { recursive: true });
       this.workspace = Object.assign(new Repository(path), { ids: this.github.origin.ids });
@@ -107,6 +109,16 @@ class Job {
       return { isOk: !(await this.steps(runs.steps, inner, {}, [])) };
     } else if (step.uses.startsWith('nick-fields/retry')) return this.script({ run: given.command }, contexts, {});
     return { isOk: true };
+  }
+
+  /** One commit of a repository in `github.others`, which the job's log then names. */
+  checkOutOther({ repository, path, ref = 'main' }) {
+    const clone = new Repository(join(this.root, path));
+    const source = `file://${this.github.others[repository].path}`;
+    new Repository(this.root).git('clone', '--quiet', '--template=', '--depth=1', `--branch=${ref}`, source, path);
+    clone.git('remote', 'set-url', 'origin', `${this.github.url}/${repository}`);
+    const checkouts = [{ repository, branch: ref, commit: clone.git('rev-parse', 'HEAD') }];
+    this.github.jobs[this.runId][0].hidden.log = jobLog({ checkouts });
   }
 
   /** Gives whether one of them failed. */

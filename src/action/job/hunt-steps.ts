@@ -20,6 +20,7 @@ import { linksOf } from '../modes/hunt.ts';
 import { nightOf, type Night } from '../night/night.ts';
 import { dispatchCommand } from '../print/rebisect-command.ts';
 import { publish } from '../print/publish.ts';
+import { secondCheckoutsOf } from './second-checkouts.ts';
 import type { ThisJob } from './this-job.ts';
 
 type Planned = ThisJob & { plan: Plan; asked: OurIssue | undefined };
@@ -68,6 +69,7 @@ export async function huntSteps(step: Step, planned: Planned, signal: AbortSigna
       earlier: known.earlier?.filter(isOfStep),
       lookAgain: known.lookAgain && (async () => (await known.lookAgain!())?.filter(isOfStep)),
       unsureSteps: test.unsure.map(redact),
+      secondCheckouts: await secondCheckoutsOf(step, job, test),
     };
     const stepName = redact(partName(job, test.part));
     observer.info(`Hunting step ${test.part.step + 1}: ${stepName}`);

@@ -7,6 +7,7 @@ import { planJob } from '../../job/plan.ts';
 import { partName } from '../../job/read-job.ts';
 import { does } from '../../job/roles.ts';
 import { jobContext } from './contexts.ts';
+import { secondCheckoutsOf } from './second-checkouts.ts';
 import { readThisJob } from './this-job.ts';
 
 // A script that has these was not copied from a step that ran in sh.
@@ -17,7 +18,7 @@ export async function besideRun(
   step: Step,
   own: Job | undefined,
   signal: AbortSignal,
-): Promise<Pick<HuntRequest, 'unsureSteps'> & { shell: string | undefined }> {
+): Promise<Pick<HuntRequest, 'unsureSteps' | 'secondCheckouts'> & { shell: string | undefined }> {
   const { run = '', setup, shell, mode } = step.options;
   const isForSh = jobContext().container?.id !== undefined && !NEEDS_BASH.test(`${setup ?? ''}\n${run}`);
   const byDefault = shell ?? (isForSh ? 'sh' : undefined);
@@ -35,6 +36,7 @@ export async function besideRun(
     return {
       // A step that names its shell did not get the container's.
       shell: (stepShell ?? 'sh') === 'sh' ? byDefault : shell,
+      secondCheckouts: await secondCheckoutsOf(step, job, test),
       unsureSteps: [
         ...(test?.unsure ?? []).filter((name) => !isRepeated(name)),
         ...stale.map((part) => partName(job, part)),

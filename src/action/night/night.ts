@@ -21,7 +21,14 @@ const FAILED_RUNS_TO_OPEN = { withIssue: 4, without: 10 };
 export interface Night {
   request: Pick<
     HuntRequest,
-    'options' | 'defaultBad' | 'findRecord' | 'failedTonight' | 'workflowFile' | 'unsureSteps' | 'jobScripts'
+    | 'options'
+    | 'defaultBad'
+    | 'findRecord'
+    | 'failedTonight'
+    | 'workflowFile'
+    | 'unsureSteps'
+    | 'jobScripts'
+    | 'secondCheckouts'
   >;
   contextFor: (report: Report) => PageContext;
   /** The step of this job that failed before the test could run, where no `setup` makes up for it. */
@@ -66,7 +73,7 @@ export async function nightOf(
       if (!record) return undefined;
       const { commit, startedAt } = record.green;
       changes = await changesSince(record.green, tonight, step, signal);
-      return { green: { commit, startedAt }, nights: record.nights };
+      return { green: { commit, startedAt, others: record.green.log?.others }, nights: record.nights };
     } catch (error) {
       if (signal.aborted || error instanceof UserError) throw error;
       const cause = explainFault(error, 'actions: read');
@@ -78,12 +85,12 @@ export async function nightOf(
 
   // Another job that checked out a branch by name may have got an older commit than this one did.
   const isSameCommit = tonight.job === own || tested.commit === tested.event.commit;
-  const { shell, unsureSteps } = failedStep ? { ...options, unsureSteps: [] } : await besideRun(step, own, signal);
+  const { shell, ...ofJob } = failedStep ? { shell: options.shell } : await besideRun(step, own, signal);
   const timed = tested.isThisRun ? limitTime(step, own, declared) : await withTimeLimit(step, signal);
   return {
     request: {
       options: { ...timed, shell },
-      unsureSteps,
+      ...ofJob,
       jobScripts: declared.flatMap(({ steps }) => steps.flatMap(({ run }) => run ?? [])).join('\n'),
       defaultBad: tested.isThisRun ? undefined : tested.commit,
       findRecord,

@@ -9,7 +9,7 @@ import { renderMarkdown, renderShared } from '../../report/writers/markdown.ts';
 import { isHere, isOfLeg, leadOf, listsLegsOf, ownPlace, placesOf } from '../places/job.ts';
 import { withOtherLegs, withoutOverduePlaces, withOwnWord, type Visit } from '../places/record.ts';
 import { LEAST_PAGE, withPlacesShown } from '../places/section.ts';
-import { kindOf, passesNeededFor, sharesTests, type Topic } from './topics.ts';
+import { kindOf, passesNeededFor, releaseOf, sharesTests, type Topic } from './topics.ts';
 import { newNonce, type OurIssue, type Revision } from './tracker.ts';
 
 /** What an issue is written from. */
@@ -37,14 +37,15 @@ const PAGE_IS_STALE_AFTER_MS = 8 * 86_400_000;
 /** The marker once this leg has reported the topic. The page stays with one leg, and the others only add their places. */
 export function markerFor(material: Material, former: Marker | undefined): { marker: Marker; answerChanged: boolean } {
   const { visit, report, topic, isAsked, wishes } = material;
-  const { status, commit, dependency, range } = topic.lead;
+  const { status, commit, range } = topic.lead;
+  const dependency = releaseOf(topic.lead);
   const { job } = visit;
   const writesPage = !former || isAsked || takesPage(material, former);
   const answerChanged =
     writesPage &&
     (former?.culprit !== (commit ?? undefined) ||
       former?.status !== status ||
-      former.dependency?.version !== dependency?.to);
+      former.dependency?.version !== dependency?.version);
   const isSameFailure = !!former && kindOf(former) === topic.kind && (topic.kind === 'shared' || !answerChanged);
   const places = placesFor(material, former, { writesPage, answerChanged, isSameFailure });
   const failing = places.filter(({ state }) => state === 'fails');
@@ -73,7 +74,7 @@ export function markerFor(material: Material, former: Marker | undefined): { mar
     culprit: commit ?? undefined,
     exposedBy: commit === null ? undefined : topic.lead.exposedBy,
     addedTest: addedFailingTest(topic.lead) || undefined,
-    dependency: dependency && { name: dependency.name, version: dependency.to },
+    dependency,
     good: range.goods[0],
     times: (former?.times ?? 0) + (isAsked ? 0 : 1),
     corrects: answerChanged && former?.culprit !== undefined ? former.culprit : former?.corrects,

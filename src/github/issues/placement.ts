@@ -1,6 +1,6 @@
 import { MOST_TEST_IDS, type Marker } from '../../formats/issue-body.ts';
 import { concernsJob, hasFailedHere, isHere, ownPlace, placesOf, type Job } from '../places/job.ts';
-import { isAbout, kindOf, sharesTests, type Topic } from './topics.ts';
+import { isAbout, kindOf, releaseOf, sharesTests, type Topic } from './topics.ts';
 import type { OurIssue } from './tracker.ts';
 
 /** What is to be done with a topic. */
@@ -106,7 +106,7 @@ function amongClosedIssues(topic: Topic, closed: readonly OurIssue[], situation:
   const { closedByUs, fixedLater } = situation;
   const issue = closed.find(
     ({ marker }) =>
-      marker.dependency?.version === topic.lead.dependency?.to &&
+      marker.dependency?.version === releaseOf(topic.lead)?.version &&
       (topic.kind !== 'shared' || sharesTests(marker, topic.testIds)),
   );
   if (!issue) return undefined;
@@ -117,9 +117,10 @@ function amongClosedIssues(topic: Topic, closed: readonly OurIssue[], situation:
     : undefined;
 }
 
-/** The tests of a release's issue still fail, and tonight the registry could not be asked why. */
+/** The tests of a release's issue still fail, and tonight the registry or the other repository could not be asked why. */
 function couldNotCheck({ kind, lead, testIds }: Topic, { marker }: OurIssue): boolean {
-  if (kind !== 'shared' || kindOf(marker) !== 'release' || lead.releaseSearch?.outcome !== 'unavailable') return false;
+  const wasHindered = lead.releaseSearch?.outcome === 'unavailable' || lead.upstreamSearch !== undefined;
+  if (kind !== 'shared' || kindOf(marker) !== 'release' || !wasHindered) return false;
   return testIds.every((id) => marker.tests?.includes(id));
 }
 

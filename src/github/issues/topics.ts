@@ -33,6 +33,12 @@ function topicOf(kind: Topic['kind'], unsorted: Finding[]): Topic {
   };
 }
 
+/** What broke the test from outside. A commit of a second checkout is filed as a release is, under a name of its own. */
+export function releaseOf({ commit, dependency, upstream }: Finding): Marker['dependency'] {
+  if (dependency) return { name: dependency.name, version: dependency.to };
+  return upstream && commit === null ? { name: `commit ${upstream.commit}`, version: upstream.commit } : undefined;
+}
+
 /** Culprits in the report's order, then releases, then the rest. An aborted search has no result to file. */
 export function topicsOf(findings: readonly Finding[]): Topic[] {
   const groups = (kind: Topic['kind'], keyOf: (finding: Finding) => string | undefined) =>
@@ -44,9 +50,9 @@ export function topicsOf(findings: readonly Finding[]): Topic[] {
     );
   return [
     ...groups('culprit', ({ commit }) => commit ?? undefined),
-    ...groups('release', ({ commit, dependency }) => (commit ? undefined : dependency?.name)),
-    ...groups('shared', ({ commit, dependency, status }) =>
-      commit || dependency || status === 'aborted' ? undefined : 'all',
+    ...groups('release', (finding) => (finding.commit ? undefined : releaseOf(finding)?.name)),
+    ...groups('shared', (finding) =>
+      finding.commit || releaseOf(finding) || finding.status === 'aborted' ? undefined : 'all',
     ),
   ];
 }
@@ -56,7 +62,7 @@ export const kindOf = ({ culprit, dependency }: Marker): Topic['kind'] =>
 
 export function isAbout(marker: Marker, { kind, lead }: Topic): boolean {
   if (kindOf(marker) !== kind) return false;
-  return kind === 'culprit' ? marker.culprit === lead.commit : marker.dependency?.name === lead.dependency?.name;
+  return kind === 'culprit' ? marker.culprit === lead.commit : marker.dependency?.name === releaseOf(lead)?.name;
 }
 
 /** Without ids, the failure is that of the whole command, which takes in every test. */

@@ -8,6 +8,7 @@ export interface LogStart {
   imageVersion?: string;
   /** Of this repository alone. There is no branch where a tag or a commit was checked out. */
   checkouts: { commit: string; branch?: string }[];
+  others?: { repository: string; commit: string; branch?: string }[];
 }
 
 // A checkout with all history lists every branch and tag before it names its commit.
@@ -51,6 +52,7 @@ export function parseLogStart(log: string, repository: string): LogStart {
   const start: LogStart = { checkouts: [] };
   let group = '';
   let checkout: { branch?: string } | undefined;
+  let source = '';
   let previous = '';
   // The last line may be cut short.
   for (const stamped of log.split(/\r?\n/).slice(0, -1)) {
@@ -63,11 +65,12 @@ export function parseLogStart(log: string, repository: string): LogStart {
       start.imageVersion ??= valueAfter('Version: ');
     }
     const synced = valueAfter('Syncing repository: ');
-    if (synced) checkout = synced.toLowerCase() === repository.toLowerCase() ? {} : undefined;
+    if (synced) [checkout, source] = [{}, synced.toLowerCase()];
     if (checkout && line.startsWith('[command]'))
       checkout.branch ??= / checkout --progress --force -B (\S+) /.exec(line)?.[1];
     const commit = / log -1 --format='?%H'?$/.test(previous) && /^'?([0-9a-f]{40,64})'?$/.exec(line)?.[1];
-    if (checkout && commit) start.checkouts.push({ ...checkout, commit });
+    if (checkout && commit && source === repository.toLowerCase()) start.checkouts.push({ ...checkout, commit });
+    else if (checkout && commit) (start.others ??= []).push({ ...checkout, repository: source, commit });
     if (commit) checkout = undefined;
     previous = line;
   }

@@ -2,7 +2,7 @@ import type { PageContext } from '../../report/context.ts';
 import type { LogStart } from './job-log.ts';
 
 /** What is known of the machine that a job ran on. */
-export type RunnerImage = Omit<LogStart, 'checkouts'> & { labels?: readonly string[] };
+export type RunnerImage = Omit<LogStart, 'checkouts' | 'others'> & { labels?: readonly string[] };
 
 export type RunnerChanges = NonNullable<PageContext['runnerChanges']>;
 

@@ -83,7 +83,8 @@ async function inquiryInto(
 /** The stored hunt that this failure continues, with only those runs that still speak of it. */
 export function formerHuntOf({ earlier, options }: HuntContext, test: FailedTest | undefined): EarlierHunt | undefined {
   if (options.find === 'fix') return undefined;
-  const rank = ({ saved }: EarlierHunt) => (isUnfinished(saved.status) ? 0 : saved.culprit || saved.dependency ? 1 : 2);
+  const rank = ({ saved }: EarlierHunt) =>
+    isUnfinished(saved.status) ? 0 : saved.culprit || saved.dependency || saved.upstream ? 1 : 2;
   const ranked = earlier
     .filter((hunt) => rank(hunt) < 2 || hunt.occasion === 'again')
     .sort((a, b) => rank(a) - rank(b));

@@ -6,6 +6,7 @@ import type { GitHistory } from '../../investigate/ports.ts';
 import { LocalMachine, type MachineSettings } from '../../probe/machine.ts';
 import { ProcessGroups } from '../../probe/script/process-groups.ts';
 import { chooseShell } from '../../probe/script/shell.ts';
+import { SecondCheckouts } from '../../probe/second-checkouts.ts';
 import { Workspace } from '../../workspace/workspace.ts';
 import type { HuntRequest } from '../request.ts';
 import { scriptFingerprints } from './fingerprint.ts';
@@ -67,6 +68,12 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
       scratch: workspace.scratch,
       info: observer.info,
       warn: observer.warn,
+      seconds: new SecondCheckouts(request.secondCheckouts ?? [], {
+        root: repository.root,
+        workspace,
+        signal,
+        warn: observer.warn,
+      }),
       ...{ bad: newest, fixes, shell, groups, redact, repository, workspace, history, leaveAlone, steps, jobScripts },
     };
     machine = await LocalMachine.open(settings);

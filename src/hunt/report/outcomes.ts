@@ -60,20 +60,24 @@ export async function gatherOutcomes(end: HuntEnd): Promise<SharedOutcome[]> {
   const tip = options.find === 'fix' ? start.goods[0]! : bad;
   const sorted = await Promise.all(
     [...outcomes.values()].map(async (outcome) => {
-      const [{ result, dependency }] = outcome.conclusions as [Conclusion];
+      const [{ result, dependency, upstream }] = outcome.conclusions as [Conclusion];
       const commitsSince =
         result.status === 'found' && outcomes.size > 1 ? (await history.range(tip, [result.culprit])).size : 0;
-      return { outcome, place: ORDER.indexOf(result.status), age: commitsSince + (dependency ? 1 : 0) };
+      return {
+        outcome,
+        place: ORDER.indexOf(result.status),
+        age: commitsSince + (dependency || upstream?.madeBy ? 1 : 0),
+      };
     }),
   );
   return sorted.sort((a, b) => a.place - b.place || b.age - a.age).map(({ outcome }) => outcome);
 }
 
-function keyOf({ result, dependency }: Conclusion): string {
+function keyOf({ result, dependency, upstream }: Conclusion): string {
   if (result.status === 'found') return result.culprit;
   const where =
     result.status === 'ambiguous' ? result.candidates : result.status === 'good-fails' ? result.good : undefined;
-  return JSON.stringify([result.status, 'cause' in result && result.cause, where, dependency?.name]);
+  return JSON.stringify([result.status, 'cause' in result && result.cause, where, dependency?.name, upstream?.commit]);
 }
 
 function unfinished(end: HuntEnd, { inquiry, progress }: Need): Conclusion {

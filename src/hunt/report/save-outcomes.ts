@@ -14,7 +14,7 @@ const MESSAGE_LENGTH = 600;
 export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, script: string): SavedHunt {
   const conclusions = outcomes.flatMap((outcome) => outcome.conclusions);
   const open = conclusions.find(({ result }) => isUnfinished(result.status));
-  const { result, scope, checks, dependency } = open ?? conclusions[0]!;
+  const { result, scope, checks, dependency, upstream } = open ?? conclusions[0]!;
   const tests = outcomes.flatMap((outcome) => outcome.tests);
   const witnesses = [...new Set([...outcomes.flatMap(({ leaders }) => leaders), ...tests])].slice(0, MOST_WITNESSES);
 
@@ -34,6 +34,7 @@ export function saveOutcomes(outcomes: readonly SharedOutcome[], end: HuntEnd, s
     revert: checks?.revert,
     carried: scope?.carry && true,
     dependency: dependency && { name: dependency.name, from: dependency.from, to: dependency.to },
+    upstream: upstream?.madeBy && { path: upstream.path, commit: upstream.commit, lastGood: upstream.lastGood },
     tests: tests.slice(0, MOST_TESTS).map(({ id }) => id),
     witnesses: witnesses.map(({ id }) => id),
     excused: [],

@@ -3,6 +3,7 @@ import type { UpstreamSearch } from '../../../formats/report.ts';
 import { GitFailure } from '../../../git/git.ts';
 import type { Recipe } from '../../../probe/run.ts';
 import type { Conclusion } from '../../conclusion.ts';
+import { count } from '../../evidence.ts';
 import type { Footing, Inquiry } from '../../inquiry.ts';
 import { isNeed, type Need } from '../../need.ts';
 import type { Upstream } from '../../ports.ts';
@@ -61,7 +62,7 @@ export const asExtra = (inquiry: Inquiry, { recipes }: Need, path: string): Need
 /** Gives a word for why there is no range, or the commits that could not be told apart. */
 async function search(
   inquiry: Inquiry,
-  { path, repository, url, history, course }: Upstream,
+  { path, isSubmodule, repository, url, history, course }: Upstream,
   { from, to, known }: Span,
 ): Promise<UpstreamAnswer | Need | 'backwards' | 'sideways' | string[]> {
   const moved = from === undefined ? 'forwards' : await course(from, to);
@@ -76,7 +77,9 @@ async function search(
   if (isNeed(narrowed)) return narrowed;
   if (narrowed.kind !== 'outcome') return {};
   const { outcome, scope } = narrowed;
-  if (outcome.status === 'ambiguous') return outcome.candidates;
+  // Where nothing has passed, the failure need not have come from there at all.
+  const hasPassed = isSubmodule || count(inquiry, inquiry.runs).passes > 0;
+  if (outcome.status === 'ambiguous' && hasPassed) return outcome.candidates;
   if (outcome.status !== 'found') return {};
 
   const guilty = await findLines(scope, outcome);
