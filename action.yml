@@ -41,7 +41,7 @@ inputs:
   setup-paths:
     description: Run setup again only when one of these paths differs from the commit last set up. From the repository's root. One a line.
   pinpoint:
-    description: Once a commit is found, look for the lines in it that break the test.
+    description: After the search, look for the lines that break the test, an earlier test that it fails after, and the commit upstream.
     default: 'true'
   search-releases:
     description: When the good commit fails too and setup installs without a lock file, try earlier releases of the dependencies to find the one that broke the test.
