@@ -136,6 +136,14 @@ describe('a second checkout that moved overnight', () => {
     expect(github.issues[0].body).toContain('`lib` went to another line of history');
   });
 
+  it('is put back when the job is cancelled', async () => {
+    const test = `git -C lib symbolic-ref -q HEAD || grep -q 6 lib/fee || { kill $PPID; sleep 5; }; ${TEST}`;
+    const { night } = await afterLibraryMoved([checkout(), BUILD], { test });
+    const { report, clone, was } = await night();
+    expect(report).toMatchObject({ status: 'good-fails', upstreamSearch: { outcome: 'unfinished' } });
+    expect(clone.state()).toEqual(was);
+  });
+
   it('is put back by the next hunt after a kill', async () => {
     // Only the search puts the library off its branch. The script's parent is firstbad.
     const test = `git -C lib symbolic-ref -q HEAD || grep -q 6 lib/fee || kill -9 $PPID; ${TEST}`;
