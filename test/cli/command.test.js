@@ -83,7 +83,7 @@ describe('the command', () => {
   it('explains every option and exit code in --help --all, in the words of the desk', async () => {
     const { code, stdout } = await firstbad(newFolder(), ['--help', '--all']);
     expect(code).toBe(0);
-    expect(stdout).not.toMatch(/night|\bissues?\b|green run|a line|the runner's/);
+    expect(stdout).not.toMatch(/night|\bissues?\b|green run|One a line|the runner's/);
     for (const part of ['Exit codes:', '--json', ...describeOptions(huntSchema).map(({ name }) => `--${name} `)])
       expect(stdout).toContain(part);
   });

@@ -43,7 +43,7 @@ describe('the command', () => {
     const { culprit, report } = await quickHunt(repository, {
       run: 'sh tests/fee.sh 2> /dev/null || { [ ! -e tests/fee.sh ] && sh tests/old.sh; }',
     });
-    expect([culprit, report.carried]).toEqual(['2', { from: repository.ids[4], paths: ['tests/fee.sh'] }]);
+    expect([culprit, report.carried]).toEqual(['2', { from: repository.ids[4], paths: ['tests'], drop: [] }]);
     expect(repository.state()).toEqual(before);
   });
 

@@ -29,8 +29,8 @@ describe('exit codes', () => {
 });
 
 it('a failure that only uncommitted changes show is not reproduced, and the report says why', async () => {
-  const result = await quickHunt(line(2, { 0: { 'check.sh': 'true' } }).write({ 'check.sh': 'false' }), {
-    run: '. ./check.sh',
+  const result = await quickHunt(line(2, { 0: { sum: '3' } }).write({ sum: '4' }), {
+    run: 'grep -q 3 sum',
   });
   expect(readable(result.report)).toContain('the uncommitted changes in 1 file were set aside');
 });

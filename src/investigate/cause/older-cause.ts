@@ -1,4 +1,3 @@
-// One failure may be a flaky test's.
 import type { Result } from '../../formats/report.ts';
 import { conclude, type Conclusion } from '../conclusion.ts';
 import { failsUnderFormerName, runsOf } from '../evidence.ts';
@@ -11,6 +10,7 @@ import { recipeFor } from '../scope.ts';
 import { about, runsWith, type Exposure } from '../suspect.ts';
 import { carryChanges, testChangesOf } from './ways.ts';
 
+// One failure may be a flaky test's.
 const FAILURES_TO_BE_MEANT = 2;
 
 export const complaintsAt = (scope: Scope, commit: string): string[] =>
@@ -38,7 +38,9 @@ export async function weighOlderCause(
   const exposedBy = failsUnderFormerName(inquiry, (id) => !graph.includes(id, commit)) ? undefined : commit;
   if (culprit === scope.known?.culprit) return { ...answer, exposedBy };
 
-  const isMeant = how === 'changed' && (await wasMeant(scope, found));
+  // Whoever writes a test at the desk asks for the commit that changed the behaviour, meant or not.
+  const isDraft = commit === inquiry.hunt.uncommitted?.draft?.commit;
+  const isMeant = how === 'changed' && !isDraft && (await wasMeant(scope, found));
   if (isMeant) return isNeed(isMeant) ? about({ scope, commit: culprit }, isMeant) : undefined;
   const unnamed = { status: 'ambiguous', candidates: [culprit], confidence } satisfies Partial<Result>;
   if (how === 'entangled') return conclude(scope, { ...unnamed, candidates: [culprit, commit], cause: 'entangled' });
@@ -54,16 +56,30 @@ export async function weighOlderCause(
 
 /**
  * The swap in reverse. The held tests pass before the older commit. If its own tests fail there, it changed what they
- * expect on purpose, and the later commit has brought the former expectation back.
+ * expect on purpose. The later commit answers for the failure if it has taken that expectation out again.
  */
 async function wasMeant(scope: Scope, { culprit, passingParents: [parent] }: Found): Promise<boolean | Need> {
   const { inquiry } = scope;
   const held = parent === undefined ? undefined : recipeFor(scope, parent).carry;
   const isHeld = (path: string) => held!.paths.some((root) => `${path}/`.startsWith(`${root}/`));
   const changes = held && !held.patch ? (await testChangesOf(scope, culprit)).filter(({ path }) => isHeld(path)) : [];
-  if (changes.length === 0) return false;
+  const paths = changes.map(({ path }) => path);
+  if (paths.length === 0 || !(await undoesLines(inquiry, scope.carry!.from, culprit, paths))) return false;
   const recipe = { commit: parent!, carry: carryChanges(culprit, changes) };
   const readings = runsOf(inquiry, recipe).flatMap((run) => inquiry.judge.read(run) ?? []);
   const fails = readings.every(({ verdict, reason }) => verdict === 'bad' || reason === 'different-failure');
   return fails && (readings.length >= FAILURES_TO_BE_MEANT || need(inquiry, 'confirm', [recipe]));
+}
+
+async function undoesLines({ hunt }: Inquiry, later: string, older: string, paths: string[]): Promise<boolean> {
+  const [{ removed }, { added }] = await Promise.all([
+    hunt.history.changedLines(later, paths),
+    hunt.history.changedLines(older, paths),
+  ]);
+  const linesOf = (diff: string) => diff.split('\n').map((line) => line.slice(1).trim());
+  // A binary snapshot has no lines to compare.
+  if (removed === '' && added === '')
+    return (await hunt.history.filesChangedBy(later)).some(({ path }) => paths.includes(path));
+  const written = new Set(linesOf(added));
+  return linesOf(removed).some((line) => /\w/.test(line) && written.has(line));
 }

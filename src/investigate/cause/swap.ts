@@ -1,4 +1,3 @@
-// How likely it may be that a flaky test has the bug, and still passes every run of the swap.
 import { isAssertion } from '../../probe/output/excerpt.ts';
 import { isErrorLine } from '../../probe/output/failure-lines.ts';
 import type { Carry } from '../../probe/run.ts';
@@ -11,6 +10,7 @@ import { countSides, ratesOf, recipeFor } from '../scope.ts';
 import { about, runsWith, type Exposure, type Suspect } from '../suspect.ts';
 import { carryChanges, carryWhole, testChangesOf, waysToCarry } from './ways.ts';
 
+// How likely it may be that a flaky test has the bug, and still passes every run of the swap.
 const LUCK = 0.01;
 const MOST_PASSES = 12;
 

@@ -2,7 +2,7 @@ import type { BlockContent, PhrasingContent } from 'mdast';
 import { verdictCount } from '../../engine/evidence.ts';
 import type { Clash, Finding, Result } from '../../formats/report.ts';
 import { counted, failedShare, number, percent, type Phrases } from '../phrases.ts';
-import { code, joined, labelled, list, option, say, text } from '../writers/nodes.ts';
+import { code, joined, labelled, list, say, text } from '../writers/nodes.ts';
 import { describePeople } from './people.ts';
 
 export type Found = Result & { status: 'found' };
@@ -22,7 +22,7 @@ export function deed(phrases: Phrases): PhrasingContent[] {
       : say`added ${text(phrases.agree('a failing test', 'failing tests'))}: ${what}`;
   }
   const verb = text(phrases.seeksFix ? 'fixed' : 'broke');
-  return phrases.subject === 'build' ? say`${verb} the build (${option('setup')}) of ${what}` : say`${verb} ${what}`;
+  return phrases.subject === 'build' ? say`${verb} the build (${'setup'}) of ${what}` : say`${verb} ${what}`;
 }
 
 /** The commit, who made it, and why it is that one. */

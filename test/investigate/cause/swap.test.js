@@ -85,6 +85,19 @@ describe('a commit that changes an old test', () => {
     expect(namesOf(repository, await hunt(repository, expecting, { good }))).toEqual(['11', undefined]);
   });
 
+  it('does not answer for an older commit that gave the same test another assertion', async () => {
+    const test = fee(({ read, has }) => {
+      if (read(FILE).includes('hint') && !has('src/hint')) return { message: 'AssertionError: no hint' };
+      return !(read(FILE).includes('strict') && has('src/bug')) || { message: 'AssertionError: too high' };
+    });
+    const repository = line(16, {
+      0: { [FILE]: 'fee\nnote\n' },
+      4: { ...BUG, 'src/hint': '', [FILE]: 'fee\nnote\nhint\n' },
+      11: only({ [FILE]: 'fee\nhint\nstrict\n' }),
+    });
+    expect(namesOf(repository, await hunt(repository, test))).toEqual(['4', '11']);
+  });
+
   it('answers for code that misses its new expectation, whatever was bumped later', async () => {
     const bump = (version) => ({ 'requirements.txt': `black==${version}` });
     const history = { 0: { ...state(5), ...bump(1) }, 8: state(7, 6), 12: bump(2) };
