@@ -85,7 +85,9 @@ export async function nightOf(
 
   // Another job that checked out a branch by name may have got an older commit than this one did.
   const isSameCommit = tonight.job === own || tested.commit === tested.event.commit;
-  const { shell, ...ofJob } = failedStep ? { shell: options.shell } : await besideRun(step, own, signal);
+  const { shell, ...ofJob } = failedStep
+    ? { shell: options.shell, unsureSteps: [] }
+    : await besideRun(step, own, signal);
   const timed = tested.isThisRun ? limitTime(step, own, declared) : await withTimeLimit(step, signal);
   return {
     request: {
@@ -110,7 +112,7 @@ export async function nightOf(
         repository: `${runner.repo.owner}/${runner.repo.repo}`,
         branch: tested.branch || undefined,
         otherStepFailed,
-        unsureSteps,
+        unsureSteps: ofJob.unsureSteps,
         ...(green && isStart && { lastGreenUrl: green.url, lastGreenAt: green.startedAt }),
         ...(lacksCulprit && changes.length > 0 && { runnerChanges: changes }),
       };
