@@ -93,7 +93,8 @@ describe('a commit that changes an old test', () => {
     const repository = line(16, {
       0: { [FILE]: 'fee\nnote\n' },
       4: { ...BUG, 'src/hint': '', [FILE]: 'fee\nnote\nhint\n' },
-      11: only({ [FILE]: 'fee\nhint\nstrict\n' }),
+      7: { [FILE]: 'fee\nnote\n' },
+      11: only({ [FILE]: 'fee\nstrict\n' }),
     });
     expect(namesOf(repository, await hunt(repository, test))).toEqual(['4', '11']);
   });
