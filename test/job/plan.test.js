@@ -259,3 +259,16 @@ it.each([
 ])('the workflow %j gets one error', (source, message) => {
   expect(() => parseWorkflow(source, 'nightly.yml')).toThrow(message);
 });
+
+it.each([
+  ['pwsh', 'cmake -S . -B build `\n  -DCMAKE_BUILD_TYPE=Release\nif ($LASTEXITCODE -ne 0) { exit 1 }', 'setup'],
+  ['pwsh', '.\\gradlew.bat assemble', 'setup'],
+  ['pwsh', '.\\gradlew.bat `\n  publish', 'once'],
+  ['pwsh', 'Publish-Module -Path .\\out', 'once'],
+  ['pwsh', "& 'C:\\tools\\npm.exe' publish", 'once'],
+  ['cmd', 'msbuild app.sln ^\n  /p:Configuration=Release', 'setup'],
+  ['cmd', 'npm.cmd ^\n  publish', 'once'],
+  ['cmd', 'start /b node server.js', 'once'],
+])('under %s, %j is %s', (shell, run, role) => {
+  expect(roleOf({ shell, run })).toBe(role);
+});

@@ -19,6 +19,9 @@ export interface Command {
 const HERE_DOCUMENT = /<<-?[ \t]*(['"]?)(\w+)\1(.*\n)([^]*?^[ \t]*\2[ \t]*$)/gm;
 const ARRAY = /(?<=\w\+?=)\((?:"[^"]*"|'[^'\n]*'|#.*|\([^()]*\)|[^()"#])*\)/g;
 const CASE_PATTERN = /(?<=(?:\bin|;;)\s+)[^\s()]+(?: ?\| ?[^\s()]+)*\)/g;
+// As cmd and PowerShell write them.
+const WINDOWS_CONTINUATION = /(?<= )[`^](?=\n)/g;
+const WINDOWS_PATH = /(?<=^|[\s'"])(?:\.{1,2}|[A-Z]:)\\\S+/g;
 const SUBSTITUTION = /\$\(([^()]*(?:\([^()]*\)[^()]*)*)\)|`([^`]*)`/g;
 const MORE_LAUNCHERS =
   /^(?:sudo|doas|retry|travis_retry|stdbuf|setsid|dbus-run-session|xargs|call|uvx)$|^(?:bundle|conda|mamba|micromamba|mise|opam|pipx|pnpm|yarn) (?:exec|dlx|(?<!(?:pnpm|yarn) )run)$/;
@@ -33,6 +36,8 @@ const simplified = (script: string): string =>
     .replace(HERE_DOCUMENT, (whole, _quote, _end, rest: string, body: string) =>
       (rest + blank(body)).padStart(whole.length),
     )
+    .replace(WINDOWS_CONTINUATION, '\\')
+    .replace(WINDOWS_PATH, (path) => path.replaceAll('\\', '/'))
     .replace(ARRAY, (whole) => '_'.repeat(whole.length))
     .replace(CASE_PATTERN, (whole) => ';'.padEnd(whole.length))
     .replace(/;;|<<<|[<>](?=\()/g, (whole) => (whole === '<<<' ? '<' : ';').padEnd(whole.length));
