@@ -46,8 +46,9 @@ describe('a suite with two regressions, an old failure and a flaky test', () => 
         { status: 'good-fails', commit: null, tests: ['legacy works'], issue: 3 },
         { status: 'flaky', commit: null, tests: ['clock works'], issue: 3 },
       ]);
+      // A test that fails alone and has no message is shown by the run's whole output, with the tests that passed.
       const named = github.issues.map(({ title, body }) => [
-        ...new Set(`${title} ${parseBody(body).page}`.match(/(?<![\w$])\w+(?= works)/g)),
+        ...new Set(`${title} ${parseBody(body).page}`.replace(/^ok .*/gm, '').match(/(?<![\w$])\w+(?= works)/g)),
       ]);
       expect(named).toEqual([['cart'], ['tax'], ['legacy', 'clock']]);
       expect(github.pings).toEqual([
