@@ -77,8 +77,10 @@ type Expectation = [recipe: Recipe, verdict: Verdict];
 async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Need | undefined> {
   const { inquiry, graph } = scope;
   const { culprit, addedTest } = known;
-  const { bad } = inquiry.hunt;
-  const [parent] = graph.parentsOf(culprit);
+  const { bad, options } = inquiry.hunt;
+  // A merge is not to blame here if the failure came in with its branch.
+  const parents = graph.parentsOf(culprit).slice(0, addedTest || options.history === 'first-parent' ? 1 : undefined);
+  const [parent, ...merged] = parents;
   const { after, before } = countSides(scope, culprit);
   if (parent === undefined || after.passes + before.failures > 0) return undefined;
 
@@ -86,6 +88,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   if (culprit !== bad) expected.push([recipeFor(scope, culprit), 'bad']);
   // Before a test was added, there is nothing to pass.
   expected.push([recipeFor(scope, parent), addedTest ? 'skip' : 'good']);
+  for (const side of merged) expected.push([recipeFor(scope, side), 'good']);
 
   const revert = revertRecipe(scope, culprit);
   const conflicts = runsOf(inquiry, revert).some(
@@ -102,7 +105,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   const wanted = stillToRun(inquiry, expected);
   if (!wanted) return undefined;
   if (wanted.length > 0) {
-    const note = `An open issue blames ${shortId(culprit)} for a failure like this one. Checking that first.`;
+    const note = `An issue blames ${shortId(culprit)} for a failure like this one. Checking that first.`;
     const progress = { scope, candidates: graph.commits.map(({ id }) => id) };
     return { ...need(inquiry, 'confirm', wanted), note, progress };
   }
@@ -112,7 +115,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   const found = { status: 'found', culprit, confidence: belief.probability[graph.numberOf(culprit)!]! } as const;
   if (addedTest) return conclude(scope, { ...found, passingParents: [] }, { testAddedBy: culprit });
   const checks = { revert: conflicts ? 'conflicts' : triesRevert ? 'passes' : undefined } as const;
-  return conclude(scope, { ...found, passingParents: [parent] }, { checks, exposedBy: scope.carry && known.exposedBy });
+  return conclude(scope, { ...found, passingParents: parents }, { checks, exposedBy: scope.carry && known.exposedBy });
 }
 
 /** Gives nothing if a run has gone otherwise. */

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../bench/simulated/hunt.ts';
-import { line } from '../../../bench/simulated/repository.ts';
+import { line, repositoryOf } from '../../../bench/simulated/repository.ts';
 import { suite, SUITE_LEVELS } from '../../../bench/simulated/suite.ts';
 import { packState } from '../../../src/formats/issue-body.ts';
 import { knownCulprits } from '../../../src/github/issues/known-culprits.ts';
@@ -75,6 +75,25 @@ describe.each([
     const [known] = toldBy(await hunt({ bad: 25 }));
     known.saved.elsewhere.bad = repository.tip;
     expect((await hunt({ earlier: [known] })).culprit).toBe('30');
+  });
+
+  it.each([
+    ['is confirmed where both its sides pass here too', ({ has }) => has('renamed') && has('caller'), 'merge'],
+    ['is not named where its branch was broken here already', ({ has }) => has('caller'), 'side'],
+  ])('being a merge, %s', async (_, isBroken, culprit) => {
+    const repository = repositoryOf([
+      { name: 0, files: ON },
+      { name: 'side', files: { caller: '' } },
+      { name: 'main', parents: [0], files: { renamed: '' } },
+      { name: 'merge', parents: ['main', 'side'] },
+      { name: 'tip' },
+    ]);
+    const first = await simulate(
+      repository,
+      scripts(({ has }) => has('renamed') && has('caller')),
+    );
+    const second = await simulate(repository, { ...scripts(isBroken), earlier: toldBy(first) });
+    expect([first.culprit, second.culprit]).toEqual(['merge', culprit]);
   });
 
   it('is not even tried where this job has been green since', async () => {
