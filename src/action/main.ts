@@ -26,8 +26,9 @@ try {
   else await work(await createStep(options, redact, signal), signal);
 } catch (error) {
   const message = withoutWorkflowCommands(redact(messageOf(error)));
-  if (mustNotFail()) core.warning(message);
-  else await fail(message, signal.aborted && error === signal.reason);
+  const wasCancelled = signal.aborted && error === signal.reason;
+  if (mustNotFail()) (wasCancelled ? core.info : core.warning)(message);
+  else await fail(message, wasCancelled);
 }
 // A request that is waiting to be retried must not keep a finished step alive.
 process.stdout.write('', () => process.exit());

@@ -160,7 +160,8 @@ class Job {
     const counted = () => linesOf(join(this.scratch, 'counted'));
     const [{ length }, before] = [counted(), this.workspace.state()];
     const inputs = { run: null, confidence: 0.8, ...fillAll(step.with, contexts) };
-    const result = await runAction(github, inputs, {
+    const started = runAction(github, inputs, {
+      ...{ jobIndex: setting.leg?.index, strategy: setting.leg?.strategy },
       ...{ runId, sha, uncounted: true, job: this.key, matrix: setting.matrix, event: contexts.github.event_name },
       workspace: Object.assign(new Repository(this.root), { ids: github.origin.ids }),
       payload: contexts.github.event,
@@ -172,6 +173,8 @@ class Job {
         GITHUB_ACTION: step.id ?? '__OWNER_firstbad',
       },
     });
+    setting.onStart?.(started.child, this);
+    const result = await started;
     const repeats = {};
     for (const name of counted().slice(length)) repeats[name] = (repeats[name] ?? 0) + 1;
     this.result = { ...result, repeats, before, after: this.workspace.state(), scratch: this.scratch };
@@ -181,9 +184,11 @@ class Job {
 
 /**
  * Plays the nightly's job `job` at the commit `at`, and gives what firstbad's step did. `repeats` counts the calls that
- * scripts got from that step. `dispatch` holds the fields of a run by hand.
+ * scripts got from that step. `dispatch` holds the fields of a run by hand. `leg` is from `startRun`.
  */
 export async function playJob(github, setting = {}) {
+  const { leg } = setting;
+  if (leg) setting = { ...setting, matrix: leg.values };
   const { job: topKey = 'test', matrix = null, secrets = {}, vars = {}, dispatch, container } = setting;
   const job = new Job(github, setting);
   const event = { repository: { id: 1, full_name: 'acme/shop', fork: false }, inputs: dispatch };
@@ -207,11 +212,14 @@ export async function playJob(github, setting = {}) {
   const own = workflow.jobs[job.key];
   contexts.env = fillAll({ ...workflow.env, ...own.env }, contexts);
   const details = { [name]: setting.details };
-  job.runId = github.addRun(job.sha, { [name]: null }, { steps: { [name]: job.listed }, event: eventName, details });
+  job.runId =
+    leg?.runId ??
+    github.addRun(job.sha, { [name]: null }, { steps: { [name]: job.listed }, event: eventName, details });
+  const listed = Object.assign(github.jobs[job.runId][leg?.index ?? 0], { steps: job.listed });
 
   const hasFailed = await job.steps(own.steps, contexts, (own.defaults ?? workflow.defaults)?.run ?? {}, job.listed);
   const conclusion = hasFailed ? 'failure' : 'success';
-  Object.assign(github.jobs[job.runId][0], { status: 'completed', conclusion });
+  Object.assign(listed, { status: 'completed', conclusion });
   Object.assign(github.runs.at(-1), { conclusion });
   return job.result;
 }

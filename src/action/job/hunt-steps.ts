@@ -44,6 +44,8 @@ export async function huntSteps(step: Step, planned: Planned, signal: AbortSigna
   if (ignored.tooLarge.length > 0)
     observer.info(`Too large to set aside, and so left as the last run makes it: ${ignored.tooLarge.join(', ')}.`);
 
+  // News is told once, and the steps that are hunted later need it too.
+  const lookAgain = () => known.lookAgain!().then((news) => news && (known.earlier = news));
   let deadline: number | undefined;
   async function huntOne(test: PlannedTest): Promise<Hunted | undefined> {
     const key = keys[test.part.step]!;
@@ -67,7 +69,7 @@ export async function huntSteps(step: Step, planned: Planned, signal: AbortSigna
       ...{ name, signal, observer, redact, git, steps },
       options: { ...night.request.options, 'time-limit': share },
       earlier: known.earlier?.filter(isOfStep),
-      lookAgain: known.lookAgain && (async () => (await known.lookAgain!())?.filter(isOfStep)),
+      lookAgain: known.lookAgain && (async () => (await lookAgain())?.filter(isOfStep)),
       unsureSteps: test.unsure.map(redact),
       secondCheckouts: await secondCheckoutsOf(step, job, test),
     };
