@@ -83,6 +83,8 @@ const markerSchema = z.looseObject({
   /** The commit at which the test was green when we closed it. */
   mendedAt: commitId.optional(),
   reopened: z.boolean().optional(),
+  /** It was opened again for a place that had not had the failure, and so is still ours to close. */
+  reopenedElsewhere: z.boolean().optional(),
   duplicate: z.boolean().optional(),
 });
 

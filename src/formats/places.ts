@@ -15,6 +15,8 @@ const placeSchema = z.looseObject({
   /** What the run's list of jobs calls it, and the matrix values that this name shows. */
   listedAs: z.string().optional(),
   values: z.record(z.string(), z.string()).optional(),
+  /** How many legs the list calls that, where it is several. A place that only others reported stands for them all. */
+  namesakes: z.int().min(2).optional(),
   /** How many legs the matrix has. Set where the issue lists the legs that pass too. */
   legs: z.int().min(1).optional(),
   /** A fingerprint of the schedule that ran it. Runs of one schedule have the same legs, unless somebody removes one. */

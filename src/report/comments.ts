@@ -28,11 +28,13 @@ export function rebisectComment(report: Report, context: PageContext, formerCulp
   return writeMarkdown([paragraph(say`${opening}${correction}`), ...answer]);
 }
 
-export function cameBackComment(report: Report, context: PageContext): string {
-  const bad = new Phrases(report, context).id(report.range.bad);
+export function cameBackComment(report: Report, context: PageContext, { isElsewhere = false } = {}): string {
+  const sighting = say`at ${new Phrases(report, context).id(report.range.bad)} in ${thisRun(context)}`;
   return writeMarkdown([
     paragraph(
-      say`This failure is back, at ${bad} in ${thisRun(context)}. From here on, closing and reopening this issue is left to you.`,
+      isElsewhere
+        ? say`This failure is also in ${report.name}, ${sighting}. The issue is closed again when that passes.`
+        : say`This failure is back, ${sighting}. From here on, closing and reopening this issue is left to you.`,
     ),
   ]);
 }

@@ -20,9 +20,9 @@ const STAGES = {
 /** A run of the job "test". Each leg's `is` sets how the API shows it, and at first its tests are running. */
 export function startRun(github, matrix, { commit = 12, failFast = false, event = 'schedule', nameOf } = {}) {
   const names = matrix.map(nameOf ?? ((values) => `test (${Object.values(values).join(', ')})`));
-  const runId = github.addRun(commit, Object.fromEntries(names.map((name) => [name, null])), { event });
+  const runId = github.addRun(commit, Object.fromEntries(names.map((_, index) => [index, null])), { event });
   return matrix.map((values, index) => {
-    const job = github.jobs[runId][index];
+    const job = Object.assign(github.jobs[runId][index], { name: names[index] });
     const strategy = { 'fail-fast': failFast, 'job-index': index, 'job-total': matrix.length };
     const leg = { values, runId, index, event, strategy, id: job.id };
     leg.is = (stage) => {

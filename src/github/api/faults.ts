@@ -28,6 +28,8 @@ const expiries = new WeakSet<object>();
 /** Marks the refusal of a token that GitHub had accepted before. */
 export const noteExpiry = (error: Error): void => void expiries.add(error);
 
+export const hasExpired = (error: unknown): boolean => expiries.has(error as Error);
+
 /** The cause of a failed request and its remedy. `permission` is the one that the request needs. */
 export function explainFault(error: unknown, permission: string): string {
   const status = statusOf(error);
@@ -36,7 +38,7 @@ export function explainFault(error: unknown, permission: string): string {
     .replace(/\s+/g, ' ')
     .slice(0, 200);
   if (status === 401) {
-    return expiries.has(error as Error)
+    return hasExpired(error)
       ? "the token has expired since this step began. An app's token lasts one hour: create it right before this step and set time-limit to 50m, or use github.token."
       : "GitHub does not accept the token. Give a valid one as token. An app's token has expired after one hour, so create it right before this step.";
   }

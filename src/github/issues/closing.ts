@@ -10,7 +10,7 @@ import {
 import { comment } from '../api/conversation.ts';
 import { isBehind } from '../api/refs.ts';
 import type { Journal } from '../journal.ts';
-import { ownPlace, placesOf } from '../places/job.ts';
+import { isHere, isOfJob, placesOf } from '../places/job.ts';
 import type { Visit } from '../places/record.ts';
 import { withPlaces } from '../places/section.ts';
 import { learnOfSilentPlaces, type SilentPlaces } from '../places/silent.ts';
@@ -38,12 +38,14 @@ export async function postComment({ github }: Step, journal: Journal, { number }
 export async function changeBy({ github }: Step, visit: Visit, issue: OurIssue, remark: Remark) {
   const { job, commit } = visit;
   const { marker } = issue;
-  const own = ownPlace(job, marker);
-  if (own && isFailing(own) && (await isBehind(github, commit, own.bad))) return undefined;
   const silent = await learnOfSilentPlaces(github, marker, visit);
   const { isNews, closes, branch } = settle(issue, remark, visit, silent);
   const endsRevert = branch !== 'fails' && marker.revert?.base === job.branch && !marker.revert.isOver;
-  return isNews || closes || endsRevert ? ({ issue, remark, silent } satisfies Change) : undefined;
+  if (!isNews && !closes && !endsRevert) return undefined;
+  const failing = placesOf(marker, job).filter((place) => isFailing(place) && isOfJob(job, place));
+  const nearest = failing.find((place) => isHere(job, place)) ?? failing[0];
+  if (nearest && (await isBehind(github, commit, nearest.bad))) return undefined;
+  return { issue, remark, silent } satisfies Change;
 }
 
 /** Writes the changes, and closes the issues that no longer fail anywhere. Their comments are for `announce` to post. */

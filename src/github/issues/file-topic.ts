@@ -1,7 +1,7 @@
 import { focusOn } from '../../formats/report.ts';
 import { alsoFailsComment, cameBackComment, rebisectComment } from '../../report/comments.ts';
 import type { PageContext } from '../../report/context.ts';
-import { isRefusal } from '../api/faults.ts';
+import { hasExpired, isRefusal } from '../api/faults.ts';
 import type { Hunted } from '../hunted.ts';
 import type { Journal } from '../journal.ts';
 import { chooseAudience, wishesOf } from '../notify/audience.ts';
@@ -98,7 +98,9 @@ export async function fileTopic(round: Round, placement: Placement): Promise<Out
   const claims = tracker.known.filter(({ marker }) => marker.claims.includes(topic.lead.commit ?? ''));
   if (!filed && news && !hasNotified && claims.every(({ marker }) => marker.owed?.includes('email'))) {
     // A later night would know nothing of this mail and send it again. Where issues are refused, no night ever will.
-    if (isRefusal(fault) && claims.length === 0) await mail(news);
+    // A token that expired during the hunt lasted for a quicker leg, which may have mailed.
+    const isForGood = isRefusal(fault) && !(hasExpired(fault) && step.runner.matrix);
+    if (isForGood && claims.length === 0) await mail(news);
     else holdBackMail(news);
   }
   if (!filed) return outcome;
@@ -111,7 +113,7 @@ export async function fileTopic(round: Round, placement: Placement): Promise<Out
   const comment = isAsked
     ? rebisectComment(report, context, formerCulprit)
     : filed.action === 'reopened'
-      ? cameBackComment(report, context)
+      ? cameBackComment(report, context, { isElsewhere: !filed.issue.marker.reopened })
       : added.length > 0 && alsoFailsComment(added, context);
   if (comment) await postComment(step, journal, filed.issue, comment);
   return { topic, context: { ...context, places: filed.issue.marker.places }, issue: filed.issue, filed };

@@ -115,7 +115,11 @@ function entryIn(
 
   // An issue that a re-bisect corrects is news again, even if it had been closed.
   const reopens = former?.isOpen === false && (action === 'reopen' || (isAsked && answerChanged && culprit !== ''));
-  if (reopens) Object.assign(marker, { reopened: true, closedByUs: undefined });
+  if (reopens) {
+    // A failure in a new place has not come back. That counts once, since a matrix may have other legs every night.
+    const isElsewhere = !isAsked && !marker.reopenedElsewhere && !hasFailedHere(visit.job, former.marker);
+    Object.assign(marker, { [isElsewhere ? 'reopenedElsewhere' : 'reopened']: true, closedByUs: undefined });
+  }
   const newTests = former ? testsToTellOf(filing, former.marker) : [];
   if (reopens || newTests.length > 0) marker.toldIn = visit.job.run;
   const revision = compose(filing, marker, { former, notifiedIn, answerChanged });

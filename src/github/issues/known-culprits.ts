@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { unpackState } from '../../formats/issue-body.ts';
 import { asEarlierHunt } from '../../formats/known-culprit.ts';
 import type { EarlierHunt } from '../../formats/saved-hunt.ts';
-import { placesOf, type Job } from '../places/job.ts';
+import { ownPlace, placesOf, type Job } from '../places/job.ts';
 import type { Step } from '../step.ts';
 import type { OurIssue } from './tracker.ts';
 
@@ -15,11 +15,17 @@ const QUICK_RUN_MS = 30_000;
 // A leg with a known culprit begins by checking that, and mostly needs no more.
 const RUNS_OF_A_CHECK = 5;
 
-/** The culprits of open issues, for a job to check before it searches. Those of its own matrix come first. */
+/**
+ * The culprits for a job to check before it searches: this leg's own, even where a person has closed the issue, and
+ * then those of open issues, its own matrix first.
+ */
 export function knownCulprits(job: Job, issues: readonly OurIssue[]): EarlierHunt[] {
   const isOfThisJob = ({ marker }: OurIssue) => placesOf(marker).some((place) => place.job === job.id);
-  const open = issues.filter(({ isOpen, marker }) => isOpen && marker.culprit !== undefined);
-  const sorted = open.toSorted((a, b) => Number(isOfThisJob(b)) - Number(isOfThisJob(a)));
+  const failsHere = ({ marker }: OurIssue) => ownPlace(job, marker)?.state === 'fails';
+  const nearness = (issue: OurIssue) => Number(isOfThisJob(issue)) + 2 * Number(failsHere(issue));
+  const sorted = issues
+    .filter((issue) => issue.marker.culprit !== undefined && (issue.isOpen || failsHere(issue)))
+    .sort((a, b) => Number(b.isOpen) - Number(a.isOpen) || nearness(b) - nearness(a));
   const distinct = sorted.filter(
     (issue) => sorted.find(({ marker }) => marker.culprit === issue.marker.culprit) === issue,
   );

@@ -57,6 +57,7 @@ export class Tracker {
   readonly #nonces = new Set<string>();
   #identity: { login: string | undefined } | undefined;
   #listedAt: number | undefined;
+  #hasListedAny = false;
   /** The highest number that anybody's issue or pull request is known to have. */
   #highest = 0;
   /** An issue of ours that follows a gap in the numbers, so that only the list can show it to the next job. */
@@ -106,11 +107,13 @@ export class Tracker {
     const { api, repo } = this.#github;
     const { login } = (this.#identity ??= { login: await this.#identify() });
     const started = Date.now();
+    // GitHub's list is at times wrongly empty, and then asking for changes would never show the older issues.
     const since =
-      this.#listedAt === undefined
+      this.#listedAt === undefined || !this.#hasListedAny
         ? undefined
         : new Date(this.#listedAt - CLOCK_MARGIN_MS).toISOString().replace(/\.\d+/, '');
     let pages = 0;
+    let hasAny = false;
     for await (const { data } of api.paginate.iterator(api.issues.listForRepo, {
       ...repo,
       state: 'all',
@@ -119,9 +122,11 @@ export class Tracker {
       per_page: 100,
     })) {
       for (const issue of data) this.#noteListed(issue);
+      hasAny ||= data.length > 0;
       if (++pages === MOST_PAGES) break;
     }
     this.#listedAt = started;
+    this.#hasListedAny ||= hasAny;
     return this.known;
   }
 

@@ -18,12 +18,14 @@ export interface Job {
   /** This leg's matrix values, joined, and how many legs there are. */
   leg?: string;
   legs?: number;
+  values?: Record<string, string>;
   /** What the run's list of jobs calls this leg. */
   listedAs?: string;
   run?: number;
 }
 
 const LONGEST_NAME = 200;
+const MOST_VALUES = 8;
 
 /** A re-bisect runs in another workflow, on behalf of the job whose hunt the issue shows. */
 export function jobOf({ test, formerTests, name, runner, redact }: Step, asked?: { marker: Marker }): Job {
@@ -44,6 +46,13 @@ export function jobOf({ test, formerTests, name, runner, redact }: Step, asked?:
     name: stored(jobName),
     leg: matrix && stored(matrix.label),
     legs: matrix?.total,
+    values:
+      matrix &&
+      Object.fromEntries(
+        Object.entries(matrix.values)
+          .slice(0, MOST_VALUES)
+          .map(([key, value]) => [key, stored(value)]),
+      ),
     listedAs: matrix && stored(runner.job.nameWithMatrix),
     run,
   };

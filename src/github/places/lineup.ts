@@ -15,14 +15,14 @@ import {
 import type { Step } from '../step.ts';
 import { openingOf, readerOf, withoutValues } from './leg-names.ts';
 
-export interface Leg extends Pick<Place, 'values' | 'state' | 'steps'> {
+export interface Leg extends Pick<Place, 'values' | 'state' | 'steps' | 'namesakes'> {
   listedAs: string;
   passedSteps: string[];
 }
 
 /** The legs of this job in this run, as far as the API shows them. */
 export interface Lineup {
-  own?: Pick<Leg, 'listedAs' | 'values' | 'steps'>;
+  own?: Pick<Leg, 'listedAs' | 'values' | 'steps' | 'namesakes'>;
   others: Leg[];
   /** Set where these are all the legs that a schedule has, so that one which is missing has been removed. */
   schedule?: string;
@@ -72,6 +72,10 @@ export function lineupAmong(jobs: readonly ListedJob[], own: ListedJob, matrix: 
   const finders = stepsOf(own)
     .filter(hasFailed)
     .map(({ name }) => stepLike(name));
+  const named = (listedAs: string) => {
+    const { length } = [own, ...siblings].filter(({ name }) => name === listedAs);
+    return { listedAs, values: read(listedAs), namesakes: length > 1 ? length : undefined };
+  };
   const others = [...groupBy(siblings, ({ name }) => name)].map(([listedAs, namesakes]): Leg => {
     const states = namesakes.map((job) =>
       stateOf(
@@ -81,10 +85,10 @@ export function lineupAmong(jobs: readonly ListedJob[], own: ListedJob, matrix: 
     );
     const state = STATES.find((candidate) => states.includes(candidate))!;
     const job = namesakes[states.indexOf(state)]!;
-    return { listedAs, values: read(listedAs), state, steps: failedSteps(job), passedSteps: passedStepsOf(job) };
+    return { ...named(listedAs), state, steps: failedSteps(job), passedSteps: passedStepsOf(job) };
   });
   return {
-    own: { listedAs: own.name, values: read(own.name), steps: failedSteps(own) },
+    own: { ...named(own.name), steps: failedSteps(own) },
     others,
     isWhole: siblings.length + 1 === matrix.total,
     hasOneFailed: siblings.some(hasFailed),

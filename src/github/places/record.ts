@@ -31,9 +31,11 @@ const blank = (visit: Visit) => ({
 export function withOwnWord(places: readonly Place[], visit: Visit, word: Word): Place[] {
   const { job, lineup, commit } = visit;
   const at = places.findIndex((place) => isHere(job, place));
-  const { listedAs = job.listedAs, values } = lineup?.own ?? (places[at]?.values && places[at]) ?? {};
+  const { listedAs = job.listedAs, values, namesakes } = lineup?.own ?? (places[at]?.values && places[at]) ?? {};
+  // The values that its name shows are all that is known of the other legs, so they serve where they tell it apart.
+  const named = { leg: job.leg, listedAs, namesakes, values: namesakes ? job.values : (values ?? job.values) };
   const steps = word.state === 'passes' ? undefined : lineup?.own?.steps;
-  const own = { bad: commit, ...word, ...blank(visit), test: job.test, leg: job.leg, listedAs, values, steps };
+  const own = { bad: commit, ...word, ...blank(visit), test: job.test, ...named, steps };
   const others = places.filter((place) => !isHere(job, place));
   return others.toSpliced(at < 0 ? others.length : at, 0, own);
 }
@@ -43,17 +45,20 @@ export function withOtherLegs(places: readonly Place[], visit: Visit, inOtherIss
   const { job, lineup, commit } = visit;
   // With `continue-on-error` the API reports a failed step as passed, here and so in the other legs too.
   const showsFailures = lineup?.own?.steps !== undefined;
-  const all = [...places];
+  let all = [...places];
   for (const leg of lineup?.others ?? []) {
-    const { listedAs, values, steps } = leg;
+    const { listedAs, values, namesakes, steps } = leg;
     const isHidden = leg.state === 'passes' && !showsFailures;
     const isExplained = leg.state === 'unchecked' && hasOtherCause(leg, job, inOtherIssues);
     const state = isHidden ? 'unknown' : isExplained ? 'other' : leg.state;
     const at = all.findIndex((place) => isLeg(job, place, leg));
     const known = all[at];
-    if (!known) all.push({ ...blank(visit), bad: commit, listedAs, values, steps, state });
-    else if (state === 'passes' && isFailing(known)) all[at] = afterPass(known, leg, visit);
-    else if (!outweighs(known, state, job)) all[at] = { ...known, ...blank(visit), state, steps };
+    // Of legs with one name, the API does not tell which is the one that has spoken.
+    const isAmbiguous = namesakes !== undefined && known?.test !== undefined;
+    if (!known) all.push({ ...blank(visit), bad: commit, listedAs, values, namesakes, steps, state });
+    else if (state === 'passes' && (isFailing(known) || isAmbiguous))
+      all = all.map((place) => (isLeg(job, place, leg) ? afterPass(place, leg, visit) : place));
+    else if (!isAmbiguous && !outweighs(known, state, job)) all[at] = { ...known, ...blank(visit), state, steps };
   }
   return withoutRemovedLegs(all, visit);
 }
@@ -74,12 +79,20 @@ function outweighs(known: Place, listed: Place['state'], job: Job): boolean {
   return known.run === job.run && known.state !== 'running' && (known.test !== undefined || listed === 'running');
 }
 
-/** From a leg that does not have the failure: a red one may have any other, so only the legs that pass are news. */
+/**
+ * From a leg that does not have the failure. A red one may have any other, so only the legs that pass are news, and
+ * those that had not got so far before and now fail in the very step, while this one is green.
+ */
 export function withPassingLegs(places: readonly Place[], visit: Visit): Place[] {
   const { job, lineup } = visit;
+  const failedSteps = places.flatMap((place) => (place.status && isOfJob(job, place) && place.steps) || []);
   const all = places.map((place): Place => {
     const leg = lineup?.others.find((other) => isLeg(job, place, other));
-    return leg?.state === 'passes' && isFailing(place) ? afterPass(place, leg, visit) : place;
+    if (leg?.state === 'passes') return afterPass(place, leg, visit);
+    const isUnheard = place.test === undefined && ['running', 'cancelled'].includes(place.state);
+    return isUnheard && !lineup?.own?.steps && leg?.steps?.some((step) => failedSteps.includes(step))
+      ? { ...place, ...stampOf(visit), state: 'unchecked', steps: leg.steps }
+      : place;
   });
   // A leg that is new may be a failing one under another name, and gets its say first.
   const awaitsNewLeg = lineup?.others.some((leg) => leg.state !== 'passes' && !all.some((one) => isLeg(job, one, leg)));
@@ -88,12 +101,15 @@ export function withPassingLegs(places: readonly Place[], visit: Visit): Place[]
 
 /** A leg need not say that it is green: it is enough that the steps which failed have passed, unless that comes and goes. */
 function afterPass(place: Place, { passedSteps }: Leg, visit: Visit): Place {
+  if (!isFailing(place) || isOwn(visit.job, place)) return place;
   if (!place.steps?.every((step) => passedSteps.includes(step))) return place;
   const isLater = (visit.job.run ?? 0) > (place.run ?? 0);
   if (place.state === 'fails' && (!isLater || place.passesNeeded || place.bad === visit.commit)) return place;
   const fixedAt = place.state === 'fails' ? visit.commit : undefined;
   return { ...place, ...stampOf(visit), state: 'passes', fixedAt, hunt: undefined };
 }
+
+const isOwn = (job: Job, place: Place) => place.test !== undefined && isHere(job, place);
 
 const isLeg = (job: Job, place: Place, { listedAs }: Leg) => isOfJob(job, place) && place.listedAs === listedAs;
 

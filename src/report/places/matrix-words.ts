@@ -8,7 +8,13 @@ type Block = Map<string, Set<string>>;
 const MOST_BLOCKS = 3;
 const MOST_NAMES = 4;
 
-export const legName = ({ listedAs, leg, jobName }: Place): string => listedAs ?? leg ?? jobName;
+export const legName = ({ listedAs, namesakes, leg, jobName }: Place): string =>
+  (namesakes ? leg : undefined) ?? listedAs ?? leg ?? jobName;
+
+const isGroup = ({ test, namesakes }: Place) => test === undefined && namesakes !== undefined;
+
+export const countLegs = (places: readonly Place[]): number =>
+  places.reduce((sum, place) => sum + (isGroup(place) ? place.namesakes! : 1), 0);
 
 /**
  * Some legs of a matrix in its own words, as in "on `windows`, with every `python`". `all` has every leg, or is empty
@@ -16,13 +22,18 @@ export const legName = ({ listedAs, leg, jobName }: Place): string => listedAs ?
  */
 export function inMatrixWords(some: readonly Place[], all: readonly Place[], { saysEvery = false } = {}) {
   if (all.length > 1 && some.length === all.length)
-    return all.length === 2 ? say`on both legs` : say`on all ${all.length} legs`;
+    return countLegs(all) === 2 ? say`on both legs` : say`on all ${countLegs(all)} legs`;
   const keys = commonKeys(all);
   const described = all.filter(({ values }) => keys.length > 0 && keys.every((key) => values?.[key] !== undefined));
   const chosen = new Set(some);
   const legsIn = (block: Block) =>
     described.filter(({ values }) => [...block].every(([key, allowed]) => allowed.has(values![key]!)));
-  const holds = (block: Block) => legsIn(block).every((leg) => chosen.has(leg));
+  // Legs that share a name may have any of the values that it does not show.
+  const groupsIn = (block: Block) =>
+    all
+      .filter(isGroup)
+      .filter(({ values = {} }) => [...block].every(([key, allowed]) => !(key in values) || allowed.has(values[key]!)));
+  const holds = (block: Block) => [...legsIn(block), ...groupsIn(block)].every((leg) => chosen.has(leg));
 
   const blocks: { block: Block; legs: Place[] }[] = [];
   const left = new Set(some);

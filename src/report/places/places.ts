@@ -2,7 +2,7 @@ import type { BlockContent, PhrasingContent } from 'mdast';
 import { isFailing, type Place } from '../../formats/places.ts';
 import { counted } from '../phrases.ts';
 import { code, labelled, link, list, paragraph, say, table, text, type Fold, type Inline } from '../writers/nodes.ts';
-import { inMatrixWords, legName } from './matrix-words.ts';
+import { countLegs, inMatrixWords, legName } from './matrix-words.ts';
 
 // In the order in which an author asks.
 const WORDS: Record<Place['state'], string> = {
@@ -38,7 +38,7 @@ export function whereItFails(places: readonly Place[]): BlockContent[] {
 function sentenceOn(legs: readonly Place[]): PhrasingContent[] {
   if (legs.length === 1 && legs[0]!.listedAs === undefined) return [text(WORDS[legs[0]!.state])];
   const latest = legs.filter((leg) => leg.legs).sort((a, b) => b.lastSeen.localeCompare(a.lastSeen))[0];
-  const missing = (latest?.legs ?? 0) - legs.length;
+  const missing = (latest?.legs ?? 0) - countLegs(legs);
   const all = latest && missing <= 0 ? legs : [];
   const clauses = STATES.flatMap((state) => {
     const some = legs.filter((leg) => leg.state === state);

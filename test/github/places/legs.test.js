@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { seeded } from '../../../bench/random.ts';
 import { BODY_LIMIT, parseBody, writeBody } from '../../../src/formats/issue-body.ts';
 import { REAL_CLOCK } from '../../../src/github/api/lock.ts';
+import { TOKENS } from '../../support/github.js';
 import { legsOf, placesIn, startRun, whereIn } from '../../support/matrix.js';
 import { Shop, testsNamed } from '../../support/shop.js';
 
@@ -117,7 +118,7 @@ describe('one issue for a culprit', () => {
     expect(whereIn(shop.github.issues[0])).toBe('fails on test (ubuntu); nothing is known of 2 more legs.');
     await red(shop, second);
     await green(shop, third);
-    expect(whereIn(shop.github.issues[0])).toBe('fails on test (ubuntu) and test (macos); passes on test (windows).');
+    expect(whereIn(shop.github.issues[0])).toBe('fails on ubuntu and macos; passes on windows.');
   });
 
   it('tells legs apart that were given one name, and lets a job of that name close for all', async () => {
@@ -126,6 +127,50 @@ describe('one issue for a culprit', () => {
     await green(shop, startRun(shop.github, PAIR)[0], setting);
     expect(whereIn(shop.github.issues[0])).toBe('fails on macos; passes on ubuntu.');
     expect((await shop.pass({}, setting)).closed).toEqual([1]);
+  });
+
+  it('tells legs apart that GitHub lists under one name', async () => {
+    const shop = await Shop.open();
+    const matrix = legsOf({ os: ['ubuntu', 'macos'], python: ['3.10', '3.11'] });
+    const start = () => startRun(shop.github, matrix, { nameOf: ({ os }) => `Test ${os}` });
+    await red(shop, start().map((leg) => leg.is('passed'))[0]);
+    const [issue] = shop.github.issues;
+    expect(whereIn(issue)).toBe('fails on ubuntu, 3.10; passes on Test macos; nothing is known of 1 more leg.');
+
+    const [own, twin, ...others] = start();
+    for (const leg of others) leg.is('passed');
+    await green(shop, twin);
+    await red(shop, own);
+    expect(whereIn(issue)).toBe('fails on ubuntu, with python 3.10; passes on python 3.11, and on Test macos.');
+  });
+
+  it('does not take a slow run of an older commit for a pass', async () => {
+    const shop = await Shop.open();
+    const [, older] = startRun(shop.github, PAIR, { commit: 5, event: 'push' });
+    await red(shop, startRun(shop.github, PAIR, { event: 'push' })[0]);
+    await green(shop, older, { at: 5 });
+    expect(whereIn(shop.github.issues[0])).toBe('fails on ubuntu; had not finished on macos.');
+  });
+
+  it('is found again where the list was wrongly empty when the hunt began', async () => {
+    const shop = await (await Shop.open()).withMail();
+    const { github } = shop;
+    github.gap = 100;
+    await shop.red();
+    github.issues[0].updated_at = '2026-01-01T00:00:00Z';
+    for (let count = 0; count < 40; count++) github.addIssue({ login: 'somebody', title: 'Other', body: '' });
+    Object.defineProperty(github, 'listedIssues', { value: [], configurable: true });
+    const night = await shop.red({}, { revise: () => delete github.listedIssues });
+    expect([night.numbers, shop.pinged.length, shop.mailed.length]).toEqual([[101], 1, 1]);
+  });
+
+  it('is not mailed again by a leg whose token expired during its hunt', async () => {
+    const shop = await (await Shop.open()).withMail();
+    const [quick, slow] = startRun(shop.github, PAIR);
+    const inputs = { token: TOKENS.app };
+    const revise = () => red(shop, quick, inputs).then(() => shop.github.expired.push(TOKENS.app));
+    const { failures } = await shop.red(inputs, { leg: slow.is('hunting'), revise });
+    expect([failures, shop.mailed.length]).toEqual([[expect.stringContaining('has expired')], 1]);
   });
 
   it('lists 256 legs beside a long page', async () => {
@@ -300,6 +345,20 @@ describe('a later leg', () => {
     expect([culprit, calls.length <= 4, (await other).calls.length > 10]).toEqual(['7', true, true]);
   });
 
+  it('checks its own culprit first, and also once a person has closed its issue', async () => {
+    const shop = await Shop.open({ 5: { ubuntu: '' }, 7: { macos: '' }, 9: { windows: '' }, 11: { bsd: '' } });
+    const matrix = [THREE[0], ...THREE, { os: 'bsd' }].map((values, index) => ({ ...values, index }));
+    const night = (leg) => red(shop, leg, {}, { scenario: { run: ({ has }) => !has(leg.values.os) } });
+    for (const leg of startRun(shop.github, matrix)) await night(leg);
+    const again = async () => {
+      const { culprit, calls } = await night(startRun(shop.github, matrix)[1]);
+      return [culprit, calls.length];
+    };
+    expect(await again()).toEqual(['5', 4]);
+    for (const issue of shop.github.issues) shop.github.setState(issue, 'closed', 'maintainer');
+    expect(await again()).toEqual(['5', 4]);
+  });
+
   it('keeps its own runs where the failure comes and goes', async () => {
     const shop = await Shop.open();
     const revise = ({ findings }) => (findings[0].sides.after = { failures: 5, passes: 5, skips: 0 });
@@ -318,6 +377,29 @@ describe('closing', () => {
     const closed = [];
     for (const leg of startRun(shop.github, THREE)) closed.push((await green(shop, leg)).closed);
     expect([closed, shop.remarksOn(1)]).toEqual([[[], [], [1]], [expect.stringContaining('passes again')]]);
+  });
+
+  it('waits for a leg that was cancelled before and is red in the same step now', async () => {
+    const shop = await Shop.open();
+    await red(shop, startRun(shop.github, PAIR).map((leg) => leg.is('cancelled'))[0]);
+    shop.repository.extend(1);
+    const [first, second] = startRun(shop.github, PAIR).map((leg, index) => (index ? leg.is('hunting') : leg));
+    await green(shop, first);
+    await red(shop, second);
+    expect([shop.states, shop.remarksOn(1)]).toEqual([['open'], []]);
+  });
+
+  it('still comes after a leg that had never had its say has reopened the issue, but only once', async () => {
+    const shop = await Shop.open();
+    const states = [];
+    for (const index of [0, 1, 2]) {
+      await red(shop, startRun(shop.github, THREE)[index]);
+      shop.repository.extend(1);
+      await green(shop, startRun(shop.github, THREE)[index]);
+      states.push(...shop.states);
+    }
+    expect([states, shop.pinged.length]).toEqual([['closed', 'closed', 'open'], 1]);
+    expect(shop.remarksOn(1)[1]).toMatch(/^This failure is also in `Nightly \/ test \(macos\)`/);
   });
 
   it('hands the page to a leg that still fails', async () => {
