@@ -9,7 +9,7 @@ import { renderMarkdown, renderShared } from '../../report/writers/markdown.ts';
 import { isHere, isOfLeg, leadOf, listsLegsOf, ownPlace, placesOf } from '../places/job.ts';
 import { withOtherLegs, withoutOverduePlaces, withOwnWord, type Visit } from '../places/record.ts';
 import { LEAST_PAGE, withPlacesShown } from '../places/section.ts';
-import { kindOf, passesNeededFor, releaseOf, sharesTests, type Topic } from './topics.ts';
+import { isAbout, kindOf, passesNeededFor, releaseOf, sharesTests, type Topic } from './topics.ts';
 import { newNonce, type OurIssue, type Revision } from './tracker.ts';
 
 /** What an issue is written from. */
@@ -124,7 +124,9 @@ function placesFor(
   const listsLegs = !former || listsLegsOf(job, former);
   const word = { ...found, state: 'fails' as const, legs: listsLegs ? (job.legs ?? 1) : undefined };
   const withOwn = withOwnWord(withoutOverduePlaces(places, visit), visit, word);
-  const inOtherIssues = earlierIssues.flatMap(({ marker }) => (marker.nonce === former?.nonce ? [] : placesOf(marker)));
+  const inOtherIssues = earlierIssues.flatMap(({ marker }) =>
+    marker.nonce === former?.nonce || isAbout(marker, topic) ? [] : placesOf(marker),
+  );
   return listsLegs ? withOtherLegs(withOwn, visit, inOtherIssues) : withOwn;
 }
 

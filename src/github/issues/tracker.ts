@@ -53,6 +53,8 @@ export class Tracker {
   readonly #versions = new Map<number, string>();
   /** When each of those was read or written in this turn. */
   readonly #readInTurn = new Map<number, number>();
+  /** The numbers that are known to be somebody's, or to be a gap. */
+  readonly #accountedFor = new Set<number>();
   /** Of the issues that we tried to create. */
   readonly #nonces = new Set<string>();
   #identity: { login: string | undefined } | undefined;
@@ -134,9 +136,15 @@ export class Tracker {
   async catchUp(): Promise<OurIssue[]> {
     await this.list();
     for (const issue of await this.#newest()) this.#noteListed(issue);
+    const first = Math.max(1, this.#highest - MISSES_AT_THE_END);
     const last = this.#highest + MOST_READ_BY_NUMBER;
     for (let number = this.#highest + 1; number <= Math.min(last, this.#highest + MISSES_AT_THE_END); number++)
       await this.#tryNumber(number);
+    // A number that was missed may have been taken just before the next one was read. Now a miss is final.
+    for (let number = first; number < this.#highest; number++) {
+      if (!this.#accountedFor.has(number)) await this.#tryNumber(number);
+      this.#accountedFor.add(number);
+    }
     return this.known;
   }
 
@@ -269,6 +277,7 @@ export class Tracker {
 
   #note(issue: ApiIssue): OurIssue | undefined {
     this.#highest = Math.max(this.#highest, issue.number);
+    this.#accountedFor.add(issue.number);
     const body = issue.pull_request ? undefined : parseBody(issue.body ?? '');
     const author = issue.user?.login ?? '';
     const login = this.#identity?.login;

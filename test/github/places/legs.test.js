@@ -245,6 +245,18 @@ describe('12 legs at the same moment', () => {
     expect([shop.github.issues.map(({ number }) => number), shop.pinged.length]).toEqual([[51], 1]);
   });
 
+  it('find an issue that was filed between their looks at its number and at the next', async () => {
+    const shop = await Shop.open();
+    const { github } = shop;
+    github.listLag = 1000;
+    const [first, second] = startRun(github, PAIR);
+    const fileTwo = () => red(shop, first).then(() => github.addIssue({ login: 'somebody', title: 'Other', body: '' }));
+    github.fail('issues/get', { wait() {} });
+    github.fail('issues/get', { wait: fileTwo });
+    const { numbers } = await red(shop, second);
+    expect([numbers, github.issues.length, shop.pinged.length]).toEqual([[1], 2, 1]);
+  });
+
   it('that cannot take turns still lose no edit, and leave one issue open', { tags: ['slow'] }, async () => {
     const prepare = (github) => (github.hasLabels = false);
     const shop = await race(7, { matrix: TWELVE.slice(0, 4), prepare, setting: { clock: REAL_CLOCK } });
