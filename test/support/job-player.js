@@ -161,12 +161,12 @@ class Job {
     const [{ length }, before] = [counted(), this.workspace.state()];
     const inputs = { run: null, confidence: 0.8, ...fillAll(step.with, contexts) };
     const started = runAction(github, inputs, {
-      ...{ jobIndex: setting.leg?.index, strategy: setting.leg?.strategy },
       ...{ runId, sha, uncounted: true, job: this.key, matrix: setting.matrix, event: contexts.github.event_name },
       workspace: Object.assign(new Repository(this.root), { ids: github.origin.ids }),
       payload: contexts.github.event,
       jobContext: this.jobContext,
-      strategy: setting.strategy,
+      jobIndex: setting.leg?.index,
+      strategy: setting.leg?.strategy ?? setting.strategy,
       env: {
         ...this.environment(contexts.env),
         GITHUB_WORKFLOW_SHA: sha,
