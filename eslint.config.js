@@ -30,8 +30,8 @@ export default defineConfig(
     ['git', 'workspace', 'probe', 'dependencies', 'formats'],
     '~(hunt|report|github|mail|action|cli)/|^@(actions|octokit)/',
   ),
-  // Questions reach git and processes through their two ports alone.
-  layer(['investigate'], '~(hunt|workspace|report|github|mail|action|cli)/|^(?!\\.)'),
+  // Questions reach git and processes through their two ports alone. node:path only works on text.
+  layer(['investigate'], '~(hunt|workspace|report|github|mail|action|cli)/|^(?!\\.|node:path$)'),
   // A plan is a function of a workflow's text and of facts that are handed to it.
   layer(['job'], '~(hunt|workspace|git|report|github|mail|action|cli)/|^node:(fs|child_process)'),
   layer(['hunt'], '~(report|github|mail|action|cli)/|^@(actions|octokit)/'),

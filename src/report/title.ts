@@ -1,7 +1,7 @@
 import type { Finding, Report } from '../formats/report.ts';
 import { shortId } from '../git/history.ts';
 import { addedFailingTest } from './culprit/found.ts';
-import { releaseVerdict } from './dependencies/section.ts';
+import { releaseVerdict } from './dependencies/release.ts';
 import { likelyCause } from './no-culprit/causes.ts';
 import { ranOnOlderCode } from './no-culprit/never-passed.ts';
 import { failureTitle, hasUntestedCommits, Phrases } from './phrases.ts';

@@ -80,7 +80,7 @@ async function failedBefore(
   held: Scope | undefined,
 ): Promise<NeverPassedReason | Need | undefined> {
   const { inquiry, graph } = scope;
-  const { hunt, test, sequence } = inquiry;
+  const { test, sequence } = inquiry;
   const [parent] = graph.parentsOf(commit);
   if (parent === undefined || !test) return undefined;
   const wanted = wholeRunAt(inquiry, parent);

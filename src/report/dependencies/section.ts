@@ -16,9 +16,7 @@ import {
   type Section,
 } from '../writers/nodes.ts';
 import { explainProblem } from './problems.ts';
-import { describeReleaseSearch, explainRelease, releaseVerdict } from './release.ts';
-
-export { explainRelease, releaseVerdict } from './release.ts';
+import { describeReleaseSearch } from './release.ts';
 
 const FIRST_SCREEN_PACKAGES = 8;
 const FIRST_SCREEN_COMMITS = 5;

@@ -1,7 +1,3 @@
-import { packIds, testId } from './ids.ts';
-import { keepOnly, lookUp, type Sighting } from './look-up.ts';
-import { resultsSchema, testSchema, type FailedTest, type Test, type TestResults } from './schema.ts';
-
 export { packIds, testId } from './ids.ts';
 export { keepOnly, lookUp, type Sighting } from './look-up.ts';
 export { resultsSchema, testSchema, type FailedTest, type Test, type TestResults } from './schema.ts';
