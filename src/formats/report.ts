@@ -283,7 +283,14 @@ export interface Finding extends DependencyDetails {
   /** The first of `pollution.after`. */
   polluter?: string;
   /** `test` passes alone and fails after these. `seed` is the flag that repeats a random order, and `command` has it. */
-  pollution?: { test: string; after: string[]; seed?: string; command?: string };
+  pollution?: {
+    test: string;
+    after: string[];
+    /** A neighbour of the polluter that is enough too, so the cause may be in neither test itself. */
+    alsoAfter?: string;
+    seed?: string;
+    command?: string;
+  };
   culprit?: CulpritDetails;
   lines?: LineRange[];
   pinpoint?: Pinpoint;

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { GitError, simpleGit } from 'simple-git';
 import { UserError } from '../errors.ts';
 
@@ -6,6 +7,8 @@ export interface GitSettings {
   config?: readonly (readonly [key: string, value: string])[];
   env?: Readonly<Record<string, string | undefined>>;
   signal?: AbortSignal;
+  /** From this on every fetch fails, as if the server were away. Other commands go on. */
+  fetchesEnd?: AbortSignal;
 }
 
 interface CallOptions {
@@ -93,11 +96,24 @@ export class Git {
     return this.with({ signal: undefined });
   }
 
-  async run(args: readonly string[], { input, silenceMs, onOutput }: CallOptions = {}): Promise<string> {
-    const { signal } = this.#settings;
+  async run(args: readonly string[], options: CallOptions = {}): Promise<string> {
+    const { signal, fetchesEnd } = this.#settings;
+    if (!fetchesEnd || args[0] !== 'fetch') return this.#run(args, options, signal);
+    const either = AbortSignal.any([fetchesEnd, ...(signal ? [signal] : [])]);
+    try {
+      return await this.#run(args, options, either);
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw fetchesEnd.aborted ? new GitFailure('git fetch failed: its time ran out', 1) : error;
+    }
+  }
+
+  async #run(args: readonly string[], { input, silenceMs, onOutput }: CallOptions, signal?: AbortSignal) {
     signal?.throwIfAborted();
     const env = this.#env;
     const inheritedKeys = Object.keys(env).flatMap((name) => (name.startsWith('GIT_CONFIG_KEY_') ? env[name]! : []));
+    // A signal of its own for each call, so that the library's listeners do not pile up on the shared one.
+    const abort = signal && AbortSignal.any([signal]);
     const client = simpleGit({
       baseDir: this.directory,
       config: CONFIG_LINES,
@@ -105,8 +121,7 @@ export class Git {
       allowEnvironment: Object.keys(env),
       allowConfig: [...Object.keys(FIXED_CONFIG), ...inheritedKeys],
       unsafe: { allowUnsafeConfigEnvCount: true },
-      // A signal of its own for each call, so that the library's listeners do not pile up on the shared one.
-      abort: signal && AbortSignal.any([signal]),
+      abort,
       timeout: { block: silenceMs ?? LONGEST_SILENCE_MS },
       completion: { onClose: true, onExit: false },
       input: () => input,
@@ -117,8 +132,13 @@ export class Git {
         return new GitFailure(explain(args, stderr, error), exitCode, stderr);
       },
     });
-    // simple-git waits 50 ms after a command that printed nothing. An empty chunk spares us that.
-    client.outputHandler((_command, _stdout, stderr) => queueMicrotask(() => stderr.emit('data', Buffer.alloc(0))));
+    client.outputHandler((_command, stdout, stderr) => {
+      // simple-git waits 50 ms after a command that printed nothing. An empty chunk spares us that.
+      queueMicrotask(() => stderr.emit('data', Buffer.alloc(0)));
+      if (args[0] !== 'fetch') return;
+      // Git's helper for the protocol outlives it while the server is silent, and would hold these open.
+      for (const stream of [stdout, stderr]) abort?.addEventListener('abort', () => (stream as Readable).destroy());
+    });
     try {
       return await client.env(env).raw([...args]);
     } catch (error) {

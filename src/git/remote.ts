@@ -49,6 +49,12 @@ export async function obtainWithParents(git: Git, id: string): Promise<boolean> 
   return hasParent();
 }
 
+/** All that is behind these commits. */
+export async function obtainHistory({ git, commonDir }: Repository, ids: readonly string[]): Promise<void> {
+  const remote = shallowCommits(commonDir).size > 0 ? await remoteOf(git) : undefined;
+  if (remote !== undefined) await git.run([...QUIET_FETCH, '--unshallow', '--', remote, ...ids]);
+}
+
 /** Deepens a shallow clone in doubling steps until `enough` says so or there is no more history to be had. */
 export async function deepenUntil(repository: Repository, tips: readonly string[], enough: () => Promise<boolean>) {
   const { git, commonDir } = repository;

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { UserError } from '../errors.ts';
 import { completeRange } from './history.ts';
-import { fetchArguments, obtainCommit, remoteOf } from './remote.ts';
+import { fetchArguments, obtainCommit, obtainHistory, remoteOf } from './remote.ts';
 import type { Repository } from './repository.ts';
 import { isAncestor } from './revisions.ts';
 
@@ -19,6 +19,8 @@ export async function courseOf(repository: Repository, from: string, to: string)
   const { git } = repository;
   for (const id of [from, to]) if (!(await obtainCommit(git, id))) throw new UserError(`${id} cannot be fetched.`);
   await completeRange(repository, to, [from]);
+  // A server deepens only what its branches still have, which leaves out a commit that was pushed over.
+  if (!(await git.succeeds(['merge-base', from, to]))) await obtainHistory(repository, [from, to]);
   if (await isAncestor(git, from, to)) return 'forwards';
   return (await isAncestor(git, to, from)) ? 'backwards' : 'sideways';
 }

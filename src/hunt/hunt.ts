@@ -73,6 +73,8 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     elapsed,
     knownRuns,
     onRun: (run) => state?.write(run),
+    onPinpoint: (milliseconds) =>
+      setTimeout(() => equipment.upstreamFetches.abort(), Math.max(0, milliseconds)).unref(),
     async lookAgain() {
       const news = await request.lookAgain?.();
       const hasGood = ['given', 'log'].includes(context.start.origin);
@@ -130,7 +132,7 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     ...beginning,
     options,
     history,
-    submoduleAt: submodulesOf(repository, settings.scratch, request.signal),
+    submoduleAt: submodulesOf(repository, settings.scratch, request.signal, equipment.upstreamFetches.signal),
     secondCheckouts: branchesOf(settings.seconds, request.signal),
     bad,
     directory: repository.subdirectory,

@@ -15,7 +15,7 @@ export interface Conclusion extends Pick<
   scope?: Scope;
   checks?: Checks;
   /** The earlier tests that this one needs in order to fail, and the command that runs just those and it. */
-  pollution?: { after: readonly Test[]; seed?: Seed; command?: string };
+  pollution?: { after: readonly Test[]; alsoAfter?: Test; seed?: Seed; command?: string };
   /** The places, among all the culprit's hunks, of those that break the test; and a tested patch that takes them out. */
   guilty?: { all: readonly Hunk[]; places: readonly number[]; patch?: string };
   upstream?: UpstreamCommit & Pick<Conclusion, 'guilty'>;

@@ -98,7 +98,11 @@ export class LocalMachine implements Machine {
   close(): Promise<void> {
     for (const probe of [this.#inPlace, ...this.#worktrees.values()]) probe?.close();
     this.#shelf?.clear();
-    return this.#settings.seconds.giveBack();
+    const { seconds, warn } = this.#settings;
+    const away = seconds.wayHome();
+    if (away && (this.#settings.setup ?? seconds.movedBy({ commit: away.commit, upstream: away })?.setup) !== undefined)
+      warn(`${away.path} was not built again at tonight's commit, so what is installed from it may be of another.`);
+    return seconds.giveBack();
   }
 
   /** Builds a second checkout at tonight's commit before giving it back, since its build may be installed anywhere. */

@@ -32,6 +32,7 @@ interface Setting {
   root: string;
   workspace: Workspace;
   signal: AbortSignal;
+  fetchesEnd: AbortSignal;
   warn: (message: string) => void;
 }
 
@@ -47,8 +48,13 @@ export class SecondCheckouts {
   }
 
   open({ path, git }: SecondCheckout): Promise<Repository> {
-    const { root, signal } = this.#setting;
-    return openRepository(resolve(root, path), { ...git, config: [...(git?.config ?? []), ...IMPATIENT], signal });
+    const { root, signal, fetchesEnd } = this.#setting;
+    return openRepository(resolve(root, path), {
+      ...git,
+      config: [...(git?.config ?? []), ...IMPATIENT],
+      signal,
+      fetchesEnd,
+    });
   }
 
   movedBy({ upstream }: Recipe): SecondCheckout | undefined {

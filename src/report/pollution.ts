@@ -8,9 +8,13 @@ const LONGEST_COMMAND = 2000;
 export function describePollution({ report }: Phrases): BlockContent[] {
   const { pollution, status } = report;
   if (!pollution) return [];
-  const { test, after, seed, command } = pollution;
+  const { test, after, alsoAfter, seed, command } = pollution;
   const leaves = text(after.length > 1 ? 'which between them leave' : 'which leaves');
-  const finding = say`${test} passes by itself, and fails only after ${joined(after.map((name) => code(name)))}, ${leaves} something behind.`;
+  const names = joined(after.map((name) => code(name)));
+  const finding =
+    alsoAfter === undefined
+      ? say`${test} passes by itself, and fails only after ${names}, ${leaves} something behind.`
+      : say`${test} passes by itself, and fails after ${names}. It also fails after ${alsoAfter}, so look at what those two share, such as their file's imports or setup.`;
   const order = seed !== undefined && say` The order is random, and ${seed} repeats it.`;
   // The other results have their command under "To see it yourself".
   const isShown = status !== 'found' && status !== 'good-fails' && command && command.length <= LONGEST_COMMAND;

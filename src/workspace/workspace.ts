@@ -79,6 +79,7 @@ export class Workspace {
         if (other) {
           const named: Warn = (message) => warn(`${other.root}: ${message}`);
           await (await Workspace.claim(other, named, { attended })).release();
+          named('What was built or installed from it may be of another commit. Build it again.');
         }
         const recovery = await recoverCheckout(repository, vault, latestLife).catch((error: unknown) => {
           throw error instanceof UserError ? error : notPutBack(error, vault);

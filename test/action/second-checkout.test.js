@@ -17,9 +17,10 @@ const BREAK = {
 };
 
 /** A nightly that was green with commit 2 of a library. Since then the library has gained six, and its 5 breaks the fee. */
-async function afterLibraryMoved(steps, { test = TEST, inputs = '', changes, own = 'path: .' } = {}) {
+async function afterLibraryMoved(steps, { test = TEST, inputs = '', changes, own = 'path: .', green = {} } = {}) {
   const build = script('count build; mkdir -p out; cp fee out/fee; cp fee "$SCRATCH/fee"');
-  const library = line(8, { 0: { fee: '5\n', 'build.sh': build, '.gitignore': 'out\n' }, 5: BREAK });
+  const files = { fee: '5\n', 'build.sh': build, 'chore.sh': script('count chore'), '.gitignore': 'out\n' };
+  const library = line(8, { 0: files, 5: BREAK });
   library.git('tag', 'v1', library.ids[6]);
   const all = [
     `{ uses: actions/checkout@v7, with: { ${own} } }`,
@@ -44,8 +45,9 @@ async function afterLibraryMoved(steps, { test = TEST, inputs = '', changes, own
     });
     return result && { ...result, clone, was, installed: new Repository(result.scratch).read('fee') };
   }
-  moveTo(2);
-  await night({ at: 1, isEarlier: true });
+  moveTo(green.had ?? 2);
+  // The library's commits are a minute apart, from the first minute of 2026.
+  await night({ at: 1, isEarlier: true, details: { started_at: green.began ?? '2026-01-01T00:03:30Z' } });
   moveTo(8);
   return { github, library, night, moveTo };
 }
@@ -128,6 +130,37 @@ describe('a second checkout that moved overnight', () => {
     expect(clone.state()).toEqual(was);
   });
 
+  it.each([
+    ['has moved since', '2026-01-08T00:07:30Z', [6, 7, 8]],
+    ['has rested', '2026-02-01T00:00:00Z', []],
+  ])('is not blamed for an outage of what it has long used, where it %s', async (_, began, mayTry) => {
+    const test = TEST.replace('; then', ' && test -n "$OUTAGE"; then');
+    const outage = `{ run: 'echo OUTAGE=\${{ vars.OUTAGE }} >> $GITHUB_ENV' }`;
+    const clone = `{ run: 'git clone "$LIB" lib && cd lib && ./build.sh' }`;
+    const { library, night } = await afterLibraryMoved([outage, clone], { test, green: { had: 6, began } });
+    const { report } = await night({ vars: { OUTAGE: 'yes' } });
+    expect([report.status, report.upstream, report.upstreamSearch]).toEqual(['good-fails', undefined, undefined]);
+    const tried = report.observations.flatMap(({ upstream }) => (upstream ? +library.nameOf(upstream.commit) : []));
+    expect([...new Set(tried)].sort()).toEqual(mayTry);
+  });
+
+  it('does not have an unknown command repeated because a clone stands beside it', async () => {
+    const step = `{ run: 'git clone "$LIB" lib && lib/chore.sh' }`;
+    const { library, night } = await afterLibraryMoved([step, BUILD]);
+    const { report, repeats } = await night();
+    expect([report.upstream?.commit, repeats.chore]).toEqual([library.ids[5], undefined]);
+  });
+
+  it('gets one sentence where it went backwards', async () => {
+    const { github, library, night, moveTo } = await afterLibraryMoved([checkout(), BUILD]);
+    library.extend(1, { 9: { fee: '5\n' } });
+    await night({ at: 2, isEarlier: true });
+    moveTo(7);
+    const { report, clone, was, installed } = await night();
+    expect([report.status, clone.state(), installed]).toEqual(['good-fails', was, '6\n']);
+    expect(github.issues[0].body).toContain('`lib` went backwards');
+  });
+
   it('gets one sentence after a force-push', async () => {
     const { github, library, night, moveTo } = await afterLibraryMoved([checkout(), BUILD]);
     library.add([{ name: 'side', parents: [1], branch: 'side', files: { fee: '6\n' } }]);
@@ -139,8 +172,9 @@ describe('a second checkout that moved overnight', () => {
   it('is put back when the job is cancelled', async () => {
     const test = `git -C lib symbolic-ref -q HEAD || grep -q 6 lib/fee || { kill $PPID; sleep 5; }; ${TEST}`;
     const { night } = await afterLibraryMoved([checkout(), BUILD], { test });
-    const { report, clone, was } = await night();
+    const { report, clone, was, warnings } = await night();
     expect(report).toMatchObject({ status: 'good-fails', upstreamSearch: { outcome: 'unfinished' } });
+    expect(warnings).toContainEqual(expect.stringContaining("lib was not built again at tonight's commit"));
     expect(clone.state()).toEqual(was);
   });
 
@@ -153,6 +187,7 @@ describe('a second checkout that moved overnight', () => {
     expect([killed.report, killed.clone.read('fee')]).toEqual([undefined, '5\n']);
     const next = await quickHunt(killed.workspace, { run: 'true' });
     expect(next.stderr).toMatch(/lib: An earlier hunt was killed/);
+    expect(next.stderr).toMatch(/lib: What was built or installed from it may be of another commit/);
     // As in our own checkout, a kill leaves the last build, which git ignores.
     expect(killed.clone.state()).toEqual({
       ...killed.was,

@@ -1,7 +1,9 @@
 // @module-tag slow
+import { once } from 'node:events';
 import { rmSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { describeReport } from '../../src/report/describe.ts';
 import { quickHunt } from '../support/cli.js';
 import { line } from '../support/repository.js';
@@ -63,6 +65,19 @@ describe('inside a submodule bump', () => {
     const result = await huntIn(repository);
     expect([result.culprit, result.report.upstream]).toEqual(['2', undefined]);
     expect(textOf(result)).toContain(`lib ${words}`);
+  });
+
+  it('a server that never answers is left when the time is up', async () => {
+    const { library, repository } = shop();
+    repository.git('submodule', 'update', '--init', '--depth=1');
+    repository.git('-C', 'lib', 'fetch', '--depth=1', 'origin', library.ids[1]);
+    const server = createServer(() => {}).listen(0, '127.0.0.1');
+    onTestFinished(() => server.close().closeAllConnections());
+    await once(server, 'listening');
+    repository.git('-C', 'lib', 'remote', 'set-url', 'origin', `http://127.0.0.1:${server.address().port}/lib`);
+    // Git itself would give up after 30 seconds of silence, unless it is told otherwise.
+    const result = await huntIn(repository, { 'time-limit': '10s', env: { GIT_HTTP_LOW_SPEED_TIME: '90' } });
+    expect([result.culprit, result.report.upstreamSearch?.outcome]).toEqual(['2', 'unavailable']);
   });
 
   it('a history that cannot be fetched gets one sentence', async () => {

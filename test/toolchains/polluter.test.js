@@ -81,6 +81,21 @@ it.for([
   expect(report.reproduce).toMatch(/dirty.*fee/s);
 });
 
+it('where no commit is to blame, a class whose setup pollutes is told from its first test', async ({ expect }) => {
+  const tests = ['one', 'two'].map((name) => `    def test_${name}(self): pass\n`).join('');
+  const dirty = `import os, unittest\nclass T(unittest.TestCase):\n    def setUp(self): os.environ["LEFT"] = "1"\n${tests}`;
+  const repository = line(1, { 0: { ...PYTHON, 'test_dirty.py': dirty, bug: '' } });
+  const { report, stderr } = await quickHunt(repository, {
+    run: 'python3 -m unittest',
+    pinpoint: true,
+    env: toolEnv(''),
+  });
+  expect(report, stderr).toMatchObject({
+    status: 'good-fails',
+    pollution: { after: ['test_dirty.T.test_one'], alsoAfter: 'test_dirty.T.test_two' },
+  });
+});
+
 it.for([
   ['go test -v -shuffle=on ./...', GO],
   ['jest -i --verbose --randomize cart', javaScript()],

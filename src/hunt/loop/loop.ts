@@ -17,6 +17,8 @@ export type LoopSettings = Omit<LabSettings, 'selections'> & {
   knownRuns: readonly Run[];
   /** Asked between rounds. Gives the earlier hunts anew where there is news of them. */
   lookAgain?: () => Promise<HuntContext['earlier'] | undefined>;
+  /** Told how long `pinpoint` has, as its first run starts. */
+  onPinpoint?: (milliseconds: number) => void;
 };
 
 /** Where every failure stands once no more runs are made. */
@@ -72,7 +74,10 @@ export async function runHunt(settings: LoopSettings): Promise<HuntEnd> {
       if (note !== undefined && !noted.has(note)) observer.info(note);
       noted.add(note);
       const isPinpoint = purpose === 'pinpoint';
-      if (isPinpoint) pinpointUntil ??= elapsed() + Math.max(PINPOINT_TIME.leastMs, PINPOINT_TIME.share * elapsed());
+      if (isPinpoint && pinpointUntil === undefined) {
+        pinpointUntil = elapsed() + Math.max(PINPOINT_TIME.leastMs, PINPOINT_TIME.share * elapsed());
+        settings.onPinpoint?.(Math.min(pinpointUntil, hunt.options['time-limit']) - elapsed());
+      }
       stop = await lab.test({
         experiments,
         deadline: isPinpoint ? pinpointUntil : undefined,

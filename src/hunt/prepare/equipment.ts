@@ -24,6 +24,8 @@ export interface Equipment {
   inputs: Awaited<ReturnType<typeof resolveInputs>>;
   uncommitted: Uncommitted | undefined;
   fingerprints: Awaited<ReturnType<typeof scriptFingerprints>>;
+  /** Ends the fetching of other repositories' history. */
+  upstreamFetches: AbortController;
 }
 
 /** However `use` ends, the checkout is as it was by the time this settles. */
@@ -49,6 +51,7 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
     const replacements = await Replacements.gather(repository, observer.warn);
     const history = localHistory(repository, replacements, signal);
     const fingerprints = await scriptFingerprints(options, repository, newest, [fixes, replacements.entries]);
+    const upstreamFetches = new AbortController();
     const settings: MachineSettings = {
       run: options.run ?? '',
       rerun: options.rerun,
@@ -72,12 +75,23 @@ export async function withEquipment<T>(request: HuntRequest, use: (equipment: Eq
         root: repository.root,
         workspace,
         signal,
+        fetchesEnd: upstreamFetches.signal,
         warn: observer.warn,
       }),
       ...{ bad: newest, fixes, shell, groups, redact, repository, workspace, history, leaveAlone, steps, jobScripts },
     };
     machine = await LocalMachine.open(settings);
-    return await use({ repository, workspace, history, machine, settings, inputs, uncommitted, fingerprints });
+    return await use({
+      repository,
+      workspace,
+      history,
+      machine,
+      settings,
+      inputs,
+      uncommitted,
+      fingerprints,
+      upstreamFetches,
+    });
   } finally {
     groups.endAll();
     try {

@@ -16,13 +16,18 @@ const historyOf = (repository: Repository, path: string, signal: AbortSignal): G
 });
 
 /** Nothing is fetched until a question asks how the submodule moved. */
-export function submodulesOf(repository: Repository, scratch: string, signal: AbortSignal): HuntContext['submoduleAt'] {
+export function submodulesOf(
+  repository: Repository,
+  scratch: string,
+  signal: AbortSignal,
+  fetchesEnd: AbortSignal,
+): HuntContext['submoduleAt'] {
   return memoize(async (commit: string, path: string) => {
     const source = await findSubmodule({ ...repository, git: repository.git.uncancellable() }, commit, path);
     if (!source) return undefined;
     const root = mkdtempSync(join(scratch, 'upstream-'));
     const env = { GIT_DIR: root, ...(source.isUntrusted && !source.clone && { GIT_PROTOCOL_FROM_USER: '0' }) };
-    const git = repository.git.at(root).with({ config: IMPATIENT, env });
+    const git = repository.git.at(root).with({ config: IMPATIENT, env, fetchesEnd });
     const copy = { ...repository, git, root, gitDir: root, commonDir: root, subdirectory: '' };
     return {
       path,

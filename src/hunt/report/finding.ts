@@ -94,8 +94,14 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
 
 function pollutionOf({ pollution, inquiry }: Conclusion): Finding['pollution'] {
   if (!pollution) return undefined;
-  const { after, seed, command } = pollution;
-  return { test: inquiry.test!.name, after: after.map(({ name }) => name), seed: seed && seedFlag(seed), command };
+  const { after, alsoAfter, seed, command } = pollution;
+  return {
+    test: inquiry.test!.name,
+    after: after.map(({ name }) => name),
+    alsoAfter: alsoAfter?.name,
+    seed: seed && seedFlag(seed),
+    command,
+  };
 }
 
 /** For an answer that came before there was a range. */

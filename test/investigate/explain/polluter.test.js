@@ -65,6 +65,20 @@ describe('a test that passes alone', () => {
     expect(report.pollution.after).toEqual(places.map((place) => `${fileOf(place, 5)}::test ${place}`));
   });
 
+  it.each([
+    [
+      'is not blamed on the first test of a file whose setup does the harm',
+      [10, 11, 12, 13, 14],
+      'It also fails after "tests/part2.test::test 11"',
+    ],
+    ['may have the first test of a file as its polluter', [10], 'fails only after "tests/part2.test::test 10"'],
+  ])('%s', async (_, enough, words) => {
+    const check = (seen) => enough.every((index) => needing(index)(seen));
+    const text = textOf(await simulate(HISTORY, scenario(tests(40, 5, check))));
+    expect(text).toContain(words);
+    expect(text.includes('leaves something behind')).toBe(enough.length === 1);
+  });
+
   it('is explained where no commit is to blame', async () => {
     const result = await simulate(line(8, { 0: { bug: '' } }), scenario(tests(40, 5, needing(12))));
     expect([result.status, result.report.polluter]).toEqual(['good-fails', 'tests/part2.test::test 12']);

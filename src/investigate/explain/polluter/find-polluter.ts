@@ -1,5 +1,5 @@
 import type { Run } from '../../../probe/run.ts';
-import type { FailedTest } from '../../../runners/results/schema.ts';
+import type { FailedTest, Test } from '../../../runners/results/schema.ts';
 import type { Conclusion } from '../../conclusion.ts';
 import type { Inquiry, Scope } from '../../inquiry.ts';
 import { isNeed, type Need } from '../../need.ts';
@@ -65,7 +65,22 @@ function search(trials: Trials, test: FailedTest): Suspicion | Need | undefined 
   const bystander = before.findLast((other) => !homes.includes(homeOf(other)));
   const control = bystander && needed[0] === before[0] && homes[0] !== homes[1] && after([bystander], 'tests');
   if (isNeed(control)) return control;
-  return control === 'fails' ? undefined : { after: needed, seed, select: trials.select('tests', needed, { seed }) };
+  if (control === 'fails') return undefined;
+
+  const sibling = needed.length === 1 ? siblingOfFirst(before, needed[0]!) : undefined;
+  const afterSibling = sibling && after([sibling], 'tests');
+  if (isNeed(afterSibling)) return afterSibling;
+  const alsoAfter = afterSibling === 'fails' ? sibling : undefined;
+  return { after: needed, alsoAfter, seed, select: trials.select('tests', needed, { seed }) };
+}
+
+/** Halving ends at the first test of a file or class also where its import or setup does the harm. The next one tells. */
+function siblingOfFirst(tests: readonly Test[], test: Test): Test | undefined {
+  const suiteOf = ({ name, title }: Test) => name.slice(0, Math.max(0, name.lastIndexOf(title)));
+  const isBeside = (other: Test) => homeOf(other) === homeOf(test);
+  const place = tests.indexOf(test);
+  const isFirst = !tests.slice(0, place).some((other) => isBeside(other) && suiteOf(other) === suiteOf(test));
+  return isFirst ? tests.slice(place + 1).find(isBeside) : undefined;
 }
 
 /** A run in which the test fails and the runner names every test. Its file is enough where that has failed by itself. */

@@ -4,6 +4,7 @@ import { countAt } from '../../evidence.ts';
 import type { Inquiry } from '../../inquiry.ts';
 import { isNeed, need, type Need } from '../../need.ts';
 import type { Followed } from '../../ports.ts';
+import { wasThereWhenGreen } from './recent.ts';
 import { asExtra, searchUpstream, type Span } from './search.ts';
 import { pointedAt } from './view.ts';
 
@@ -28,6 +29,8 @@ export async function lookInSecondCheckouts(
 
   let upstreamSearch: Conclusion['upstreamSearch'];
   for (const { second, span } of spans.filter(({ span }) => span.from !== span.to)) {
+    const hasRested = () => wasThereWhenGreen(inquiry.hunt, second.history, span.to).catch(() => true);
+    if (span.from === undefined && (await hasRested())) continue;
     const found = await searchUpstream(inquiry, held, second, span);
     if (isNeed(found)) return found;
     upstreamSearch ??= found.upstreamSearch;

@@ -5,7 +5,7 @@ import type { Recipe } from '../../../probe/run.ts';
 import type { Conclusion } from '../../conclusion.ts';
 import { count } from '../../evidence.ts';
 import type { Footing, Inquiry } from '../../inquiry.ts';
-import { isNeed, type Need } from '../../need.ts';
+import { isNeed, need, type Need } from '../../need.ts';
 import type { Upstream } from '../../ports.ts';
 import { openScope } from '../../scope.ts';
 import { walkBack } from '../../search/find-good.ts';
@@ -36,8 +36,9 @@ export async function searchUpstream(
   const because = (outcome: UpstreamSearch['outcome'], candidates?: string[]) => ({
     upstreamSearch: { path, repository, outcome, from: span.from, to: span.to, candidates: candidates?.length },
   });
-  // Not even a fetch may hold up the answer now.
-  if (!mayRun && view.runs.length === 0) return because('unfinished');
+  // A run comes before any fetch, since runs wait until every failure has its result and start pinpoint's clock.
+  if (view.runs.length === 0)
+    return mayRun ? asExtra(inquiry, need(view, 'pinpoint', [{ commit: span.to }]), path) : because('unfinished');
   try {
     const answer = await search(view, upstream, span);
     if (typeof answer === 'string') return because(answer);

@@ -3,6 +3,7 @@ import type { Inquiry, Judge } from '../../inquiry.ts';
 import { skip } from '../../judge/command.ts';
 import { failAlike } from '../../judge/complaints.ts';
 import type { Upstream } from '../../ports.ts';
+import { sinceGreenNight } from './recent.ts';
 
 /**
  * An inquiry whose commits are those of another repository, with ours held as `held` has it. Every question that works
@@ -40,7 +41,7 @@ export function pointedAt(given: Inquiry, held: Recipe, upstream: Upstream, bad:
     ...given,
     hunt: {
       ...given.hunt,
-      history,
+      history: sinceGreenNight(given.hunt, history),
       bad,
       options: { ...given.hunt.options, paths: [] },
       skipped: new Set(),
