@@ -29,12 +29,13 @@ class GoParser implements Parser {
   #isVerbose = false;
   #sawEnd = false;
   /** The compiler writes to the other stream, so its errors may come before or after the package's line. */
-  readonly #buildErrors = new Map<string, Message>();
+  readonly #buildErrors: Map<string, Message>;
   #building: Message | undefined;
   readonly #byPackage = new Map<string, GoParser>();
 
-  constructor(context: Context) {
+  constructor(context: Context, buildErrors = new Map<string, Message>()) {
     this.#context = context;
+    this.#buildErrors = buildErrors;
   }
 
   get isInside(): boolean {
@@ -42,7 +43,7 @@ class GoParser implements Parser {
   }
 
   read(printed: string): void {
-    if (!printed.startsWith('{"Time":')) return this.#readText(printed);
+    if (!/^\{"(?:Time|ImportPath)":/.test(printed)) return this.#readText(printed);
     // -json wraps the lines of -v.
     try {
       const { Output: output } = JSON.parse(printed) as { Output?: unknown };
@@ -56,8 +57,11 @@ class GoParser implements Parser {
   #readJson(event: string, line: string): void {
     const name = /"Package":"([^"]*)"/.exec(event)?.[1];
     if (name === undefined) return this.#readText(line);
-    if (!this.#byPackage.has(name)) this.#byPackage.set(detached(name), new GoParser(this.#context));
-    this.#byPackage.get(name)!.#readText(line);
+    if (!this.#byPackage.has(name)) this.#byPackage.set(detached(name), new GoParser(this.#context, this.#buildErrors));
+    const parser = this.#byPackage.get(name)!;
+    // The compiler's errors belong to no package's events.
+    if (line.endsWith(' failed]')) parser.#building ??= this.#building;
+    parser.#readText(line);
     if (PACKAGE.test(line)) this.#byPackage.delete(name);
   }
 
@@ -135,10 +139,11 @@ class GoParser implements Parser {
     session.wentOn = topFailures > 1 || this.#verdicts.findLast(({ name }) => !name.includes('/'))?.verdict !== 'FAIL';
     const isWhole = status !== 'FAIL' || (!isBroken && this.#sawEnd && this.#verdicts.length < MOST_TESTS);
     const parents = parentsOf(this.#verdicts.map(({ name }) => name));
-    const passed = this.#verdicts.filter(({ name, verdict }) => verdict === 'PASS' && !parents.has(name)).length;
+    const passes = this.#verdicts.filter(({ verdict }) => verdict === 'PASS');
+    const passed = passes.filter(({ name }) => !parents.has(name)).length;
     const summary = {
       files: ranNone ? 0 : 1,
-      ...(this.#isVerbose && { passed }),
+      ...(this.#isVerbose && { passed, uncounted: passes.length - passed }),
       ...(seconds && { milliseconds: Number(seconds) * 1000 }),
     };
     session.end(!isWhole ? 'stopped' : session.wentOn ? 'ended' : 'unsure', summary);
@@ -178,6 +183,6 @@ class GoParser implements Parser {
 
 export const go: Runner = {
   name: 'go',
-  sign: /^(?:=== RUN |--- FAIL: |(?:ok {2}|FAIL|\? {3})\t|\{"Time":|# \S+\n\S+\.go:)/m,
+  sign: /^(?:=== RUN |--- FAIL: |(?:ok {2}|FAIL|\? {3})\t|\{"(?:Time|ImportPath)":|# \S+\n\S+\.go:)/m,
   parser: (context) => new GoParser(context),
 };

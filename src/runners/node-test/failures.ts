@@ -42,12 +42,12 @@ export function readCount(counts: Map<string, number>, text: string): boolean {
 /** `emptyFiles` passed only in that nothing in them ran. */
 export function endNodeSession(session: Session, counts: ReadonlyMap<string, number>, emptyFiles: number): void {
   const count = (word: string) => counts.get(word) ?? 0;
+  const named = session.failures.filter(({ unreached }) => !unreached).length;
   session.end('ended', {
     passed: Math.max(0, count('pass') - emptyFiles),
-    failed: Math.min(
-      count('fail'),
-      session.failures.filter(({ unreached }) => !unreached).length + session.alsoFailed.length,
-    ),
+    uncounted: count('suites') + emptyFiles,
+    // A test that fails through its subtests is counted, while a suite that fails by itself is not.
+    failed: Math.max(count('fail') - (session.failures.length - named), named + session.alsoFailed.length),
     skipped: count('skipped') + count('todo'),
     milliseconds: counts.get('duration_ms'),
   });

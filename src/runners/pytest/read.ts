@@ -88,6 +88,7 @@ class PytestCall {
     else if (this.#running && VERDICT_ALONE.test(line)) this.#record(this.#running, VERDICT_ALONE.exec(line)![1]!);
     else if (progress) {
       this.#progressFile = progress[1] ?? this.#progressFile;
+      if (progress[1]) this.#session.sawFile(entryOf(progress[1], this.#session.root).scope!, false);
       for (const mark of progress[2]!)
         if (mark === 'F' && this.#failedIn.length < 5000) this.#failedIn.push(this.#progressFile);
     }
@@ -98,7 +99,9 @@ class PytestCall {
     if (!verdict || !rest) return;
     // A parameter may hold " - " too, so the reason begins where the name is one that has a traceback.
     const cuts = [...[...rest.matchAll(/ - /g)].slice(0, 20).map(({ index }) => index), rest.length];
-    const names = cuts.map((cut) => rest.slice(0, cut)).filter((name) => !name.includes('[') || name.endsWith(']'));
+    const names = cuts
+      .map((cut) => rest.slice(0, cut))
+      .filter((name) => !name.includes('[') || /\](?:@\S+)?$/.test(name));
     const nodeId = names.find((name) => this.#tracebacks.has(entryOf(name, this.#session.root))) ?? names[0] ?? rest;
     this.#record(nodeId, verdict, rest.slice(nodeId.length + 3));
   }

@@ -14,7 +14,11 @@ interface Traceback {
   isFile: boolean;
 }
 
-export function entryOf(nodeId: string, root: string): Entry {
+/** pytest-xdist's --dist loadgroup puts "@group" after an id. */
+const withoutGroup = (nodeId: string) => nodeId.replace(/(::[^[@]*(?:\[.*\])?)@[^\]]*$/, '$1');
+
+export function entryOf(printedId: string, root: string): Entry {
+  const nodeId = printedId.includes('@') ? withoutGroup(printedId) : printedId;
   const bracket = nodeId.indexOf('[', nodeId.indexOf('::'));
   const [printed = '', ...path] = (bracket < 0 ? nodeId : nodeId.slice(0, bracket)).split('::');
   if (bracket >= 0 && path.length > 0) path.push(path.pop() + nodeId.slice(bracket));

@@ -28,8 +28,11 @@ function countTests({ summary, passed, skipped, failures, alsoFailed }: Session)
 
 /** Joins what the runners of one script reported. */
 export function collectResults(all: readonly Session[], failed: boolean, redact: Redact): TestResults | undefined {
-  const sessions = all.filter(({ confirmed }) => confirmed);
-  if (sessions.length === 0) return undefined;
+  const sessions = all.filter((session) => session.confirmed);
+  if (sessions.length === 0 || sessions.some(({ isMisread }) => isMisread)) return undefined;
+  // What a cache replays was found at another time, and is no pass of this commit.
+  for (const session of sessions.filter(({ isReplay }) => isReplay)) session.forgetPasses();
+  const mayHaveStopped = failed || sessions.some(({ isReplay }) => isReplay);
   const keys = keySessions(sessions);
   const pack = (idsOf: (session: Session) => string[]) => packIds(sessions.flatMap(idsOf));
   const parts = (ending: Ending) => (session: Session) =>
@@ -47,7 +50,7 @@ export function collectResults(all: readonly Session[], failed: boolean, redact:
     passed: pack(({ passed }) => passed),
     skipped: pack(({ skipped }) => skipped),
     listsPassed: sessions.every(({ hasGaps, passed, summary }) => !hasGaps && passed.length >= (summary?.passed ?? 0)),
-    complete: !failed || sessions.every(({ ending }) => ending === 'ended'),
+    complete: !mayHaveStopped || sessions.every(({ ending }) => ending === 'ended'),
   };
   const alsoFailed = pack((session) => session.alsoFailed);
   const unreached = pack((session) => [
@@ -60,7 +63,7 @@ export function collectResults(all: readonly Session[], failed: boolean, redact:
   if (sessions.every(listsFiles)) {
     results.files = pack((session) => [...session.files.keys()].map((scope) => session.idOf({ scope, path: [] })));
   }
-  if (failed) results.ended = pack((session) => [...parts('ended')(session), ...endedFiles(session)]);
+  if (mayHaveStopped) results.ended = pack((session) => [...parts('ended')(session), ...endedFiles(session)]);
   if (failed && endedOrBailed) results.endedOrBailed = endedOrBailed;
   if (sessions.every(isCounted)) {
     results.counts = { ran: sum(counts.map(({ ran }) => ran)), skipped: sum(counts.map(({ skipped }) => skipped)) };

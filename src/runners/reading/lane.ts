@@ -1,15 +1,11 @@
 import { RUNNERS } from '../all.ts';
-import { projectPath } from '../results/paths.ts';
-import { detached } from './message.ts';
+import type { Banner } from './banners.ts';
 import type { Parser, Runner, Stream } from './runner.ts';
 import type { Session } from './session.ts';
 
 // Long enough for a secret to be redacted whole, and short enough for any pattern to be quick.
 const LINE_LENGTH = 4096;
 const BACKLOG_LENGTH = 16 * 1024;
-
-/** What npm and pnpm print before a package's script. */
-const BANNER = /^> (@?[^\s@]+)@\S* \S+(?: (\S.*))?$/;
 
 /** Looks only behind line breaks, which is several times faster than trying each pattern at every character. */
 export function startsALine(patterns: readonly RegExp[]): (lines: string) => boolean {
@@ -22,21 +18,24 @@ const ANY_SIGN = startsALine(RUNNERS.map(({ sign }) => sign));
 
 /** The lines of one program after another. */
 export class Lane {
-  group: string | undefined;
-  readonly #open: (runner: string, group: string | undefined) => Session;
+  #banner: Banner | undefined;
+  /** It came while a runner was at work. */
+  #nextBanner: Banner | undefined;
+  readonly #open: (runner: string, banner: Banner | undefined) => Session;
   readonly #root: string;
   readonly #awake = new Map<Runner, Parser>();
   #mayWake = ANY_SIGN;
   #parsers: Parser[] = [];
   #inside: Parser | undefined;
+  #insideOn: Stream | undefined;
   #turn = 0;
   #backlog: [string, Stream][] = [];
   #backlogLength = 0;
 
-  constructor(root: string, open: (runner: string, group: string | undefined) => Session, group?: string) {
+  constructor(root: string, open: (runner: string, banner: Banner | undefined) => Session, banner?: Banner) {
     this.#root = root;
     this.#open = open;
-    this.group = group;
+    this.#banner = banner;
   }
 
   read(lines: string, stream: Stream): void {
@@ -51,11 +50,12 @@ export class Lane {
     else this.#remember(lines, stream);
   }
 
-  readBanner(line: string): void {
-    const [, name, folder] = (this.#inside ? undefined : BANNER.exec(line)) ?? [];
-    if (name === undefined) return;
-    // pnpm gives the folder here, and nothing else when it runs several packages.
-    this.group = detached((folder && projectPath(`${folder}/`, this.#root)?.slice(0, -1)) || name);
+  announce(banner: Banner, stream: Stream): void {
+    // A test may print a banner. But one on the other stream may also have overtaken the runner's last lines.
+    if (this.#inside) return void (this.#nextBanner = stream === this.#insideOn ? this.#nextBanner : banner);
+    // A replayed log holds the package manager's banner too.
+    const isReplay = banner.isReplay || (this.#banner?.isReplay === true && this.#banner.group === banner.group);
+    this.#banner = { group: banner.group, isReplay };
     this.#turn++;
   }
 
@@ -68,14 +68,15 @@ export class Lane {
     if (owner) {
       owner.read(line, stream);
       if (owner.isInside) return;
-      this.#inside = undefined;
+      this.#banner = this.#nextBanner ?? this.#banner;
+      this.#inside = this.#nextBanner = undefined;
       this.#turn++;
       return;
     }
     for (const parser of this.#parsers) {
       parser.read(line, stream);
       if (!parser.isInside) continue;
-      this.#inside = parser;
+      [this.#inside, this.#insideOn] = [parser, stream];
       return;
     }
   }
@@ -87,7 +88,7 @@ export class Lane {
       get turn() {
         return turn();
       },
-      open: () => this.#open(runner.name, this.group),
+      open: () => this.#open(runner.name, this.#banner),
     });
     for (const [lines, stream] of this.#backlog) for (const line of splitLines(lines)) parser.read(line, stream);
     this.#awake.set(runner, parser);

@@ -2,6 +2,7 @@ import type { Redact } from '../../secrets.ts';
 import type { TestResults } from '../results/results.ts';
 import { MOST_LISTED } from '../results/schema.ts';
 import { seedIn } from '../selecting/order.ts';
+import { BANNER_SIGNS, bannerOf, prefixOf, type Banner } from './banners.ts';
 import { collectResults } from './collect.ts';
 import { Lane, splitLines, startsALine } from './lane.ts';
 import { detached } from './message.ts';
@@ -20,9 +21,8 @@ export interface Place {
 const MOST_SESSIONS = 20_000;
 const MOST_LANES = 500;
 
-/** pnpm and Turborepo run packages side by side, and announce the prefix that each one's lines will have. */
-const NEW_PREFIX = /^(?:(\S{1,200} \S{1,60})\$ |(\S{1,200}:\S{1,60}): cache (?:miss|hit|bypass))/;
-const mayChangePackage = startsALine([/^> \S+@/, /^\S{1,200} \S{1,60}\$ /, /^\S{1,260}: cache /]);
+const mayChangePackage = startsALine(BANNER_SIGNS);
+const lastOf = (lines: string) => lines.slice(lines.lastIndexOf('\n', lines.length - 2) + 1, -1);
 
 /** Makes out the test runners in a script's output, as it streams by, and what became of each test. */
 export class ResultsReader {
@@ -34,6 +34,7 @@ export class ResultsReader {
   readonly #sessions: Session[] = [];
   readonly #seeds = new Seeds();
   readonly #lists: boolean;
+  readonly #previous = { stdout: '', stderr: '' };
   #overflowed = false;
 
   constructor({ root, lists = false }: Place, redact: Redact) {
@@ -55,18 +56,21 @@ export class ResultsReader {
   }
 
   #read(lines: string, stream: Stream): void {
-    if (this.#prefixed.size === 0 && !mayChangePackage(lines)) return this.#main.read(lines, stream);
+    if (this.#prefixed.size === 0 && !mayChangePackage(lines)) {
+      this.#previous[stream] = lastOf(lines);
+      return this.#main.read(lines, stream);
+    }
     for (const line of splitLines(lines)) {
-      const announced = NEW_PREFIX.exec(line);
-      const prefix = announced?.[1] ?? announced?.[2];
-      if (prefix && !this.#prefixed.has(prefix) && this.#prefixed.size < MOST_LANES) {
-        this.#prefixed.set(detached(prefix), new Lane(this.#root, this.#open, detached(prefix.split(/[ :]/)[0]!)));
-      }
+      const announced = prefixOf(line);
+      if (announced && !this.#prefixed.has(announced.prefix) && this.#prefixed.size < MOST_LANES)
+        this.#prefixed.set(detached(announced.prefix), new Lane(this.#root, this.#open, announced));
       const end = line.search(/:(?: |$)/);
       const lane = this.#prefixed.get(line.slice(0, Math.max(0, end)));
       if (lane) lane.read(`${line.slice(end + 2)}\n`, stream);
       else {
-        this.#main.readBanner(line);
+        const banner = bannerOf(line, this.#previous[stream], this.#root);
+        if (banner) this.#main.announce(banner, stream);
+        this.#previous[stream] = line;
         this.#main.read(`${line}\n`, stream);
       }
     }
@@ -83,8 +87,9 @@ export class ResultsReader {
     return results;
   }
 
-  readonly #open = (runner: string, group: string | undefined): Session => {
-    const session = new Session(runner, this.#root, this.#room, group);
+  readonly #open = (runner: string, banner: Banner | undefined): Session => {
+    const session = new Session(runner, this.#root, this.#room, banner && detached(banner.group));
+    session.isReplay = banner?.isReplay === true;
     if (this.#sessions.length < MOST_SESSIONS) this.#sessions.push(session);
     else this.#overflowed = true;
     return session;

@@ -35,7 +35,11 @@ export type Ending = 'ended' | 'unsure' | 'stopped';
 export interface Summary {
   passed?: number;
   failed?: number;
+  /** `failed` leaves out files that did not load. */
+  countsOnlyTests?: boolean;
   skipped?: number;
+  /** How many of the listed passes the runner leaves out of its count, such as suites. */
+  uncounted?: number;
   files?: number;
   milliseconds?: number;
 }
@@ -57,6 +61,12 @@ export class Session {
   readonly root: string;
   /** The workspace package or test binary. */
   group: string | undefined;
+  /** The group that a package manager or task runner announced. */
+  readonly package: string | undefined;
+  /** A task runner printed it from its cache, and no test ran. */
+  isReplay = false;
+  /** More was read than the runner counted, so its output is not what its parser takes it for. */
+  isMisread = false;
   /** Output that merely looked like a runner's is left unconfirmed. */
   confirmed = false;
   ending: Ending = 'stopped';
@@ -84,7 +94,7 @@ export class Session {
     this.runner = runner;
     this.root = root;
     this.#room = room;
-    this.group = group;
+    this.group = this.package = group;
   }
 
   /** The path is joined by spaces, as some reporters print it so. */
@@ -165,9 +175,20 @@ export class Session {
     // A test that passed and then failed in its teardown is no twin of itself.
     const failedOnce = new Set([...this.#byName.values()].map((failure) => this.idOf(failure)));
     if (failedOnce.size > 0) this.passed = this.passed.filter((id) => !failedOnce.has(id) || this.exactNames.has(id));
-    // A failure that was counted but not named could be any test.
-    const isNamed = this.failures.length + this.alsoFailed.length >= (summary?.failed ?? 0) && !this.#lostFailures;
+    const failedTests = this.failures.filter(({ unreached, wholeFile }) => !unreached && !wholeFile).length;
+    const named = (summary?.countsOnlyTests ? failedTests : this.failures.length) + this.alsoFailed.length;
+    // A failure that was counted but not named could be any test, in any file.
+    const isNamed = named >= (summary?.failed ?? 0) && !this.#lostFailures;
+    if (!isNamed) for (const scope of this.files.keys()) this.files.set(scope, false);
     this.ending = isNamed ? ending : 'stopped';
+    this.isMisread =
+      failedTests > (summary?.failed ?? Infinity) ||
+      (!this.hasGaps && this.passed.length > (summary?.passed ?? Infinity) + (summary?.uncounted ?? 0));
+  }
+
+  forgetPasses(): void {
+    [this.passed, this.summary, this.ending, this.hasGaps] = [[], undefined, 'stopped', true];
+    this.files.clear();
   }
 
   /** Gives back the room that it took. */

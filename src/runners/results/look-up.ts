@@ -18,6 +18,8 @@ export type Sighting =
   | { status: 'unreached' };
 
 const listedId = (test: Test) => test.listedAs ?? test.id;
+const callsOf = ({ calls }: Test) => calls ?? { of: 1, failedIn: [0] };
+const mayShareGroup = (a: Test, b: Test) => !a.group || !b.group || isSameFile(a.group, b.group);
 const mayShareFile = (a: Test, b: Test) => !a.file || !b.file || isSameFile(a.file, b.file);
 
 // Thousands of tests may be looked up in a run with thousands of failures. An index takes room, so each is made late.
@@ -35,10 +37,14 @@ export function lookUp(results: TestResults, test: Test): Sighting {
   const passes = countId(results.passed, id);
   const isSkipped = hasId(results.skipped, id);
   // A pass may be a twin's, unless all of them are accounted for.
-  const allSeen = test.twins ? passes + namesakes.length >= test.twins.of : !isSkipped;
-  if (passes > 0 && allSeen) return { status: 'passed' };
+  const { of: calls, failedIn } = callsOf(test);
+  const twins = test.twins?.of ?? (failedIn.length < calls ? calls : undefined);
+  const allSeen = twins === undefined ? !isSkipped : passes + namesakes.length >= twins;
+  // With more calls or fewer, there is no telling which one a failure of this name is from.
+  const isUnclear = namesakes.some((other) => mayShareGroup(other, test) && callsOf(other).of !== calls);
+  if (passes > 0 && allSeen && !isUnclear) return { status: 'passed' };
   if (isSkipped) return { status: 'skipped' };
-  if (hasId(results.unreached, id)) return { status: 'unreached' };
+  if (isUnclear || hasId(results.unreached, id)) return { status: 'unreached' };
   if (test.runner && (test.runner === 'junit') !== (results.runner === 'junit')) return lookUpByTitle(results, test);
 
   if (isBlocked(results, test) || !wasReached(results, test)) return { status: 'unreached' };
@@ -50,9 +56,16 @@ export function lookUp(results: TestResults, test: Test): Sighting {
   return { status: results.listsPassed && !test.wholeFile && passes === 0 ? 'absent' : 'unlisted' };
 }
 
+const hasTwinInCall = (test: Test) => (test.twins?.of ?? 0) > callsOf(test).of;
+
 /** Which of the failures of its name, if any, is this test. */
 function pickTwin(namesakes: readonly FailedTest[], test: Test): FailedTest | undefined {
-  const inGroup = namesakes.filter(({ group }) => !group || !test.group || isSameFile(group, test.group));
+  // Twins that were stored without their calls are told apart as they were then.
+  const mayShareCall = (other: Test) =>
+    (test.twins && !test.calls) || callsOf(other).failedIn.some((call) => callsOf(test).failedIn.includes(call));
+  const inGroup = namesakes.filter((other) => mayShareGroup(other, test) && mayShareCall(other));
+  if (inGroup.length === 1 && (test.calls ? !hasTwinInCall(test) : callsOf(inGroup[0]!).failedIn.length > 1))
+    return inGroup[0];
   if (!test.twins && !inGroup.some(({ twins }) => twins)) return inGroup[0];
   const { of, place, rank = 0, others } = test.twins ?? {};
   const rivals = inGroup.filter((rival) => mayShareFile(rival, test) && !hasId(others, testId(rival.name)));

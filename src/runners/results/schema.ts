@@ -36,6 +36,8 @@ export const testSchema = z.object({
   /** The id that it shares with tests of its name, where that is not `id`. */
   listedAs: id.optional(),
   twins: twinsSchema.optional(),
+  /** Where several calls ran its file and nothing says in which package: how many did, and in which it failed. */
+  calls: z.object({ of: count, failedIn: z.array(count).max(100) }).optional(),
   /** The workspace package or test binary that it ran in. */
   group: z.string().max(1000).optional(),
   /** Its file or package, as in `files`. */

@@ -22,11 +22,11 @@ export function oneOf(patterns: readonly string[]): string {
   return distinct.length === 1 ? distinct[0]! : `(${distinct.join('|')})`;
 }
 
-/** For Jest, Vitest and Mocha, which match against a test's suites and title joined by spaces. */
-export function fullNamePattern(tests: readonly Selected[], isJunit: boolean): string {
+/** For runners that match against a test's suites and title. `between` is a pattern for what joins those. */
+export function fullNamePattern(tests: readonly Selected[], isJunit: boolean, between = ' '): string {
   // A report may hold the title alone, or with its suites.
   const paths = tests.map(({ title, address }) => (isJunit ? title.trim().split(/ [>›] /) : (address ?? [title])));
-  const names = oneOf(paths.map((path) => path.map(scriptPatternOf).join(' ')));
+  const names = oneOf(paths.map((path) => path.map(scriptPatternOf).join(between)));
   const isLiteral = (part: string, source = '') => ["'", '"'].some((mark) => source.includes(mark + part + mark));
   const areExact = paths.every((path, index) => path.every((part) => isLiteral(part, tests[index]!.found?.source)));
   // Names are read without the spaces around them, and up to their first line break.

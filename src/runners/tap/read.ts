@@ -121,7 +121,17 @@ class TapStream {
     this.#block = undefined;
     if (lines?.field('duration_ms') !== undefined && this.session.runner === 'tap') this.session.runner = 'node:test';
     if (!lines || !failure) return;
+    if (lines.field('tapCaught') !== undefined && failure.path.length > 1) {
+      // node-tap names an exception after its message. No passing run has that name, but each has the test around it.
+      failure.message.addText(failure.path.pop()!);
+    }
     lines.finish();
+    const signal = lines.field('signal');
+    if (signal?.startsWith('SIG')) {
+      // After an abort, what it printed last says why. Otherwise that is from while all was well.
+      if (signal !== 'SIGABRT') failure.message.restart();
+      failure.message.addText(`The process was killed by ${signal}.`);
+    }
     const [location, type] = [lines.field('location'), lines.field('failureType')];
     if (location) locate(failure, location, this.session.root);
     else failure.file ??= failure.message.files[0];

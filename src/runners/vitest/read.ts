@@ -52,15 +52,17 @@ class VitestParser implements Parser {
     const session = this.#session;
     if (!session || !this.#files) return;
     const total = (line: string) => Number(/\((\d+)\)$/.exec(line)?.[1] ?? 0);
-    const counted = (line: string) => countOf(line, 'failed', 'passed', 'skipped', 'todo');
+    const counted = (line: string) => countOf(line, 'failed', 'passed', 'expected', 'skipped', 'todo');
     const isWhole = [this.#files, this.#tests].every((line) => counted(line) >= total(line));
     // With --bail, older versions count what they did not run as skipped.
     const mayHaveBailed = this.#major < 3 && session.failures.length === 1 && countOf(this.#tests, 'skipped') > 0;
     if (!isWhole || mayHaveBailed) for (const scope of session.files.keys()) session.sawFile(scope, false);
     session.mergeRepeats(countOf(this.#tests, 'failed'));
     session.end(!isWhole ? 'stopped' : mayHaveBailed ? 'unsure' : 'ended', {
-      passed: countOf(this.#tests, 'passed'),
+      // A test.fails that does fail is listed as passing, and counted as "1 expected fail".
+      passed: countOf(this.#tests, 'passed', 'expected'),
       failed: countOf(this.#tests, 'failed'),
+      countsOnlyTests: true,
       skipped: countOf(this.#tests, 'skipped', 'todo'),
       files: countOf(this.#files, 'failed', 'passed'),
       milliseconds: this.#milliseconds,

@@ -10,6 +10,9 @@ const SYNTAX: Syntax = {
     /^(?:-[tcr]|--(?:config|root|dir|testNamePattern|reporter|outputFile\S*|project|environment|pool|shard|bail|retry|mode|maxWorkers|exclude))$/,
 };
 
+// A space before Vitest 5, and " > " since.
+const BETWEEN_NAMES = ' (> )?';
+
 export const vitestSelector: Selector = {
   runners: ['vitest'],
 
@@ -42,7 +45,7 @@ export const vitestSelector: Selector = {
       ...(args.find(/^--passWithNoTests$/) ? [] : ['--passWithNoTests']),
       ...(covers ? ['--coverage.enabled=false'] : []),
       ...(isJunit ? [] : ['--reporter=verbose']),
-      ...(byName ? [`--testNamePattern=${fullNamePattern(tests, isJunit)}`] : []),
+      ...(byName ? [`--testNamePattern=${fullNamePattern(tests, isJunit, BETWEEN_NAMES)}`] : []),
       ...(files ?? []),
     ];
   },
