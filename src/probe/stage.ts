@@ -54,34 +54,38 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
     const ending = { kind: 'not-run', cause: 'no-directory', path: settings.subdirectory } as const;
     return { facts: { stage, ending }, endLeftovers: () => {} };
   }
-  if (stage === 'setup' || settings.junit.length === 0) return runAndReadOutput(call, directory, settings);
+  if (stage === 'setup') return runAndReadOutput(call, directory, settings);
 
-  const reports = new ReportWatch({ root: testRoot, directory, lists: call.lists }, settings, signal);
+  const place = { root: testRoot, directory, lists: call.lists };
+  const reader = new ResultsReader(place, settings.redact);
+  const reports = settings.junit.length > 0 ? new ReportWatch(place, settings, signal) : undefined;
   let result: StageResult | undefined;
   try {
-    await reports.begin();
-    result = await runAndReadOutput(call, directory, settings);
-    const { ending, results: output } = result.facts;
-    const results = (await reports.read({ failed: !succeeded(ending), output })) ?? output;
+    await reports?.begin();
+    result = await runAndReadOutput(call, directory, settings, reader);
+    const failed = !succeeded(result.facts.ending);
+    const output = reader.finish({ failed });
+    const reported = await reports?.read({ failed, output });
     // A runner that writes a report may print nothing of why a test failed.
-    const fault = result.facts.fault ?? (succeeded(ending) ? undefined : faultAmong(results?.failed ?? []));
+    const fault = result.facts.fault ?? (failed ? faultAmong(reported?.failed ?? []) : undefined);
+    const results = reader.withComplaints(reported ?? output, { failed });
     return { ...result, facts: { ...result.facts, results, fault } };
   } catch (error) {
     result?.endLeftovers();
     throw error;
   } finally {
-    reports.close();
+    reports?.close();
   }
 }
 
 async function runAndReadOutput(
-  { stage, script, env, follows, commit, lists, testRoot, scratch, signal, log }: StageCall,
+  { stage, script, env, follows, commit, testRoot, scratch, signal, log }: StageCall,
   directory: string,
   settings: StageSettings,
+  reader?: ResultsReader,
 ): Promise<StageResult> {
   const { shell, timeoutMs, userRoot, groups, redact } = settings;
   const digest = new OutputDigest(settings, log);
-  const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory, lists }, redact) : undefined;
   // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.
   const unreadable = new AbortController();
   const { ending, endLeftovers } = await runScript({
@@ -101,6 +105,5 @@ async function runAndReadOutput(
     signal: AbortSignal.any([signal, unreadable.signal]),
     groups,
   });
-  const failed = !succeeded(ending);
-  return { facts: { stage, ending, ...digest.finish({ failed }), results: reader?.finish({ failed }) }, endLeftovers };
+  return { facts: { stage, ending, ...digest.finish({ failed: !succeeded(ending) }) }, endLeftovers };
 }

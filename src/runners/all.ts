@@ -1,6 +1,7 @@
 // A new runner gets a folder beside these, with a read.ts and, if it can run single tests, a select.ts.
 import { cargo } from './cargo/read.ts';
 import { cargoSelector } from './cargo/select.ts';
+import { checkers } from './checkers/read.ts';
 import { ctest } from './ctest/read.ts';
 import { ctestSelector } from './ctest/select.ts';
 import { go } from './go/read.ts';
@@ -22,7 +23,19 @@ import { vitest } from './vitest/read.ts';
 import { vitestSelector } from './vitest/select.ts';
 
 /** A line is offered to them in this order, so those with the least distinct output come last. */
-export const RUNNERS: readonly Runner[] = [ctest, pytest, cargo, vitest, jest, go, unittest, nodeTest, tap, mocha];
+export const RUNNERS: readonly Runner[] = [
+  ctest,
+  pytest,
+  cargo,
+  vitest,
+  jest,
+  go,
+  unittest,
+  nodeTest,
+  tap,
+  mocha,
+  checkers,
+];
 
 export const SELECTORS: readonly Selector[] = [
   pytestSelector,

@@ -10,6 +10,6 @@ export function readRecorded(file, name, edit = (text) => text) {
   const { output, code } = recorded(file)[name];
   return readOutput(
     output.map(([stream, text]) => [stream, edit(text)]),
-    { code },
+    { code, complaints: true },
   );
 }

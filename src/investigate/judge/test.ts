@@ -2,9 +2,11 @@ import { groupBy } from '../../group-by.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import { clearlyDiffer } from '../../probe/output/similarity.ts';
 import type { Run } from '../../probe/run.ts';
+import { CHECKER } from '../../runners/checkers/complaints.ts';
 import { hasId } from '../../runners/results/ids.ts';
 import { lookUp, type FailedTest, type Sighting, type TestResults } from '../../runners/results/results.ts';
 import type { HuntContext, Judge, Reading } from '../inquiry.ts';
+import { watchComplaint } from './checker.ts';
 import { asksToAbort, asksToSkip, BAD, exitCodeOf, GOOD, skip } from './command.ts';
 import { failAlike, failsOnlyOtherAssertions, isUnexpectedPass } from './complaints.ts';
 
@@ -19,6 +21,7 @@ const failsAsMarked = (sighting: Sighting) =>
 
 /** The test as older commits have it, in another file or suite: it fails alike there, and is gone at the bad commit. */
 export function formerSelves(test: FailedTest, atBad: TestResults, runs: readonly Run[]): FailedTest[] {
+  if (test.runner === CHECKER) return [];
   const selves = new Map<string, FailedTest>();
   for (const { results, carry } of runs) {
     if (!results || carry || isSeen(lookUp(results, test))) continue;
@@ -43,8 +46,8 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
     printsPasses && results?.runner === 'tap' && results.passed === '' ? skip('test-missing') : UNLISTED;
   const selves = formerSelves(test, atBad, runs);
 
-  const sight = ({ results }: Run): Sighting | undefined => {
-    if (!results) return undefined;
+  const sightTest = ({ results }: Run): Sighting | undefined => {
+    if (!results || results.runner === CHECKER) return undefined;
     const sighting = lookUp(results, test);
     if (isSeen(sighting)) return sighting;
     // A missing JUnit report leaves the output, which may not know the test by that name.
@@ -55,10 +58,13 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
     return selves.map((self) => lookUp(results, self)).find(isSeen) ?? sighting;
   };
 
+  const sight = test.runner === CHECKER ? watchComplaint(test, reference, runs) : sightTest;
+
   /** A script with no closing line shows that it goes on after a failure by having done so at the bad commit. */
   const wentOnPast = ({ results, ending }: Run) => {
     if (
       atBad.complete ||
+      test.runner === CHECKER ||
       ending.kind !== 'exit' ||
       !results?.failed.length ||
       results.listsPassed !== atBad.listsPassed

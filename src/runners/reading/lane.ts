@@ -1,4 +1,5 @@
 import { RUNNERS } from '../all.ts';
+import type { Complaints } from '../checkers/complaints.ts';
 import type { Banner } from './banners.ts';
 import type { Parser, Runner, Stream } from './runner.ts';
 import type { Session } from './session.ts';
@@ -16,13 +17,19 @@ export function startsALine(patterns: readonly RegExp[]): (lines: string) => boo
 
 const ANY_SIGN = startsALine(RUNNERS.map(({ sign }) => sign));
 
+/** What the lanes of one run share. */
+export interface Shared {
+  root: string;
+  complaints: Complaints;
+  open: (runner: string, banner: Banner | undefined) => Session;
+}
+
 /** The lines of one program after another. */
 export class Lane {
   #banner: Banner | undefined;
   /** It came while a runner was at work. */
   #nextBanner: Banner | undefined;
-  readonly #open: (runner: string, banner: Banner | undefined) => Session;
-  readonly #root: string;
+  readonly #shared: Shared;
   readonly #awake = new Map<Runner, Parser>();
   #mayWake = ANY_SIGN;
   #parsers: Parser[] = [];
@@ -32,9 +39,8 @@ export class Lane {
   #backlog: [string, Stream][] = [];
   #backlogLength = 0;
 
-  constructor(root: string, open: (runner: string, banner: Banner | undefined) => Session, banner?: Banner) {
-    this.#root = root;
-    this.#open = open;
+  constructor(shared: Shared, banner?: Banner) {
+    this.#shared = shared;
     this.#banner = banner;
   }
 
@@ -82,13 +88,18 @@ export class Lane {
   }
 
   #wake(runner: Runner): void {
-    const turn = () => this.#turn;
+    const { root, complaints, open } = this.#shared;
+    const [turn, banner] = [() => this.#turn, () => this.#banner];
     const parser = runner.parser({
-      root: this.#root,
+      root,
+      complaints,
+      get group() {
+        return banner()?.group;
+      },
       get turn() {
         return turn();
       },
-      open: () => this.#open(runner.name, this.#banner),
+      open: () => open(runner.name, banner()),
     });
     for (const [lines, stream] of this.#backlog) for (const line of splitLines(lines)) parser.read(line, stream);
     this.#awake.set(runner, parser);

@@ -1,10 +1,11 @@
 import type { Redact } from '../../secrets.ts';
+import { Complaints } from '../checkers/complaints.ts';
 import type { TestResults } from '../results/results.ts';
 import { MOST_LISTED } from '../results/schema.ts';
 import { seedIn } from '../selecting/order.ts';
 import { BANNER_SIGNS, bannerOf, prefixOf, type Banner } from './banners.ts';
 import { collectResults } from './collect.ts';
-import { Lane, splitLines, startsALine } from './lane.ts';
+import { Lane, splitLines, startsALine, type Shared } from './lane.ts';
 import { detached } from './message.ts';
 import { listInOrder, Seeds } from './order.ts';
 import type { Stream } from './runner.ts';
@@ -29,6 +30,7 @@ export class ResultsReader {
   readonly #root: string;
   readonly #redact: Redact;
   readonly #room = new Room();
+  readonly #shared: Shared;
   readonly #main: Lane;
   readonly #prefixed = new Map<string, Lane>();
   readonly #sessions: Session[] = [];
@@ -42,7 +44,8 @@ export class ResultsReader {
     if (lists) this.#room.names = MOST_LISTED;
     this.#root = root;
     this.#redact = redact;
-    this.#main = new Lane(root, this.#open);
+    this.#shared = { root, complaints: new Complaints(), open: this.#open };
+    this.#main = new Lane(this.#shared);
   }
 
   /** Whole lines, without colours or carriage returns, and not yet redacted. */
@@ -63,7 +66,7 @@ export class ResultsReader {
     for (const line of splitLines(lines)) {
       const announced = prefixOf(line);
       if (announced && !this.#prefixed.has(announced.prefix) && this.#prefixed.size < MOST_LANES)
-        this.#prefixed.set(detached(announced.prefix), new Lane(this.#root, this.#open, announced));
+        this.#prefixed.set(detached(announced.prefix), new Lane(this.#shared, announced));
       const end = line.search(/:(?: |$)/);
       const lane = this.#prefixed.get(line.slice(0, Math.max(0, end)));
       if (lane) lane.read(`${line.slice(end + 2)}\n`, stream);
@@ -85,6 +88,11 @@ export class ResultsReader {
     if (results && seed) results.seed = seed;
     if (results && this.#lists) results.order = listInOrder(this.#sessions, this.#redact);
     return results;
+  }
+
+  /** Adds what checkers complained of to the results of the tests, which may come from reports. */
+  withComplaints(tests: TestResults | undefined, { failed }: { failed: boolean }): TestResults | undefined {
+    return this.#shared.complaints.addTo(tests, failed, this.#root, this.#redact);
   }
 
   readonly #open = (runner: string, banner: Banner | undefined): Session => {

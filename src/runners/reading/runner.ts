@@ -1,3 +1,4 @@
+import type { Complaints } from '../checkers/complaints.ts';
 import type { Session } from './session.ts';
 
 export type Stream = 'stdout' | 'stderr';
@@ -13,6 +14,9 @@ export interface Context {
   readonly root: string;
   /** Changes whenever another runner has been at work. */
   readonly turn: number;
+  /** The package whose output this is. */
+  readonly group: string | undefined;
+  readonly complaints: Complaints;
   open(): Session;
 }
 

@@ -7,6 +7,8 @@ export const testId = (...parts: (string | number)[]): string =>
 
 export const packIds = (ids: readonly string[]): string => ids.toSorted().join('');
 
+export const unpackIds = (packed = ''): string[] => packed.match(new RegExp(`.{${ID_LENGTH}}`, 'g')) ?? [];
+
 /** How often an id is among packed ones. Tests of the same name share theirs. */
 export function countId(packed: string | undefined = '', id: string): number {
   const at = (index: number) => packed.slice(index * ID_LENGTH, (index + 1) * ID_LENGTH);

@@ -31,7 +31,7 @@ export const testSchema = z.object({
   wholeFile: z.boolean().optional(),
   /** What else its runner needs to select it. */
   address: z.array(z.string().max(1000)).max(50).optional(),
-  /** The runner that reported it, or "junit". */
+  /** The runner that reported it, or "junit", or "checker". */
   runner: z.string().max(40).optional(),
   /** The id that it shares with tests of its name, where that is not `id`. */
   listedAs: id.optional(),
@@ -87,6 +87,8 @@ export const resultsSchema = z.object({
   endedOrBailed: packedIds.optional(),
   /** How many tests passed or failed, and how many were skipped, where that is known. */
   counts: z.object({ ran: count, skipped: count }).optional(),
+  /** The script passed although a checker complained. */
+  toleratesComplaints: z.boolean().optional(),
   /** How long the tests took by the runner's own word. */
   milliseconds: z.number().min(0).optional(),
   seed: seedSchema.optional(),
