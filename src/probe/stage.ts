@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ResultsReader } from '../runners/reading/output.ts';
+import { UnaskedReports } from './junit/unasked.ts';
 import { ReportWatch } from './junit/watch.ts';
 import { OutputDigest, type OutputSettings } from './output/digest.ts';
 import { faultAmong } from './output/faults.ts';
@@ -58,14 +59,18 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
 
   const place = { root: testRoot, directory, lists: call.lists };
   const reader = new ResultsReader(place, settings.redact);
-  const reports = settings.junit.length > 0 ? new ReportWatch(place, settings, signal) : undefined;
+  const reports =
+    settings.junit.length > 0
+      ? new ReportWatch(place, settings, signal)
+      : new UnaskedReports(place, call.scratch, settings, signal);
   let result: StageResult | undefined;
   try {
-    await reports?.begin();
-    result = await runAndReadOutput(call, directory, settings, reader);
+    await reports.begin();
+    const ask = (env: NodeJS.ProcessEnv) => (reports instanceof UnaskedReports ? reports.variables(env) : {});
+    result = await runAndReadOutput(call, directory, settings, { reader, ask });
     const failed = !succeeded(result.facts.ending);
     const output = reader.finish({ failed });
-    const reported = await reports?.read({ failed, output });
+    const reported = await reports.read({ failed, output });
     // A runner that writes a report may print nothing of why a test failed.
     const fault = result.facts.fault ?? (failed ? faultAmong(reported?.failed ?? []) : undefined);
     const results = reader.withComplaints(reported ?? output, { failed });
@@ -74,23 +79,30 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
     result?.endLeftovers();
     throw error;
   } finally {
-    reports?.close();
+    reports.close();
   }
+}
+
+interface Listeners {
+  reader: ResultsReader;
+  /** Gives the variables that make runners tell more. */
+  ask: (env: NodeJS.ProcessEnv) => NodeJS.ProcessEnv;
 }
 
 async function runAndReadOutput(
   { stage, script, env, follows, commit, testRoot, scratch, signal, log }: StageCall,
   directory: string,
   settings: StageSettings,
-  reader?: ResultsReader,
+  { reader, ask }: Partial<Listeners> = {},
 ): Promise<StageResult> {
   const { shell, timeoutMs, userRoot, groups, redact } = settings;
   const digest = new OutputDigest(settings, log);
   // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.
   const unreadable = new AbortController();
+  const own = { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }), ...env };
   const { ending, endLeftovers } = await runScript({
     command: writeScript(shell, script, join(scratch, stage)),
-    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }), ...env },
+    env: { ...own, ...ask?.(own) },
     onLines: (text, continued, stream) => {
       if (unreadable.signal.aborted) return;
       try {

@@ -1,12 +1,15 @@
 import { existsSync, statSync, type BigIntStats } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { convertPathToPattern, glob } from 'tinyglobby';
+import { WRITERS } from '../../runners/all.ts';
 import type { ReportSource } from '../../runners/junit/read.ts';
 import type { Place } from '../../runners/reading/output.ts';
 
 export interface ReportFile {
   path: string;
   stats: BigIntStats;
+  /** The runner that was asked to write it, into a folder of ours. */
+  askedOf?: string;
 }
 
 /** What one entry of `junit` matches, in each place that it may mean, the likeliest first. */
@@ -33,7 +36,7 @@ export function pathWithin(root: string, path: string): string | undefined {
   return isAbsolute(inner) || inner === '..' || inner.startsWith('../') ? undefined : inner;
 }
 
-function statsOf(path: string): BigIntStats | undefined {
+export function statsOf(path: string): BigIntStats | undefined {
   try {
     return statSync(path, { bigint: true });
   } catch {
@@ -85,15 +88,16 @@ async function expand(
   return paths.map((path) => resolve(path));
 }
 
-export function sourceOf(path: string, { root, directory }: Place): ReportSource {
+export function sourceOf({ path, askedOf }: ReportFile, { root, directory }: Place): ReportSource {
   let folder = dirname(path);
   while (pathWithin(root, folder) && !MANIFESTS.some((name) => existsSync(join(folder, name))))
     folder = dirname(folder);
-  const module = pathWithin(root, folder) ?? '';
+  const module = askedOf ? '' : (pathWithin(root, folder) ?? '');
   const bases = new Set([...(module ? [folder] : []), directory, root]);
   const locate = (file: string) => {
     const found = [...bases].map((base) => resolve(base, file)).find((candidate) => statsOf(candidate)?.isFile());
     return found && pathWithin(root, found);
   };
-  return { path: pathWithin(root, path) ?? path, module, locate };
+  const inner = askedOf ?? pathWithin(root, path) ?? path;
+  return { path: inner, module, locate, writer: askedOf ?? WRITERS.find(({ leaves }) => leaves?.test(inner))?.name };
 }

@@ -36,15 +36,15 @@ export async function readReports(
   signal?: AbortSignal,
 ): Promise<TestResults | undefined> {
   const refuse = (problem: string) => void warnOfReport(settings, problem);
-  const paths = new Map(files.map(({ path, stats }) => [path, Number(stats.size)]));
+  const paths = new Map(files.map((file) => [file.path, file]));
   if (paths.size > LIMITS.junitFiles) return refuse(`a run wrote more than ${LIMITS.junitFiles} reports`);
-  if ([...paths.values()].reduce((sum, size) => sum + size, 0) > LIMITS.junitBytes)
+  if ([...paths.values()].reduce((sum, { stats }) => sum + Number(stats.size), 0) > LIMITS.junitBytes)
     return refuse(`a run wrote more than ${LIMITS.junitBytes / 1024 ** 3} GB of reports`);
 
   const results = new JunitResults(place.root, settings.redact, place);
   const foreign: string[] = [];
-  for (const path of paths.keys()) {
-    const source = sourceOf(path, place);
+  for (const [path, file] of paths) {
+    const source = sourceOf(file, place);
     try {
       await results.read(source, createReadStream(path, { signal }));
     } catch (error) {

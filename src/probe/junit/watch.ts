@@ -13,7 +13,7 @@ const COARSE_TICK_MS = 2000;
 const FINE_TICK_MS = 20;
 
 /** The same for as long as nobody writes the file, also if it is renamed or its mode changes. */
-const versionOf = ({ dev, ino, size, mtimeNs }: BigIntStats) => [dev, ino, size, mtimeNs].join();
+export const versionOf = ({ dev, ino, size, mtimeNs }: BigIntStats) => [dev, ino, size, mtimeNs].join();
 
 /** How long until writing to the file again is sure to give it another time. */
 export function untilNextTick({ mtimeNs }: Pick<BigIntStats, 'mtimeNs'>, now: number): number {

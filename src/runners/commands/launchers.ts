@@ -9,11 +9,12 @@ const LAUNCHERS: [words: RegExp, valued?: RegExp][] = [
   [/^(?:time|exec|command|nohup|cross-env) /],
   [/^(?:env|nice) /, /^-[un]$/],
   [/^timeout (?:-\S+ )*\d\S* /],
+  [/^(?:bundle|composer) exec /],
   [/^xvfb-run /, /^-[snfe]$/],
   [/^(?:npx|npm exec|pnpm exec|yarn exec|pnpx|bunx) /, /^(?:-p|--package)$/],
   [/^(?:uv|poetry|pipenv|pdm|hatch|pixi|rye) run /, /^(?:-p|--(?:python|with|group|extra|package|env-file))$/],
   [/^(?:c8|nyc) /, /^(?:-[rxno]|--(?:reporter|lines|branches|functions|statements|include|exclude|require))$/],
-  [/^(?:pnpm|yarn)(?: run)? (?=(?:jest|vitest|mocha|c8|nyc|tsx|cross-env) )/],
+  [/^(?:pnpm|yarn)(?: run)? (?=(?:jest|vitest|mocha|ava|tap|playwright|turbo|nx|c8|nyc|tsx|cross-env) )/],
 ];
 
 export const programOf = (word: string): string => baseName(word).replace(/\.(?:exe|cmd)$/, '');

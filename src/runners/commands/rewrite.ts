@@ -83,12 +83,14 @@ async function rewriteRunner(
   selector: Selector,
   job: Job,
 ): Promise<Rewritten | undefined> {
-  const own = job.tests.filter(({ runner }) => runner === 'junit' || selector.runners.includes(runner!));
+  const own = job.tests.filter(
+    ({ runner, writer }) => (runner === 'junit' && !writer) || selector.runners.includes(writer ?? runner!),
+  );
   const target = await targetOf(own, selector, job);
   const paths = selector.paths?.(args) ?? [];
   const mayHold = (path: string) => paths.length === 0 || paths.some((operand) => covers(operand, path));
   const held = target.tests.filter(({ found }) => !found || mayHold(found.path));
-  if (held.length === 0) return { text: NOTHING, selected: [] };
+  if (held.length === 0) return selector.alsoBuilds ? undefined : { text: NOTHING, selected: [] };
   const chosen = job.all ? args : await selector.narrow(args, { ...target, tests: held });
   if (!chosen) return undefined;
   const narrowed = withOrdering(chosen, selector.runners[0]!, job, target.isJunit);

@@ -34,7 +34,7 @@ async function packageOf({ address = [], file }: Selected, { read }: Target): Pr
 }
 
 export const goSelector: Selector = {
-  runners: ['go'],
+  runners: ['go', 'gotestsum'],
 
   match(words) {
     if (programOf(words[0]!) === 'gotestsum') return words.includes('--') ? words.indexOf('--') + 1 : undefined;

@@ -17,6 +17,8 @@ export interface ReportSource {
   path: string;
   /** The folder of the package that it belongs to. */
   module: string;
+  /** The runner that wrote it, where that is known. */
+  writer?: string;
   /** The path from the repository's root of a file that the report names, if it is there. */
   locate: (file: string) => string | undefined;
 }
@@ -111,7 +113,7 @@ export class JunitResults {
     this.#seconds += seconds;
   }
 
-  #describe(testCase: Case, { locate }: ReportSource, id: string, part: string): FailedTest {
+  #describe(testCase: Case, { locate, writer }: ReportSource, id: string, part: string): FailedTest {
     const safe = (text: string) => {
       const line = withoutControls(text).replace(/[\n\t]+/g, ' ');
       const kept = detached(withoutRoot(this.#redact(line), this.#root).trim().slice(0, TEXT_LENGTH));
@@ -132,6 +134,7 @@ export class JunitResults {
       ...(isWholeFile(testCase) && { wholeFile: true }),
       address: [testCase.classname, ...testCase.suites.slice(-MOST_ADDRESS_PARTS)].map(safe),
       runner: 'junit',
+      ...(writer && { writer }),
       parts: [part],
       message: detached(message),
     };

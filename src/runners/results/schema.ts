@@ -33,6 +33,8 @@ export const testSchema = z.object({
   address: z.array(z.string().max(1000)).max(50).optional(),
   /** The runner that reported it, or "junit", or "checker". */
   runner: z.string().max(40).optional(),
+  /** The runner that wrote its JUnit report, where that is known. */
+  writer: z.string().max(40).optional(),
   /** The id that it shares with tests of its name, where that is not `id`. */
   listedAs: id.optional(),
   twins: twinsSchema.optional(),

@@ -15,6 +15,13 @@ export function patternOf(name: string, anything = '.*'): string {
   return [first, ...(rest.length > 3 ? [...rest.slice(0, 2), ''] : rest)].join(anything);
 }
 
+/** For runners that take a part of a name as it is. */
+export const longestKnownPart = (name: string): string =>
+  maskVarying(name)
+    .slice(0, LONGEST_PART)
+    .split(UNKNOWN)
+    .reduce((longest, part) => (part.length > longest.length ? part : longest));
+
 export const scriptPatternOf = (name: string): string => patternOf(name, '[^]*');
 
 export function oneOf(patterns: readonly string[]): string {

@@ -79,7 +79,11 @@ async function variablesFor({ env, script }: Command, job: Job, selected: Readon
   for (const selector of SELECTORS) {
     const { runners, variable } = selector;
     const own = job.tests.filter((test) =>
-      test.runner === 'junit' ? variable?.recognises?.(test) : runners[0] === test.runner,
+      test.writer
+        ? runners.includes(test.writer)
+        : test.runner === 'junit'
+          ? variable?.recognises?.(test)
+          : runners[0] === test.runner,
     );
     if (!variable || own.every(({ id }) => selected.has(id))) continue;
     const users = env[variable.name] ?? '';

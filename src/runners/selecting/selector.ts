@@ -21,8 +21,10 @@ type Narrowed = Argument[] | undefined;
 
 /** How to make one runner run only some tests. */
 export interface Selector {
-  /** The `runner` of the tests that it may have reported. */
+  /** The `runner` or `writer` of the tests that it may have reported. */
   runners: readonly string[];
+  /** Later commands may need what its call builds, so that stays even if it holds no selected test. */
+  alsoBuilds?: boolean;
   /** Where the runner's own arguments begin, if the command calls it. */
   match(words: readonly string[], tests: readonly Test[]): number | undefined;
   /** The paths that the call is limited to, so that it can be left out if it holds no selected test. */

@@ -1,0 +1,6 @@
+import type { Writer } from '../junit/writer.ts';
+
+export const gotestsumWriter: Writer = {
+  name: 'gotestsum',
+  ask: (folder, { GOTESTSUM_JUNITFILE: own }) => ({ GOTESTSUM_JUNITFILE: own ?? `${folder}/report.xml` }),
+};
