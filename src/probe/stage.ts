@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { ResultsReader } from '../runners/reading/output.ts';
+import { againstCaches } from '../runners/tasks/javascript.ts';
 import { UnaskedReports } from './junit/unasked.ts';
 import { ReportWatch } from './junit/watch.ts';
 import { OutputDigest, type OutputSettings } from './output/digest.ts';
@@ -66,7 +67,10 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
   let result: StageResult | undefined;
   try {
     await reports.begin();
-    const ask = (env: NodeJS.ProcessEnv) => (reports instanceof UnaskedReports ? reports.variables(env) : {});
+    const ask = (env: NodeJS.ProcessEnv) => ({
+      ...againstCaches(env),
+      ...(reports instanceof UnaskedReports && reports.variables(env)),
+    });
     result = await runAndReadOutput(call, directory, settings, { reader, ask });
     const failed = !succeeded(result.facts.ending);
     const output = reader.finish({ failed });

@@ -41,6 +41,9 @@ import { rspecSelector } from './rspec/select.ts';
 import type { Selector } from './selecting/selector.ts';
 import { tap } from './tap/read.ts';
 import { nodeTapSelector } from './tap/select.ts';
+import { nx, turborepo } from './tasks/javascript.ts';
+import { nox, tox } from './tasks/python.ts';
+import type { TaskRunner } from './tasks/task-runner.ts';
 import { unittest } from './unittest/read.ts';
 import { unittestSelector } from './unittest/select.ts';
 import { vitest } from './vitest/read.ts';
@@ -85,6 +88,8 @@ export const SELECTORS: readonly Selector[] = [
   playwrightSelector,
   rspecSelector,
 ];
+
+export const TASK_RUNNERS: readonly TaskRunner[] = [turborepo, nx, tox, nox];
 
 export const WRITERS: readonly Writer[] = [
   { name: 'surefire', leaves: /(?:^|\/)surefire-reports\// },

@@ -1,7 +1,11 @@
+import { quote } from 'shlex';
 import type { Word } from './shell-words.ts';
 
 /** A word of the user's, which is kept as written, or a new one, which is quoted. */
 export type Argument = Word | string;
+
+export const written = (start: string, args: readonly Argument[]): string =>
+  [start, ...args.map((word) => (typeof word === 'string' ? quote(word) : word.raw))].join(' ');
 
 /** An option with its values, or a word by itself. */
 export interface Item {

@@ -4,19 +4,16 @@ import { SELECTORS } from '../all.ts';
 import type { Test } from '../results/schema.ts';
 import { withOrdering } from '../selecting/order.ts';
 import { covers, type Selector } from '../selecting/selector.ts';
+import { rewriteTask } from '../tasks/rewrite.ts';
+import { written } from './arguments.ts';
 import { withoutKeywords, withoutLaunchers } from './launchers.ts';
 import { targetOf, type Job } from './locate.ts';
 import { packageFolderOf, readManifest, readScriptCall, type ScriptCall } from './packages.ts';
+import { eachOf, type Rewritten } from './rewritten.ts';
 import { splitScript, type Word } from './shell-words.ts';
 
 const MOST_NESTED_SCRIPTS = 5;
 const NOTHING = 'true';
-
-export interface Rewritten {
-  text: string;
-  /** The ids of the tests whose runner was found and narrowed. */
-  selected: string[];
-}
 
 function folderAfter([program, ...args]: readonly Word[], folder: string | undefined): string | undefined {
   if (!/^(?:cd|pushd|popd)$/.test(program?.text ?? '')) return folder;
@@ -43,6 +40,7 @@ export async function rewriteScript(script: string, job: Job): Promise<Rewritten
       if (!changed) continue;
       result.text += script.slice(copied, words[0]!.start) + changed.text;
       result.selected.push(...changed.selected);
+      result.isLimited ||= changed.isLimited;
       copied = words.at(-1)!.end;
     }
   }
@@ -72,9 +70,10 @@ async function rewriteCommand(script: string, words: readonly Word[], job: Job):
   const [selector, at = 0] = findRunner(call, job) ?? [];
   if (selector) return rewriteRunner(upTo(call[at - 1]!.end), call.slice(at), selector, job);
   const scriptCall = job.depth < MOST_NESTED_SCRIPTS && job.folder !== undefined ? readScriptCall(call) : undefined;
-  if (!scriptCall) return undefined;
-  const written = { prefix: upTo(call[0]!.start), whole: upTo(call.at(-1)!.end) };
-  return (scriptCall.inWorkspace ? rewriteWorkspace : rewritePackageScript)(written, scriptCall, job);
+  if (!scriptCall)
+    return job.depth < MOST_NESTED_SCRIPTS ? rewriteTask(call, ({ end }) => upTo(end), job, rewriteScript) : undefined;
+  const own = { prefix: upTo(call[0]!.start), whole: upTo(call.at(-1)!.end) };
+  return (scriptCall.inWorkspace ? rewriteWorkspace : rewritePackageScript)(own, scriptCall, job);
 }
 
 async function rewriteRunner(
@@ -94,7 +93,7 @@ async function rewriteRunner(
   const chosen = job.all ? args : await selector.narrow(args, { ...target, tests: held });
   if (!chosen) return undefined;
   const narrowed = withOrdering(chosen, selector.runners[0]!, job, target.isJunit);
-  const text = [start, ...narrowed.map((word) => (typeof word === 'string' ? quote(word) : word.raw))].join(' ');
+  const text = written(start, narrowed);
   const mayBeEmpty = job.isOneOfMany && selector.emptyCode !== undefined;
   return {
     text: mayBeEmpty ? `{ ${text} || [ $? = ${selector.emptyCode} ]; }` : text,
@@ -118,14 +117,14 @@ async function rewritePackageScript(
   const scripts = (await readManifest(folder, job.readFile))?.scripts ?? {};
   if (!Object.hasOwn(scripts, script)) return undefined;
   const body = [scripts[script]!.trim(), ...args.map(({ raw }) => raw)].join(' ');
-  const { text, selected } = await rewriteScript(body, { ...job, folder, depth: job.depth + 1 });
+  const { text, ...facts } = await rewriteScript(body, { ...job, folder, depth: job.depth + 1 });
   if (text === body) return undefined;
-  if (text === NOTHING && !scripts[`pre${script}`]) return { text, selected };
+  if (text === NOTHING && !scripts[`pre${script}`]) return { text, ...facts };
 
   // Added arguments are all that a package manager can hand on. Only npm is known to quote every one of them right.
   const added = text.startsWith(`${body} `) ? text.slice(body.length) : undefined;
   if (added && (manager === 'npm' || /^(?: (?!-- )[\w./=:-]+)+$/.test(added))) {
-    return { text: `${whole}${manager === 'npm' && !hasDashes ? ' --' : ''}${added}`, selected };
+    return { text: `${whole}${manager === 'npm' && !hasDashes ? ' --' : ''}${added}`, ...facts };
   }
   if (args.some(({ isDynamic }) => isDynamic)) return undefined;
   const isNewYarn = manager === 'yarn' && (await job.readFile('.yarnrc.yml')) !== undefined;
@@ -134,7 +133,7 @@ async function rewritePackageScript(
   const chain = steps.map((step) => (steps.length > 1 && /[;|#\n]/.test(step) ? `(${step}\n)` : step)).join(' && ');
   const exec = { npm: 'npm exec -c', pnpm: 'pnpm exec sh -c', yarn: `yarn ${isNewYarn ? 'exec' : '-s exec --'} sh -c` };
   const command = `${prefix}${exec[manager]} ${quote(chain)}`;
-  return { text: call.folder ? inFolder(call.folder, command) : command, selected };
+  return { text: call.folder ? inFolder(call.folder, command) : command, ...facts };
 }
 
 const inFolder = (folder: string, command: string) => `(cd ${quote(`./${folder}`)} && ${command})`;
@@ -161,7 +160,5 @@ async function rewriteWorkspace({ prefix }: Written, call: ScriptCall, job: Job)
     if (!part?.selected.length) return undefined;
     parts.push({ ...part, text: inFolder(posix.relative(`/${job.folder}`, `/${folder}`), part.text) });
   }
-  if (parts.length <= 1) return parts[0];
-  const steps = parts.map(({ text }) => `${text} || code=$?; `).join('');
-  return { text: `(code=0; ${steps}exit $code)`, selected: parts.flatMap(({ selected }) => selected) };
+  return eachOf(parts);
 }

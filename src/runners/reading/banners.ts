@@ -13,7 +13,13 @@ const BANNERS = [
   // npm before 12, pnpm before 11, and Yarn.
   /^> (@?[^\s@]+)@\S* \S+(?: (\S.*))?$/,
   /^npm notice run (@?[^\s@]+)@\d\S* \S+$/,
+  // tox 4, tox 3 and nox.
+  /^([\w.-]+): commands\[\d+\](?: .*?)?> /,
+  /^([\w.-]+) run-test: commands\[\d+\] \| /,
+  /^nox > Running session (.+)$/,
 ];
+
+const NX_TASK = /^(?:::group::\S+ )?> nx run "?([^\s:]+):\S+(?: +(\[.*cache.*\]))?/;
 
 /** Turborepo, where it prints each task in one piece, puts this below the task's name. */
 const TURBO_CACHE = /^cache (hit|miss|bypass), /;
@@ -23,6 +29,9 @@ const TURBO_TASK = /^(?:::group::)?([^\s:]{1,200}):\S{1,60}$/;
 export const BANNER_SIGNS = [
   /^> \S+@/,
   /^npm notice run /,
+  /^(?:::group::\S+ )?> nx run /,
+  /^\S{1,200}(?: run-test)?: commands\[/,
+  /^nox > /,
   TURBO_CACHE,
   /^\S{1,200} \S{1,60}\$ /,
   /^\S{1,260}: cache /,
@@ -32,6 +41,8 @@ export function bannerOf(line: string, previous: string, root: string): Banner |
   const cache = TURBO_CACHE.exec(line)?.[1];
   const task = cache && TURBO_TASK.exec(previous)?.[1];
   if (task) return { group: task, isReplay: cache === 'hit' };
+  const [, project, fromCache] = NX_TASK.exec(line) ?? [];
+  if (project) return { group: project, isReplay: fromCache !== undefined };
   for (const pattern of BANNERS) {
     const [, name, folder] = pattern.exec(line) ?? [];
     // pnpm gives the folder here, and nothing else when it runs several packages.

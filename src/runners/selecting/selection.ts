@@ -1,5 +1,7 @@
 import { SELECTORS } from '../all.ts';
 import { targetOf, withinRepository, type Job } from '../commands/locate.ts';
+import type { Rewritten } from '../commands/rewritten.ts';
+import { throughTox } from '../tasks/python.ts';
 import { rewriteScript } from '../commands/rewrite.ts';
 import { addToAssignments, isPosix, withVariables, type Variable } from '../commands/variables.ts';
 import type { Test } from '../results/results.ts';
@@ -61,9 +63,11 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
     depth: 0,
     isOneOfMany: false,
   };
-  const rewritten = isPosix(shell) ? await rewriteScript(command.script, job) : { text: command.script, selected: [] };
+  const rewritten: Rewritten = isPosix(shell)
+    ? await rewriteScript(command.script, job)
+    : { text: command.script, selected: [] };
   const variables = await variablesFor(command, job, new Set(rewritten.selected));
-  if (rewritten.selected.length === 0 && variables.length === 0) return asItIs;
+  if (rewritten.selected.length === 0 && !rewritten.isLimited && variables.length === 0) return asItIs;
 
   const script = isPosix(shell) ? variables.reduce(addToAssignments, rewritten.text) : rewritten.text;
   const display = withVariables(script, variables, shell);
@@ -75,7 +79,7 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
 
 /** For the tests whose runner is not called in plain sight. */
 async function variablesFor({ env, script }: Command, job: Job, selected: ReadonlySet<string>): Promise<Variable[]> {
-  const variables = [];
+  const variables: Variable[] = [];
   for (const selector of SELECTORS) {
     const { runners, variable } = selector;
     const own = job.tests.filter((test) =>
@@ -91,7 +95,10 @@ async function variablesFor({ env, script }: Command, job: Job, selected: Readon
     const chosen = job.all ? '' : variable.value(target, users, script);
     if (chosen === undefined) continue;
     const value = [chosen, ...orderingFlags(runners[0]!, job, target.isJunit)].join(' ').trim();
-    if (value) variables.push({ name: variable.name, value, isAdded: users !== '' });
+    if (!value) continue;
+    variables.push({ name: variable.name, value, isAdded: users !== '' });
+    const mayUseTox = /\btox\b/.test(script) || own.some(({ group }) => group !== undefined);
+    if (variable.name === 'PYTEST_ADDOPTS' && mayUseTox) variables.push(...throughTox(variable.name, env));
   }
   return variables;
 }
