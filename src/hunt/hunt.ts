@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { messageOf } from '../errors.ts';
 import { readPlan, writePlan } from '../formats/plan-file.ts';
@@ -9,8 +9,6 @@ import type { HuntContext } from '../investigate/inquiry.ts';
 import { isNeed } from '../investigate/need.ts';
 import { LIMITS } from '../limits.ts';
 import { memoize } from '../memoize.ts';
-import { readTonightsReports } from '../probe/junit/tonight.ts';
-import type { Run } from '../probe/run.ts';
 import { reachesIntoCheckout } from '../workspace/isolated/reach.ts';
 import { runHunt, type HuntEnd, type LoopSettings } from './loop/loop.ts';
 import { planRound, runOnce } from './many-runners.ts';
@@ -19,6 +17,7 @@ import { fingerprint } from './prepare/fingerprint.ts';
 import { holdsBuild } from './prepare/holds-build.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
 import { chooseStart, usableHunts } from './prepare/start.ts';
+import { tonightsRun } from './prepare/tonight.ts';
 import { mayHideCommittedFailure } from './prepare/uncommitted.ts';
 import { branchesOf, submodulesOf } from './prepare/upstreams.ts';
 import { compileReport } from './report/compile.ts';
@@ -140,25 +139,13 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     uncommitted: equipment.uncommitted,
     skipped,
     secondHand: replay?.secondHand ?? [],
-    tonight: options.mode === 'hunt' ? await tonightsRun(equipment, request.signal) : undefined,
+    tonight: await tonightsRun(request, equipment, beginning.earlier),
     // Measurements must not share the machine.
     slots: options['metric-pattern'] ? 1 : options.jobs,
     isolated: settings.isolated,
     reachesIntoCheckout: memoize(() => reachesIntoCheckout(repository)),
     holdsBuild: memoize(() => holdsBuild(repository)),
   };
-}
-
-/** The nightly's own run, where it has left its reports in a checkout of the bad commit. */
-async function tonightsRun(
-  { repository: { git, root, subdirectory }, inputs: { bad }, settings }: Equipment,
-  signal: AbortSignal,
-) {
-  if (settings.junit.length === 0 || (await git.ask(['rev-parse', 'HEAD'])) !== bad) return undefined;
-  const results = await readTonightsReports({ root, directory: join(root, subdirectory) }, settings, signal);
-  if (!results?.failed.length) return undefined;
-  const facts = { stage: 'run', ending: { kind: 'exit', code: 1 }, milliseconds: 0 } as const;
-  return { ...facts, id: 'tonight', commit: bad, results, testMilliseconds: results.milliseconds } satisfies Run;
 }
 
 /** Runs that all went one way may only show that the job was not ready, and would mislead the next try. */

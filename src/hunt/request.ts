@@ -4,6 +4,7 @@ import type { NightRecord } from '../investigate/night-record.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { JobSteps } from '../probe/job-steps.ts';
 import type { SecondCheckout } from '../probe/second-checkouts.ts';
+import type { Span } from '../probe/leftovers.ts';
 import type { Redact } from '../secrets.ts';
 import type { Observer } from './observer.ts';
 import type { Reported } from './report/compile.ts';
@@ -21,6 +22,8 @@ export interface HuntRequest {
   findRecord?: (isUsable: (commit: string) => Promise<boolean>) => Promise<NightRecord | undefined>;
   /** The command is known to have failed at the bad commit just now, as a nightly's has. */
   failedTonight?: boolean;
+  /** When it ran, if that was in this job. */
+  failedStep?: Span;
   /** The workflow that the hunt is a step of, from the root. */
   workflowFile?: string;
   /** At the desk: tests that are not committed yet belong to the bad commit. */

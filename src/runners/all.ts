@@ -6,6 +6,7 @@ import { bunSelector } from './bun/select.ts';
 import { cargo } from './cargo/read.ts';
 import { cargoSelector } from './cargo/select.ts';
 import { checkers } from './checkers/read.ts';
+import { ctestLeftover } from './ctest/leftover.ts';
 import { ctest } from './ctest/read.ts';
 import { ctestSelector } from './ctest/select.ts';
 import { dotnet } from './dotnet/read.ts';
@@ -16,6 +17,7 @@ import { goSelector } from './go/select.ts';
 import { googletestWriter } from './googletest/report.ts';
 import { googletestSelector } from './googletest/select.ts';
 import { gradleSelector } from './gradle/select.ts';
+import { jestLeftover } from './jest/leftover.ts';
 import { jest } from './jest/read.ts';
 import { jestSelector } from './jest/select.ts';
 import type { Writer } from './junit/writer.ts';
@@ -31,13 +33,16 @@ import { nodeTest } from './node-test/read.ts';
 import { nodeTestSelector } from './node-test/select.ts';
 import { phpunit } from './phpunit/read.ts';
 import { phpunitSelector } from './phpunit/select.ts';
+import { playwrightLeftover } from './playwright/leftover.ts';
 import { playwrightWriter } from './playwright/report.ts';
 import { playwrightSelector } from './playwright/select.ts';
+import { pytestLeftover } from './pytest/leftover.ts';
 import { pytest } from './pytest/read.ts';
 import { pytestSelector } from './pytest/select.ts';
 import type { Runner } from './reading/runner.ts';
 import { rspecWriter } from './rspec/report.ts';
 import { rspecSelector } from './rspec/select.ts';
+import type { Leftover } from './selecting/leftover.ts';
 import type { Selector } from './selecting/selector.ts';
 import { tap } from './tap/read.ts';
 import { nodeTapSelector } from './tap/select.ts';
@@ -46,12 +51,17 @@ import { nox, tox } from './tasks/python.ts';
 import type { TaskRunner } from './tasks/task-runner.ts';
 import { unittest } from './unittest/read.ts';
 import { unittestSelector } from './unittest/select.ts';
+import { vitestLeftover } from './vitest/leftover.ts';
 import { vitest } from './vitest/read.ts';
 import { vitestSelector } from './vitest/select.ts';
 
 /** A line is offered to them in this order, so those with the least distinct output come last. */
 export const RUNNERS: readonly Runner[] = [
   ctest,
+  nextest,
+  phpunit,
+  bun,
+  dotnet,
   pytest,
   cargo,
   vitest,
@@ -60,6 +70,7 @@ export const RUNNERS: readonly Runner[] = [
   unittest,
   nodeTest,
   tap,
+  ava,
   mocha,
   checkers,
 ];
@@ -87,6 +98,14 @@ export const SELECTORS: readonly Selector[] = [
   phpunitSelector,
   playwrightSelector,
   rspecSelector,
+];
+
+export const LEFTOVERS: readonly Leftover[] = [
+  pytestLeftover,
+  jestLeftover,
+  vitestLeftover,
+  ctestLeftover,
+  playwrightLeftover,
 ];
 
 export const TASK_RUNNERS: readonly TaskRunner[] = [turborepo, nx, tox, nox];

@@ -35,6 +35,8 @@ export const toolEnv = (ran, node = 20) => ({
   RUSTUP_HOME: process.env.RUSTUP_HOME ?? join(homedir(), '.rustup'),
   TERM: 'xterm',
   NO_COLOR: undefined,
+  // Vitest sets this, and rake takes it for a file.
+  TEST: undefined,
   npm_config_offline: 'true',
   npm_config_update_notifier: 'false',
 });

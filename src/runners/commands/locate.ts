@@ -14,6 +14,8 @@ export interface Job extends Ordering {
   depth: number;
   /** Another call of a runner may follow, so one that finds no test must not fail. */
   isOneOfMany: boolean;
+  /** No call may be left out, and none may run a test that it would not have run. */
+  isGuess: boolean;
 }
 
 /** Keeps each file's text, as many tests share one, and reads nothing outside the repository. */

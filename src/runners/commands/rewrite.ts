@@ -3,9 +3,9 @@ import { quote } from 'shlex';
 import { SELECTORS } from '../all.ts';
 import type { Test } from '../results/schema.ts';
 import { withOrdering } from '../selecting/order.ts';
-import { covers, type Selector } from '../selecting/selector.ts';
+import { covers, type Selected, type Selector } from '../selecting/selector.ts';
 import { rewriteTask } from '../tasks/rewrite.ts';
-import { written } from './arguments.ts';
+import { written, type Argument } from './arguments.ts';
 import { withoutKeywords, withoutLaunchers } from './launchers.ts';
 import { targetOf, type Job } from './locate.ts';
 import { packageFolderOf, readManifest, readScriptCall, type ScriptCall } from './packages.ts';
@@ -14,6 +14,7 @@ import { splitScript, type Word } from './shell-words.ts';
 
 const MOST_NESTED_SCRIPTS = 5;
 const NOTHING = 'true';
+const SELECTS_NOTHING = /^--(?:coverage|collectCoverage|reporter|(?:no-)?build-cache|continue)|^(?:test|check|build)$/;
 
 function folderAfter([program, ...args]: readonly Word[], folder: string | undefined): string | undefined {
   if (!/^(?:cd|pushd|popd)$/.test(program?.text ?? '')) return folder;
@@ -89,9 +90,9 @@ async function rewriteRunner(
   const paths = selector.paths?.(args) ?? [];
   const mayHold = (path: string) => paths.length === 0 || paths.some((operand) => covers(operand, path));
   const held = target.tests.filter(({ found }) => !found || mayHold(found.path));
-  if (held.length === 0) return selector.alsoBuilds ? undefined : { text: NOTHING, selected: [] };
+  if (held.length === 0) return selector.alsoBuilds || job.isGuess ? undefined : { text: NOTHING, selected: [] };
   const chosen = job.all ? args : await selector.narrow(args, { ...target, tests: held });
-  if (!chosen) return undefined;
+  if (!chosen || (job.isGuess && !staysWithin(args, chosen, held))) return undefined;
   const narrowed = withOrdering(chosen, selector.runners[0]!, job, target.isJunit);
   const text = written(start, narrowed);
   const mayBeEmpty = job.isOneOfMany && selector.emptyCode !== undefined;
@@ -99,6 +100,13 @@ async function rewriteRunner(
     text: mayBeEmpty ? `{ ${text} || [ $? = ${selector.emptyCode} ]; }` : text,
     selected: held.map(({ id }) => id),
   };
+}
+
+/** Whether the new arguments select nothing that the user's left out. */
+function staysWithin(args: readonly Word[], narrowed: readonly Argument[], tests: readonly Selected[]): boolean {
+  const dropped = args.filter((word) => !narrowed.includes(word) && !SELECTS_NOTHING.test(word.text));
+  const isCovered = ({ found }: Selected) => dropped.some(({ text }) => found && covers(text, found.path));
+  return dropped.length === 0 || (dropped.every(({ text }) => !text.startsWith('-')) && tests.every(isCovered));
 }
 
 /** The user's command, and the variables and launchers at its start. */
@@ -140,6 +148,7 @@ const inFolder = (folder: string, command: string) => `(cd ${quote(`./${folder}`
 
 /** Runs the script only in the packages that hold the tests, and in each even if another fails. */
 async function rewriteWorkspace({ prefix }: Written, call: ScriptCall, job: Job): Promise<Rewritten | undefined> {
+  if (job.isGuess) return undefined;
   const byFolder = new Map<string, Test[]>();
   const root = posix.join(job.folder!, call.folder ?? '');
   for (const test of job.tests) {

@@ -2,6 +2,7 @@ import { Arguments, type Syntax } from '../commands/arguments.ts';
 import { afterNodeProgram } from '../commands/launchers.ts';
 import { oneOf, patternOf, scriptPatternOf } from '../selecting/patterns.ts';
 import { unique, type Selector } from '../selecting/selector.ts';
+import { LAST_FAILED } from './leftover.ts';
 
 const SYNTAX: Syntax = {
   flags:
@@ -21,6 +22,7 @@ export const playwrightSelector: Selector = {
   narrow(words, { level, tests }) {
     // Its report gives the file as the class, and its operands are patterns for paths.
     const files = unique(tests.map(({ address = [] }) => address[0] ?? ''));
+    if (files.includes(LAST_FAILED)) return [...words, LAST_FAILED];
     const args = new Arguments(words, SYNTAX);
     if (!files.every((file) => /^\w.*\.[cm]?[jt]sx?$/.test(file)) || args.find(/^--(?:only-changed)?$/))
       return undefined;

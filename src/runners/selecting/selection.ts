@@ -21,6 +21,8 @@ export interface Selection extends Ordering {
   tests: readonly Test[];
   /** The `runner` of the results that the tests come from. */
   runner: string;
+  /** The tests are known only from files that a runner left behind. Other tests may fail, and these may be stale. */
+  isGuess?: boolean;
 }
 
 /** The user's command, and what it can be understood by. */
@@ -49,7 +51,10 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
   const { level, all, seed } = selection;
   const asItIs = all ? { script: command.script, env: {}, display: command.script } : undefined;
   if (selection.tests.length === 0) return undefined;
-  if (command.rerun !== undefined) return level === 'tests' ? rerunCommand(command, selection.tests) : asItIs;
+  // A pass in one environment wipes out what pytest noted of a failure in another.
+  if (selection.isGuess && /\b[tn]ox\b/.test(command.script)) return undefined;
+  if (command.rerun !== undefined)
+    return level === 'tests' && !selection.isGuess ? rerunCommand(command, selection.tests) : asItIs;
 
   const { shell, directory } = command;
   const tests = selection.tests.map((test) => ({ ...test, runner: test.runner ?? selection.runner }));
@@ -62,6 +67,7 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
     folder: directory,
     depth: 0,
     isOneOfMany: false,
+    isGuess: selection.isGuess === true,
   };
   const rewritten: Rewritten = isPosix(shell)
     ? await rewriteScript(command.script, job)
@@ -97,7 +103,7 @@ async function variablesFor({ env, script }: Command, job: Job, selected: Readon
     const value = [chosen, ...orderingFlags(runners[0]!, job, target.isJunit)].join(' ').trim();
     if (!value) continue;
     variables.push({ name: variable.name, value, isAdded: users !== '' });
-    const mayUseTox = /\btox\b/.test(script) || own.some(({ group }) => group !== undefined);
+    const mayUseTox = own.some(({ group }) => group !== undefined);
     if (variable.name === 'PYTEST_ADDOPTS' && mayUseTox) variables.push(...throughTox(variable.name, env));
   }
   return variables;

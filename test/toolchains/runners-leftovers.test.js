@@ -1,0 +1,46 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { it } from 'vitest';
+import { SUITES } from '../runners/suites.js';
+import { quickHunt } from '../support/cli.js';
+import { newFolder } from '../support/folders.js';
+import { linesOf } from '../support/process.js';
+import { line } from '../support/repository.js';
+import { toolEnv } from './runners-tools.js';
+
+/** `before` gets a function that runs a script in the checkout, as the night's steps did. */
+async function huntAfter(name, changes, before) {
+  const { files, run, setup = 'true' } = SUITES[name];
+  const ignored = { '.gitignore': 'build\nnode_modules\n' };
+  const repository = line(3, { 0: { broken: '', ...files, ...ignored }, ...changes });
+  const [folder, temp] = [newFolder(), newFolder()];
+  const envWith = (file) => ({ ...toolEnv(join(folder, file)), TMPDIR: temp });
+  const step = (script) => spawnSync('bash', ['-c', script], { cwd: repository.path, env: envWith('before') });
+  step(setup);
+  before(step, run, repository);
+  const { report, stderr } = await quickHunt(repository, { run, env: envWith('hunt') });
+  const culprits = report.findings?.map(({ commit }) => repository.nameOf(commit)).sort();
+  return { culprits, whole: linesOf(join(folder, 'hunt')).filter((test) => test === 'other').length, stderr };
+}
+
+it.for(['pytest', 'jest', 'vitest', 'ctest'])(
+  '%s is never run whole after it left its failures',
+  async (name, { expect }) => {
+    const { stderr, ...outcome } = await huntAfter(name, { 2: { broken: 'fee' } }, (step, run) => step(run));
+    expect(outcome, stderr).toEqual({ culprits: ['2'], whole: 0 });
+  },
+);
+
+it('what a run of an older commit left hides no failure', async ({ expect }) => {
+  const { culprits, stderr } = await huntAfter(
+    'pytest',
+    { 1: { broken: 'fee' }, 3: { broken: 'fee last' } },
+    (step, run, { path, ids }) => {
+      const moveTo = (commit) => execFileSync('git', ['reset', '-q', '--hard', ids[commit]], { cwd: path });
+      moveTo(2);
+      step(run);
+      moveTo(3);
+    },
+  );
+  expect(culprits, stderr).toEqual(['1', '3']);
+});
