@@ -17,7 +17,7 @@ import { fingerprint } from './prepare/fingerprint.ts';
 import { holdsBuild } from './prepare/holds-build.ts';
 import { KeptRuns } from './prepare/kept-runs.ts';
 import { chooseStart, usableHunts } from './prepare/start.ts';
-import { tonightsRun } from './prepare/tonight.ts';
+import { learnOfTonight } from './prepare/tonight.ts';
 import { mayHideCommittedFailure } from './prepare/uncommitted.ts';
 import { branchesOf, submodulesOf } from './prepare/upstreams.ts';
 import { compileReport } from './report/compile.ts';
@@ -63,7 +63,9 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     observer.info(
       `Taking your uncommitted tests along, as ${shortId(draft.commit)}: ${paths.slice(0, 20).join(', ')}.`,
     );
-  const context = await contextFor(request, equipment);
+  const beforeTonight = await contextFor(request, equipment);
+  const { run: tonight, runsMade } = await learnOfTonight(request, equipment, beforeTonight.earlier);
+  const context = { ...beforeTonight, tonight };
   const settings: LoopSettings = {
     hunt: context,
     machine,
@@ -71,6 +73,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     observer,
     elapsed,
     knownRuns,
+    runsMade,
     onRun: (run) => state?.write(run),
     async lookAgain() {
       const news = await request.lookAgain?.();
@@ -139,7 +142,6 @@ async function contextFor(request: HuntRequest, equipment: Equipment): Promise<H
     uncommitted: equipment.uncommitted,
     skipped,
     secondHand: replay?.secondHand ?? [],
-    tonight: await tonightsRun(request, equipment, beginning.earlier),
     // Measurements must not share the machine.
     slots: options['metric-pattern'] ? 1 : options.jobs,
     isolated: settings.isolated,

@@ -1,10 +1,10 @@
 import type { EarlierHunt } from '../formats/saved-hunt.ts';
 import type { GitSettings } from '../git/git.ts';
 import type { NightRecord } from '../investigate/night-record.ts';
+import type { Span } from '../job/traces.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { JobSteps } from '../probe/job-steps.ts';
 import type { SecondCheckout } from '../probe/second-checkouts.ts';
-import type { Span } from '../probe/leftovers.ts';
 import type { Redact } from '../secrets.ts';
 import type { Observer } from './observer.ts';
 import type { Reported } from './report/compile.ts';
@@ -23,7 +23,7 @@ export interface HuntRequest {
   /** The command is known to have failed at the bad commit just now, as a nightly's has. */
   failedTonight?: boolean;
   /** When it ran, if that was in this job. */
-  failedStep?: Span;
+  stepSpan?: Span;
   /** The workflow that the hunt is a step of, from the root. */
   workflowFile?: string;
   /** At the desk: tests that are not committed yet belong to the bad commit. */

@@ -7,7 +7,7 @@ import { inheritedEnv, type JobFacts } from './job.ts';
 import { installOf, isCheckout, wrappedBy } from './known-actions.ts';
 import { givenBy, withEnv, withInputs, withValues } from './scope.ts';
 import { clonesIn, deedsOf, deedsOfProgram, type Deed } from './scripts/effects.ts';
-import { escaped, filesWrittenBy, scriptFinder } from './traces.ts';
+import { escaped, filesWrittenBy, scriptFinder, spanOf, type Span } from './traces.ts';
 import { actionOf, nameOf, parseCompositeAction, type DeclaredStep } from './workflow.ts';
 
 /** A text of the workflow, with the way to fill in its expressions where it stands. */
@@ -53,6 +53,8 @@ export interface Part {
   script?: Script;
   deeds: Deed[];
   wrote: string[];
+  /** When it ran tonight, and no other step did. */
+  span?: Span;
 }
 
 interface Level {
@@ -179,10 +181,10 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
       clones.push(fromRoot(withText.with.path));
     const others = outcomes.flatMap((outcome, index) => (index !== step && outcome) || []);
     // What a step in the background or one inside an action wrote cannot be told by GitHub's times.
+    const isTimed = (began: number | undefined) =>
+      declared.background === undefined && (level.name === '' || began !== undefined);
     const writtenSince = (began: number | undefined) =>
-      declared.background === undefined && (level.name === '' || began !== undefined)
-        ? filesWrittenBy(traces, began, outcomes[step], others)
-        : [];
+      isTimed(began) ? filesWrittenBy(traces, began, outcomes[step], others) : [];
     if (declared.run === undefined && !equivalent) return [{ ...part, wrote: writtenSince(undefined) }];
 
     const script = equivalent
@@ -204,7 +206,8 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
       (outcomes[step]?.result === 'running' || job.steps.some(({ cancel }) => cancel && cancel === declared.id));
     if (neverEnds) deeds.push({ line: deeds.findLast(({ effect }) => effect !== 'none')?.line ?? '', effect: 'start' });
     clones.push(...clonesIn(text, place));
-    return [{ ...part, script, deeds, wrote: writtenSince(script.began) }];
+    const span = isTimed(script.began) ? spanOf(traces, script.began, outcomes[step], others) : undefined;
+    return [{ ...part, script, deeds, wrote: writtenSince(script.began), span }];
   }
 
   // A job's defaults take the place of the workflow's as a whole.

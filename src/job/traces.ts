@@ -76,6 +76,41 @@ export function outputOf({ outputs }: Traces, name: string, outcome: Outcome | u
   return values.size === 1 ? [...values][0] : undefined;
 }
 
+/** When the step whose script is from `began` was over at the latest. */
+function endOf({ beginnings, scripts }: Traces, began: number, own: Outcome | undefined): number {
+  return Math.min(
+    ...beginnings.filter((time) => time > began + BEGINNING_TAKES_MS),
+    ...scripts.map(({ time }) => time).filter((time) => time > began),
+    (own?.ended ?? Infinity) + SECOND,
+  );
+}
+
+/** A stretch of time, in milliseconds since 1970. Its end is not part of it. */
+export interface Span {
+  began: number;
+  ended: number;
+}
+
+/** A time in which one step ran and no other, if there is any telling. The arguments are those of `filesWrittenBy`. */
+export function spanOf(
+  traces: Traces,
+  began: number | undefined,
+  own: Outcome | undefined,
+  others: readonly Outcome[],
+): Span | undefined {
+  const { started = began, ended = Infinity } = own ?? {};
+  if (started === undefined) return undefined;
+  const ran = others.filter((other) => other.result !== 'skipped' && other.started !== undefined);
+  if (own && ran.some((other) => other.started! < ended && (other.ended ?? Infinity) > started)) return undefined;
+  // By GitHub's times alone, the first second may be the last step's, and the last second the next one's.
+  const isFollowed = ran.some((other) => other.result !== 'running' && other.started === ended);
+  const span =
+    began === undefined
+      ? { began: started + SECOND, ended: isFollowed ? ended : ended + SECOND }
+      : { began, ended: endOf(traces, began, own) };
+  return Number.isFinite(span.ended) ? span : undefined;
+}
+
 /** The files that were surely written while one step ran. `began` is its script's time, and `others` are the other steps. */
 export function filesWrittenBy(
   traces: Traces,
@@ -85,17 +120,13 @@ export function filesWrittenBy(
 ): string[] {
   const covers = ({ started, ended }: Outcome, time: number) =>
     started !== undefined && time >= started && time < (ended ?? Infinity) + SECOND;
-  const beginnings = [...traces.beginnings, ...traces.scripts.map(({ time }) => time)];
-  const next = Math.min(...beginnings.filter((time) => began !== undefined && time > began + BEGINNING_TAKES_MS));
-  const nextScript = Math.min(
-    ...traces.scripts.map(({ time }) => time).filter((time) => began !== undefined && time > began),
-  );
+  const ended = began === undefined ? 0 : endOf(traces, began, own);
   const isOwn = (time: number) =>
     began === undefined
       ? own !== undefined &&
         covers(own, time) &&
         !others.some((other) => other.result !== 'skipped' && covers(other, time))
-      : time >= began && time < Math.min(next, nextScript, (own?.ended ?? Infinity) + SECOND);
+      : time >= began && time < ended;
   return traces.written.filter(({ time }) => isOwn(time)).map(({ path }) => path);
 }
 

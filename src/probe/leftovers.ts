@@ -2,6 +2,7 @@ import { readFile, realpath } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { glob } from 'tinyglobby';
 import { Git } from '../git/git.ts';
+import type { Span } from '../job/traces.ts';
 import { LEFTOVERS } from '../runners/all.ts';
 import type { Place } from '../runners/reading/output.ts';
 import { testSchema, type Test } from '../runners/results/results.ts';
@@ -9,17 +10,9 @@ import type { Leftover } from '../runners/selecting/leftover.ts';
 import { discoverReports } from './junit/discover.ts';
 import { statsOf } from './junit/files.ts';
 import { readReports, type ReportSettings } from './junit/read.ts';
-import { checkedOutAt, TONIGHTS_ENDING } from './junit/tonight.ts';
-
-/** When the failed step ran, in milliseconds since 1970. */
-export interface Span {
-  began: number;
-  ended: number;
-}
+import { isWithin, TONIGHTS_ENDING, tonightsSpan } from './junit/tonight.ts';
 
 const MOST_BYTES = 50 * 1024 ** 2;
-// GitHub gives a step's times in whole seconds, so its first may be the last of the step before.
-const SECOND = 1000;
 
 /** The failures that runners left on disk since the checkout, and within `step` if that is known. */
 export async function findLeftovers(
@@ -28,8 +21,7 @@ export async function findLeftovers(
   settings: ReportSettings,
   signal: AbortSignal,
 ): Promise<Test[]> {
-  const checkout = await checkedOutAt(new Git(place.root, { signal }));
-  const span = { began: Math.max(checkout, (step?.began ?? 0) + SECOND), ended: (step?.ended ?? Infinity) + SECOND };
+  const span = await tonightsSpan(new Git(place.root, { signal }), step);
   const noted = (await Promise.all(LEFTOVERS.map((leftover) => read(leftover, place, span)))).flat();
   if (noted.length > 0) return noted;
 
@@ -37,8 +29,6 @@ export async function findLeftovers(
   const results = await readReports(files, place, TONIGHTS_ENDING, { ...settings, warn: () => {} }, signal);
   return results && !results.alsoFailed ? results.failed.map((test) => testSchema.parse(test)) : [];
 }
-
-const isWithin = ({ began, ended }: Span, time: bigint) => Number(time) >= began && Number(time) <= ended;
 
 async function read(leftover: Leftover, { root, directory }: Place, span: Span): Promise<Test[]> {
   const folders = leftover.isInTemp ? [await realpath(tmpdir())] : new Set([directory, root]);

@@ -160,6 +160,26 @@ test('slow', () => appendFileSync(process.env.SCRATCH + '/counted', 'slow\\n'));
     expect(night.repeats.slow).toBeLessThan(night.report.findings[0].observations.length);
   });
 
+  it.each([
+    ['the failed step', FIRSTBAD, [], 0],
+    ['the step that run repeats', own('with: { run: node --test sum.test.js }'), [], 0],
+    ['a later step', FIRSTBAD, [`{ run: 'touch reports/junit.xml', if: 'always()' }`], 1],
+  ])('starts from a report only if it is the test’s own: one by %s', async (_, ownStep, later, wholeRuns) => {
+    const tests = `const { test } = require('node:test');
+const { existsSync, appendFileSync, mkdirSync, writeFileSync } = require('node:fs');
+test('sum', () => { if (existsSync('bug')) throw new Error('wrong'); });
+test('slow', () => {
+  if (!existsSync('last')) return;
+  appendFileSync(process.env.SCRATCH + '/counted', 'slow\\n');
+  mkdirSync('reports', { recursive: true });
+  writeFileSync('reports/junit.xml', '<testsuite><testcase name="sum" file="sum.test.js"><failure/></testcase></testsuite>');
+});`;
+    const steps = ['{ run: node --test sum.test.js }', ...later];
+    const shape = { files: { 'sum.test.js': tests }, own: ownStep };
+    const night = await afterGreenNight(await project(steps, { 3: { bug: '' }, 8: { last: '' } }, shape));
+    expect([night.culprit, night.repeats.slow ?? 0]).toEqual(['3', wholeRuns]);
+  });
+
   it('looks inside a local composite action', async () => {
     const action = `inputs: { word: { default: wrong } }
 runs:

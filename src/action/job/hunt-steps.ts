@@ -72,6 +72,7 @@ export async function huntSteps(step: Step, planned: Planned, signal: AbortSigna
       lookAgain: known.lookAgain && (async () => (await lookAgain())?.filter(isOfStep)),
       unsureSteps: test.unsure.map(redact),
       secondCheckouts: await secondCheckoutsOf(step, job, test),
+      stepSpan: test.part.span,
     };
     const stepName = redact(partName(job, test.part));
     observer.info(`Hunting step ${test.part.step + 1}: ${stepName}`);

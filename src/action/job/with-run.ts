@@ -1,4 +1,4 @@
-import { likenessOf, sharesCommand } from '../../github/runs/commands.ts';
+import { Likeness, likenessOf, sharesCommand } from '../../github/runs/commands.ts';
 import type { Job } from '../../github/runs/jobs.ts';
 import type { Step } from '../../github/step.ts';
 import type { HuntRequest } from '../../hunt/request.ts';
@@ -18,7 +18,7 @@ export async function besideRun(
   step: Step,
   own: Job | undefined,
   signal: AbortSignal,
-): Promise<Pick<HuntRequest, 'unsureSteps' | 'secondCheckouts'> & { shell: string | undefined }> {
+): Promise<Pick<HuntRequest, 'unsureSteps' | 'secondCheckouts' | 'stepSpan'> & { shell: string | undefined }> {
   const { run = '', setup, shell, mode } = step.options;
   const isForSh = jobContext().container?.id !== undefined && !NEEDS_BASH.test(`${setup ?? ''}\n${run}`);
   const byDefault = shell ?? (isForSh ? 'sh' : undefined);
@@ -37,6 +37,8 @@ export async function besideRun(
       // A step that names its shell did not get the container's.
       shell: (stepShell ?? 'sh') === 'sh' ? byDefault : shell,
       secondCheckouts: await secondCheckoutsOf(step, job, test),
+      // With other arguments the step may have run other tests.
+      stepSpan: copied && likenessOf(textOf(copied), run) >= Likeness.contains ? copied.span : undefined,
       unsureSteps: [
         ...(test?.unsure ?? []).filter((name) => !isRepeated(name)),
         ...stale.map((part) => partName(job, part)),

@@ -27,6 +27,7 @@ export interface Night {
     | 'failedTonight'
     | 'workflowFile'
     | 'unsureSteps'
+    | 'stepSpan'
     | 'jobScripts'
     | 'secondCheckouts'
   >;

@@ -22,6 +22,8 @@ export interface LabSettings {
   /** Milliseconds since the hunt began. */
   elapsed: () => number;
   onRun: (run: Run) => void;
+  /** Runs that were made before the lab's first, and count against the budget. */
+  runsMade?: number;
 }
 
 export interface Round {
@@ -40,8 +42,8 @@ const STEADY_SPREAD = 1.5;
 /** Carries out runs within the hunt's budget. Its list of them is all that changes during a hunt, and it only grows. */
 export class Lab {
   /** Runs that this process started, with those that it ended early. */
-  started = 0;
-  rounds = 0;
+  started: number;
+  rounds: number;
   readonly #runs: Run[];
   readonly #own = new Set<Run>();
   readonly #settings: LabSettings;
@@ -52,6 +54,7 @@ export class Lab {
 
   constructor(settings: LabSettings, earlierRuns: readonly Run[]) {
     this.#settings = settings;
+    this.started = this.rounds = settings.runsMade ?? 0;
     this.#runs = [...new Map(earlierRuns.map((run) => [run.id, run])).values()];
     this.#slots = new Array<undefined>(settings.hunt.slots).fill(undefined);
   }

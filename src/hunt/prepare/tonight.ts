@@ -7,63 +7,86 @@ import type { Run } from '../../probe/run.ts';
 import type { Place } from '../../runners/reading/output.ts';
 import { isSameFile } from '../../runners/results/paths.ts';
 import type { FailedTest, Test } from '../../runners/results/results.ts';
+import type { Selection } from '../../runners/selecting/selection.ts';
 import type { HuntRequest } from '../request.ts';
 import type { Equipment } from './equipment.ts';
 
-/** The nightly's own run, as far as it has left traces in a checkout of the bad commit. */
-export async function tonightsRun(
+export interface Tonight {
+  /** The nightly's own run, as far as it has left traces in a checkout of the bad commit. */
+  run?: Run;
+  /** How many runs it took to learn that. */
+  runsMade: number;
+}
+
+export async function learnOfTonight(
   request: HuntRequest,
   equipment: Equipment,
   earlier: readonly EarlierHunt[],
-): Promise<Run | undefined> {
+): Promise<Tonight> {
   const { repository, inputs, settings } = equipment;
   if (request.options.mode !== 'hunt' || (await repository.git.ask(['rev-parse', 'HEAD'])) !== inputs.bad)
-    return undefined;
+    return { runsMade: 0 };
   const place = { root: repository.root, directory: join(repository.root, repository.subdirectory) };
-  if (settings.junit.length === 0) {
-    const run = await rerunLeftovers(request, equipment, place);
-    const failing = new Set(run?.results?.failed.map(({ id }) => id));
-    // Only a whole run can show that an open issue's test passes again.
-    return earlier.every(({ saved }) => saved.tests.every((id) => failing.has(id))) ? run : undefined;
+  if (settings.junit.length > 0) {
+    const results = await readTonightsReports(place, settings, request.signal, request.stepSpan);
+    if (!results?.failed.length) return { runsMade: 0 };
+    const facts = { id: 'tonight', stage: 'run', ending: { kind: 'exit', code: 1 }, milliseconds: 0 } as const;
+    return { run: { ...facts, commit: inputs.bad, results, testMilliseconds: results.milliseconds }, runsMade: 0 };
   }
-  const results = await readTonightsReports(place, settings, request.signal);
-  if (!results?.failed.length) return undefined;
-  const facts = { stage: 'run', ending: { kind: 'exit', code: 1 }, milliseconds: 0 } as const;
-  return { ...facts, id: 'tonight', commit: inputs.bad, results, testMilliseconds: results.milliseconds };
+
+  const selection = await selectLeftovers(request, equipment, place);
+  if (!selection) return { runsMade: 0 };
+  const run = await rerun(selection, request, equipment);
+  const failing = new Set(run?.results?.failed.map(({ id }) => id));
+  // Only a whole run can show that an open issue's test passes again.
+  const isEnough = earlier.every(({ saved }) => saved.tests.every((id) => failing.has(id)));
+  return { run: isEnough ? run : undefined, runsMade: 1 };
+}
+
+async function selectLeftovers(
+  { options, signal, workflowFile, stepSpan }: HuntRequest,
+  { machine, repository, settings }: Equipment,
+  place: Place,
+): Promise<Selection | undefined> {
+  const isAboutTests = options.narrow && !options['failure-pattern'] && !options['metric-pattern'];
+  // In a job, any other step may have left them.
+  if (!isAboutTests || options['max-runs'] < 2 || (workflowFile !== undefined && !stepSpan)) return undefined;
+  const tests = await findLeftovers(place, stepSpan, settings, signal);
+  const selection = { level: 'tests', tests, runner: 'junit', isGuess: true } as const;
+  if ((await machine.commandFor(selection)) === undefined) return undefined;
+  if (stepSpan) return selection;
+  // Edits at the desk may have cured a failure that the commit has.
+  const edited = await repository.git.fields(['diff', '-z', '--name-only', '--ignore-submodules', 'HEAD', '--']);
+  return edited.length === 0 ? selection : undefined;
 }
 
 /**
  * Leftovers name tests in their own ways and hold no messages, so they only choose what to run. The failures are
  * those of that run, and are known by the same names as in any other.
  */
-async function rerunLeftovers(
-  { options, observer, signal, workflowFile, failedStep }: HuntRequest,
-  { machine, inputs, settings }: Equipment,
-  place: Place,
+async function rerun(
+  selection: Selection,
+  { options, observer, signal, stepSpan }: HuntRequest,
+  { machine, inputs: { bad } }: Equipment,
 ): Promise<Run | undefined> {
-  const isAboutTests = options.narrow && !options['failure-pattern'] && !options['metric-pattern'];
-  // In a job, any other step may have left them.
-  if (!isAboutTests || (workflowFile !== undefined && !failedStep)) return undefined;
-  const tests = await findLeftovers(place, failedStep, settings, signal);
-  const selection = { level: 'tests', tests, runner: 'junit', isGuess: true } as const;
-  if ((await machine.commandFor(selection)) === undefined) return undefined;
-
   observer.info('The last run left its failures on disk. Running only those.');
+  const log = observer.startRun({
+    ...{ number: 1, round: 1, concurrent: false, purpose: 'reproduce', recipe: { commit: bad, narrowed: 'tests' } },
+    ...{ commitsLeft: undefined, confirmationsLeft: undefined, millisecondsLeft: undefined },
+  });
   // If it hangs, the hunt must still have time.
   const tooLong = AbortSignal.timeout(Math.ceil(Math.min(options['time-limit'] / 2, 2 ** 31 - 1)));
-  const attempt = { slot: 0, signal: AbortSignal.any([signal, tooLong]), log: () => {}, setupOnly: false, selection };
-  const run = await machine.run({ commit: inputs.bad }, attempt).catch((error: unknown) => {
+  const attempt = { slot: 0, signal: AbortSignal.any([signal, tooLong]), log: log.write, setupOnly: false, selection };
+  const run = await machine.run({ commit: bad }, attempt).catch((error: unknown) => {
+    log.end();
     if (signal.aborted || !tooLong.aborted) throw error;
   });
-  const { results, ending } = run ?? {};
-  if (
-    !run ||
-    !results ||
-    run.fault ||
-    ending?.kind !== 'exit' ||
-    ending.code === 0 ||
-    !failAgain(tests, results.failed)
-  ) {
+  if (!run) return undefined;
+  const { results, ending, fault } = run;
+  const isRepeated =
+    results && !fault && ending.kind === 'exit' && ending.code !== 0 && failAgain(selection.tests, results.failed);
+  log.end({ run, judgement: isRepeated ? { verdict: 'bad' } : undefined });
+  if (!isRepeated) {
     observer.info('They do not all fail that way, so the whole command runs first.');
     return undefined;
   }
@@ -73,7 +96,7 @@ async function rerunLeftovers(
     command: undefined,
     // It stands for the whole command, of whose other tests it says nothing.
     results: { ...results, ended: '', endedOrBailed: undefined, counts: undefined, milliseconds: undefined },
-    testMilliseconds: failedStep && failedStep.ended - failedStep.began,
+    testMilliseconds: stepSpan && Math.round(stepSpan.ended - stepSpan.began),
   };
 }
 
