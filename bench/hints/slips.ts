@@ -43,11 +43,16 @@ const MISTAKES: [string | RegExp, string][] = [
   [/^\s+\w+(\.\w+)+\(.*\);?$/, ''],
 ];
 
-/** Slips in lines that a commit since `good` wrote without changing a test, taking those commits in turn. */
-export function* drawSlips(project: Repository, good: string, random: Random): Generator<Slip> {
-  const leavesTestsAlone = memoize((commit: string) => {
+/** Slips in lines that a commit since `good` wrote with or without changing a test, taking those commits in turn. */
+export function* drawSlips(
+  project: Repository,
+  good: string,
+  random: Random,
+  { changesTests } = { changesTests: false },
+): Generator<Slip> {
+  const isOfThatKind = memoize((commit: string) => {
     const changed = project.git('diff-tree', '-r', '--name-only', '--no-commit-id', commit);
-    return changed !== '' && !changed.split('\n').some(isTestFile);
+    return changed !== '' && changed.split('\n').some(isTestFile) === changesTests;
   });
   const suspects = new Set(project.git('rev-list', 'HEAD', `^${good}`).split('\n'));
   const sources = project
@@ -62,7 +67,7 @@ export function* drawSlips(project: Repository, good: string, random: Random): G
     for (const [, culprit = '', number] of blame.matchAll(/^([0-9a-f]{40}) \d+ (\d+)/gm)) {
       const line = Number(number);
       const written = lines[line - 1]!;
-      if (!suspects.has(culprit) || NOT_CODE.test(written) || !leavesTestsAlone(culprit)) continue;
+      if (!suspects.has(culprit) || NOT_CODE.test(written) || !isOfThatKind(culprit)) continue;
       const texts = MISTAKES.map(([right, wrong]) => written.replace(right, wrong)).filter((text) => text !== written);
       if (texts.length === 0) continue;
       const slip = { culprit, path, line, text: texts[random.below(texts.length)]! };

@@ -18,6 +18,8 @@ export interface BenchOptions {
   clones: string | undefined;
   /** A file that lists regressions in those clones. */
   regressions: string | undefined;
+  /** A file that gives the range and the test command of those clones. */
+  projects: string | undefined;
   /** A file of labelled jobs. */
   labels: string;
   suiteSeconds: number;
