@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { flagsOfJob, workflowInCheckout } from '../../src/dependencies/locked/job-flags.ts';
 import { diagnose } from '../../src/dependencies/problems.ts';
 import { cutOffsIn, strictest, withCutOff, within } from '../../src/dependencies/releases/cut-off.ts';
+import { scriptWithoutExemptions, tomlWithoutExemptions } from '../../src/dependencies/releases/exemptions.ts';
 import { heldInPyproject } from '../../src/dependencies/releases/pins.ts';
 import { indexesIn } from '../../src/dependencies/releases/python-index.ts';
 import { floatingTargets, onlyInstalls } from '../../src/dependencies/releases/targets.ts';
@@ -61,6 +62,26 @@ describe("the user's own cut-off", () => {
     'npm i --min-release-age=$DAYS',
   ])('in %j cannot be read, and is not guessed', (script) => {
     expect(strictest(cutOffsIn(script))).toBeUndefined();
+  });
+
+  const TIME = '2026-03-09T00:00:00.000Z';
+
+  it.each([
+    ['npm i --min-release-age-exclude "@shop/*"', 'npm i --min-release-age-exclude=_none'],
+    ['uv sync --exclude-newer-package fees=false', `uv sync --exclude-newer-package=fees=${TIME}`],
+    ['uv sync --exclude-newer-package "fees=1 week"', 'uv sync --exclude-newer-package=fees=2026-03-03T00:00:00.000Z'],
+    ['uv sync --exclude-newer-package fees=$CUT', 'uv sync --exclude-newer-package fees=$CUT'],
+  ])('exempts no package from ours in %j', (script, expected) => {
+    expect(scriptWithoutExemptions(script, TIME, NOW)).toBe(expected);
+  });
+
+  it.each([
+    'exclude-newer-package = { fees = ?, ink = "2026-01-01T00:00:00.000Z" }\nmanaged = false',
+    '[tool.uv.exclude-newer-package]\nfees = ?\n[tool.other]\nmanaged = false',
+    'exclude-newer-package.fees = ?\nmanaged = false',
+  ])('exempts no package from ours in the setting %j', (toml) => {
+    for (const own of ['false', "'0 days'"])
+      expect(tomlWithoutExemptions(toml.replace('?', own), TIME, NOW)).toBe(toml.replace('?', `"${TIME}"`));
   });
 
   it('gives way to an earlier date', () => {

@@ -52,6 +52,11 @@ test.for([
     { via: ['till'], pin: { overrides: { fees: '1.0.0' } } },
   ],
   [
+    'a package that is exempt from the minimum age',
+    { files: { ...INDIRECT, '.npmrc': 'min-release-age=1\nmin-release-age-exclude[]=fees\n' } },
+    { via: ['till'], pin: { overrides: { fees: '1.0.0' } } },
+  ],
+  [
     'a package that setup asks for by its tag',
     { files: { 'package.json': manifest({}), 'check.js': checking('fees') }, setup: 'npm install fees@latest' },
     { via: [], pin: 'npm install fees@1.0.0' },

@@ -6,6 +6,7 @@ import { isLasting, problem } from '../problems.ts';
 import type { Swap } from '../shelf.ts';
 import type { Env, Tools } from '../tools.ts';
 import { cutOffsIn, strictest, withCutOff, within } from './cut-off.ts';
+import { scriptWithoutExemptions } from './exemptions.ts';
 import { InstallFailure, type Installer } from './installer.ts';
 import { npmInstaller } from './npm.ts';
 import { pythonInstaller } from './python.ts';
@@ -100,7 +101,9 @@ export class DatedInstall {
       if (!cutOff) throw new InstallFailure(problem('unknown-cut-off'));
       minimumAgeMs = cutOff.minimumAgeMs || undefined;
       const time = before && within(cutOff, before, Date.now());
-      const limit = (script: string) => installer.limit(time ? withCutOff(script, time) : script, time, hold);
+      const dated = (script: string) =>
+        time ? scriptWithoutExemptions(withCutOff(script, time), time, Date.now()) : script;
+      const limit = (script: string) => installer.limit(dated(script), time, hold);
       const limited = limit(this.#setup);
       trouble = await withFiles(this.#tools.git.directory, limited.files, () =>
         setUp((script) => limit(script).script, { ...env, ...limited.env }),

@@ -7,6 +7,7 @@ import { DEPENDENCY_FIELDS, dependenciesOf, manifestSchema, parseJson, readNpmLo
 import { moduleFolders, readText, trackedNamed } from '../node-folders.ts';
 import { problem } from '../problems.ts';
 import { npmDefaults, type Tools } from '../tools.ts';
+import { NO_PACKAGE } from './exemptions.ts';
 import { InstallFailure, type Installer } from './installer.ts';
 import { heldInPackageJson, heldInScript } from './pins.ts';
 
@@ -46,11 +47,17 @@ export function npmInstaller(tools: Tools, folder: string): Installer {
     },
     limit(setup, before, holds) {
       // npm reads its variables in any case, so one that the job spells differently must not remain.
-      const names = [
-        'npm_config_before',
-        ...Object.keys(tools.env).filter((name) => /^npm_config_before$/i.test(name)),
-      ];
-      const dated = before === undefined ? {} : Object.fromEntries(names.map((name) => [name, before]));
+      const setting = (name: string, value: string) =>
+        [name, ...Object.keys(tools.env).filter((other) => other.toLowerCase() === name)].map(
+          (key) => [key, value] as const,
+        );
+      const dated =
+        before === undefined
+          ? {}
+          : Object.fromEntries([
+              ...setting('npm_config_before', before),
+              ...setting('npm_config_min_release_age_exclude', NO_PACKAGE),
+            ]);
       const held =
         holds.length > 0 ? attempt(() => heldInPackageJson(readText(root, manifestFile)!, holds)) : undefined;
       return {

@@ -8,6 +8,7 @@ import { staysInside, type Install } from '../install.ts';
 import { readText, trackedNamed } from '../node-folders.ts';
 import { problem } from '../problems.ts';
 import type { Env, Tools } from '../tools.ts';
+import { tomlWithoutExemptions } from './exemptions.ts';
 import { InstallFailure, type Installer } from './installer.ts';
 import { constraints, heldInPyproject } from './pins.ts';
 import { fetchReleases, indexesIn } from './python-index.ts';
@@ -41,6 +42,9 @@ export function pythonInstaller(tools: Tools, install: Install, setup: string): 
   const own = existing();
   const replaced = MAKES_VENV.test(setup) ? undefined : own;
   const venv = replaced === undefined ? scratch : join(root, replaced);
+  const uvSettings = [folder, ''].flatMap((above) =>
+    ['uv.toml', 'pyproject.toml'].map((name) => posix.join(above, name)),
+  );
   let job: venvs.JobPython;
   let env: Env;
   let settings: Promise<string> | undefined;
@@ -50,7 +54,7 @@ export function pythonInstaller(tools: Tools, install: Install, setup: string): 
     const userConfig = tools.env.XDG_CONFIG_HOME ?? join(tools.env.HOME ?? homedir(), '.config');
     const tracked = await trackedNamed(tools.git, ['*requirements*.txt']);
     const uvFiles = [
-      ...[folder, ''].flatMap((above) => ['uv.toml', 'pyproject.toml'].map((name) => join(root, above, name))),
+      ...uvSettings.map((path) => join(root, path)),
       ...[userConfig, '/etc'].map((place) => join(place, 'uv', 'uv.toml')),
       tools.env.UV_CONFIG_FILE ?? '',
     ];
@@ -97,11 +101,15 @@ export function pythonInstaller(tools: Tools, install: Install, setup: string): 
         for (const name of ['PIP_CONSTRAINT', 'UV_CONSTRAINT'])
           limits[name] = `${tools.env[name] ?? ''} ${scratch}.txt`.trim();
       }
-      return {
-        script: script.replace(OUTSIDE_THE_VENV, '$1'),
-        env: limits,
-        files: inManifest ? { [pyproject]: heldInPyproject(readText(root, pyproject) ?? '', holds) } : {},
-      };
+      const files: Record<string, string> = inManifest
+        ? { [pyproject]: heldInPyproject(readText(root, pyproject) ?? '', holds) }
+        : {};
+      for (const path of uvSettings) {
+        const text = files[path] ?? readText(root, path);
+        const dated = text && time ? tomlWithoutExemptions(text, time, Date.now()) : text;
+        if (dated && dated !== text) files[path] = dated;
+      }
+      return { script: script.replace(OUTSIDE_THE_VENV, '$1'), env: limits, files };
     },
     // An editable install builds extensions in the checkout.
     builds: () => / (-e|--editable)\b/.test(setup),

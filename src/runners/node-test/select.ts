@@ -16,7 +16,7 @@ const FOUND_BY_DEFAULT = /(?:^|\/)test\/|(?:^|\/)test(?:-[^/]*)?\.\w+$|[._-]test
 function nameToMatch({ address = [], title, runner, found }: Selected): string {
   const outer = runner === 'node:test' ? address.slice(0, -1) : address.slice(1);
   const declarations = [...(found?.source.matchAll(/\b(?:describe|suite)(?:\.\w+)?\(\s*(['"`])(.{0,300}?)\1/g) ?? [])];
-  return outer.find((name) => !declarations.some(([, , suite]) => suite === name)) ?? title;
+  return outer.filter(Boolean).find((name) => !declarations.some(([, , suite]) => suite === name)) ?? title;
 }
 
 const patternFor = (tests: readonly Selected[]) =>
