@@ -21,8 +21,8 @@ export const projectSchema = z.object({
   run: z.string(),
   /** Added to the environment, to say where the test runner is installed. */
   env: z.record(z.string(), z.string()).optional(),
-  /** How many of each kind: in commits that change tests, and in commits that do not. */
-  slips: z.number().int().positive(),
+  /** How many go into commits that change tests, and how many into commits that do not. */
+  slips: z.object({ withTests: z.number().int().min(0), without: z.number().int().min(0) }),
   /** Its suite hardly uses the processor, so its hunts may go beside others. */
   mostlyWaits: z.boolean().default(false),
 });
@@ -43,7 +43,7 @@ async function copyOf({ clone, good, bad, prepare, env }: Project): Promise<Repo
   return copy;
 }
 
-async function runSuite(copy: Repository, { run }: Project, env: Project['env'], patience?: number) {
+async function runSuite(copy: Repository, { run, env }: Project, patience?: number) {
   const suite = execa('bash', ['-ec', run], { ...inside(copy, env), detached: true, all: true });
   const timer = patience && setTimeout(() => process.kill(-suite.pid!, 'SIGKILL'), patience * 1000);
   const { result, seconds } = await timed(() => suite);
@@ -53,22 +53,25 @@ async function runSuite(copy: Repository, { run }: Project, env: Project['env'],
 
 /** The first slips of a seeded draw that the suite catches. They are kept in the clone's git folder, and used again. */
 export async function chooseSlips(project: Project): Promise<Planted[]> {
-  const { repo, clone, good, bad, slips, env } = project;
-  const store = join(new Repository(clone).git('rev-parse', '--absolute-git-dir'), `planted-${good}-${bad}-${slips}`);
+  const { repo, clone, good, bad, slips } = project;
+  const name = ['planted', good, bad, slips.withTests, slips.without].join('-');
+  const store = join(new Repository(clone).git('rev-parse', '--absolute-git-dir'), name);
   if (existsSync(store)) return JSON.parse(readFileSync(store, 'utf8')) as Planted[];
 
-  const unchanged = await runSuite(await copyOf(project), project, env);
+  const unchanged = await runSuite(await copyOf(project), project);
   if (unchanged.code !== 0) throw new Error(`The suite of ${repo} fails without a slip.\n${unchanged.output}`);
   const choose = async (changesTests: boolean) => {
+    const wanted = changesTests ? slips.withTests : slips.without;
+    if (wanted === 0) return [];
     const copy = await copyOf(project);
     const caught: Planted[] = [];
     for (const slip of [...drawSlips(copy, good, seeded(SEED), { changesTests })]) {
       copy.git('reset', '--quiet', '--hard', bad);
       if (!plant(copy, slip)) continue;
-      const { code, seconds } = await runSuite(copy, project, env, SUITE_TIME.most * unchanged.seconds);
+      const { code, seconds } = await runSuite(copy, project, SUITE_TIME.most * unchanged.seconds);
       console.error(`${repo}, ${slip.path}:${slip.line}: exit code ${code} after ${seconds.toFixed(0)} s`);
       if (code && seconds > SUITE_TIME.least * unchanged.seconds) caught.push({ ...slip, changesTests });
-      if (caught.length === slips) return caught;
+      if (caught.length === wanted) return caught;
     }
     throw new Error(`The suite of ${repo} catches too few slips. Give an older good commit.`);
   };
@@ -85,7 +88,7 @@ export async function huntPlanted(project: Project, slip: Planted) {
   const copy = await copyOf(project);
   const env = { ...project.env, TMPDIR: newFolder() };
   const culprit = plant(copy, slip);
-  const night = await runSuite(copy, project, env);
+  const night = await runSuite(copy, { ...project, env });
 
   const { result, seconds } = await timed(() =>
     execa(process.execPath, [CLI, '--json', '--good', good, '--run', run], inside(copy, env)),

@@ -85,7 +85,7 @@ async function rerun(
   const { results, ending, fault } = run;
   const isRepeated =
     results && !fault && ending.kind === 'exit' && ending.code !== 0 && failAgain(selection.tests, results.failed);
-  log.end({ run, judgement: isRepeated ? { verdict: 'bad' } : undefined });
+  log.end({ run, judgement: { verdict: ending.kind === 'exit' && ending.code === 0 ? 'good' : 'bad' } });
   if (!isRepeated) {
     observer.info('They do not all fail that way, so the whole command runs first.');
     return undefined;
