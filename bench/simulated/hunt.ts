@@ -28,8 +28,8 @@ export interface Scenario extends Scripts {
   /** When that run began. */
   greenAt?: string;
   workflowFile?: string;
-  /** The nightly has left its JUnit report. */
-  reportsLeft?: boolean;
+  /** The nightly has left its JUnit report, or only a list of its failures. */
+  reportsLeft?: boolean | 'failures';
   earlier?: EarlierHunt[];
   lookAgain?: LoopSettings['lookAgain'];
   unsureSteps?: string[];
@@ -104,6 +104,8 @@ async function assemble(repository: SimulatedRepository, scenario: Scenario) {
   // A hunt follows only a night that was red.
   for (let night = 0; scenario.reportsLeft && !hunt.tonight?.results?.failed.length && night < 1000; night++)
     hunt.tonight = await createMachine().run({ commit: bad }, attempt);
+  if (scenario.reportsLeft === 'failures')
+    Object.assign(hunt.tonight!.results!, { passed: '', ended: '', counts: undefined });
   const settings: LoopSettings = {
     hunt,
     machine,

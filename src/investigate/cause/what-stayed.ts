@@ -1,7 +1,7 @@
 import type { NeverPassedReason } from '../../formats/report.ts';
 import { isPlain } from '../../probe/run.ts';
 import { conclude } from '../conclusion.ts';
-import { verdictOn } from '../evidence.ts';
+import { verdictOn, wholeRunAt } from '../evidence.ts';
 import { untestedBumpsOf } from '../explain/bumps.ts';
 import type { HuntContext, Inquiry } from '../inquiry.ts';
 import { failAlike } from '../judge/complaints.ts';
@@ -36,6 +36,9 @@ async function passesWithoutCode(inquiry: Inquiry): Promise<boolean | Need> {
   const { hunt, judge, sequence, test } = inquiry;
   const tonight = judge.reference?.results;
   const remove = await sourceOf(hunt);
+  // What the night left on disk does not tell how the other tests went.
+  const whole = test && judge.reference === hunt.tonight && !tonight?.counts && wholeRunAt(inquiry, hunt.bad);
+  if (whole && remove.length > 0) return whole;
   if (!test || !tonight?.counts || tonight.counts.ran <= tonight.failed.length || remove.length === 0) return false;
   const run = sequence.find((other) => other.remove && other.commit === hunt.bad);
   if (!run) return { ...need(inquiry, 'confirm', []), recipes: [{ commit: hunt.bad, remove }] };

@@ -264,6 +264,13 @@ describe('the author of a test that passes nowhere', () => {
     expect(await reasonOf([wrong, sound('cart')])).toBe('stale-build');
   });
 
+  it.each([
+    ['found', cart],
+    ['stale-build', sound('cart')],
+  ])('is judged the same where the night left only its failures: %s', async (reason, other) => {
+    expect(await reasonOf([wrong, other], history, { reportsLeft: 'failures', levels: ['tests'] })).toBe(reason);
+  });
+
   it('is not named if the failure rests on ignored files', async () => {
     const built = fee(({ recipe }) => ({ message: recipe.clean ? 'Cannot load the addon' : 'TypeError: no rate' }));
     expect(await reasonOf([built, cart], history, { holdsBuild: true })).toBe('stale-build');
