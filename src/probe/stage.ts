@@ -103,7 +103,10 @@ async function runAndReadOutput(
   const digest = new OutputDigest(settings, log);
   // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.
   const unreadable = new AbortController();
-  const own = { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }), ...env };
+  const own = {
+    ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }),
+    ...env,
+  };
   const { ending, endLeftovers } = await runScript({
     command: writeScript(shell, script, join(scratch, stage)),
     env: { ...own, ...ask?.(own) },
