@@ -98,11 +98,14 @@ export async function huntPlanted(project: Project, slip: Planted) {
   const named = findings.flatMap(({ commit }) => commit ?? []);
   const answer = named.some((commit) => commit !== culprit) ? 'wrong' : named.length > 0 ? 'right' : 'none';
   const git = await gitBisect(copy, run, env);
-  return {
+  const hunt = {
     slip,
     commits: range.suspects,
     suiteSeconds: night.seconds,
     ours: { seconds, runs, answer },
     git: { ...git, answer: git.commit === culprit ? 'right' : 'wrong' },
   };
+  // The whole section takes a quarter of an hour or more.
+  console.error(project.repo, JSON.stringify(hunt));
+  return hunt;
 }
