@@ -1,4 +1,5 @@
 import { count, runsOf } from '../../investigate/evidence.ts';
+import { failAlike } from '../../investigate/judge/complaints.ts';
 import { isNeed } from '../../investigate/need.ts';
 import type { Standing } from './standing.ts';
 
@@ -14,7 +15,10 @@ export function joinKnownCulprits(standings: readonly Standing[]): Standing[] {
     return culprit === undefined ? [] : { standing, culprit };
   });
   const homes = standings.map((guest) =>
-    culpritOf(guest) === undefined ? hosts.find(({ culprit }) => isExplainedBy(guest, culprit))?.standing : undefined,
+    culpritOf(guest) === undefined
+      ? hosts.find(({ standing, culprit }) => isExplainedBy(guest, culprit) || cameBroken(guest, standing, culprit))
+          ?.standing
+      : undefined,
   );
   return standings.flatMap((standing, index) => {
     if (homes[index]) return [];
@@ -44,4 +48,23 @@ function isExplainedBy({ answer }: Standing, culprit: string): boolean {
     ),
   );
   return reverted.passes > 0 && reverted.failures === 0 && since.passes === 0 && since.failures >= LEAST_FAILURES;
+}
+
+/**
+ * A test that came with a known culprit, cannot run on the code before it, and has always failed in the words of the
+ * tests that the culprit broke. Clearing or blaming its author would take whole runs, and that author is told anyway.
+ */
+function cameBroken({ answer }: Standing, host: Standing, culprit: string): boolean {
+  const { inquiry } = answer;
+  const scope = isNeed(answer) ? answer.progress?.scope : undefined;
+  const [own, hosts] = [inquiry.test?.message, host.answer.inquiry.test?.message];
+  if (scope?.carry?.from !== culprit || !own || !hosts || !failAlike(own, hosts)) return false;
+  const parents = scope.graph.parentsOf(culprit);
+  const carried = inquiry.runs.filter(({ carry, commit }) => carry?.from === culprit && parents.includes(commit));
+  const before = count(inquiry, carried);
+  const all = count(
+    inquiry,
+    inquiry.runs.filter(({ revert, undo }) => !revert && !undo),
+  );
+  return before.skips > 0 && before.failures === 0 && all.passes === 0 && all.failures >= LEAST_FAILURES;
 }
