@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { memoize } from '../memoize.ts';
 import { ResultsReader } from '../runners/reading/output.ts';
 import { againstCaches } from '../runners/tasks/javascript.ts';
 import { UnaskedReports } from './junit/unasked.ts';
@@ -77,7 +78,8 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
     const reported = await reports.read({ failed, output });
     // A runner that writes a report may print nothing of why a test failed.
     const fault = result.facts.fault ?? (failed ? faultAmong(reported?.failed ?? []) : undefined);
-    const results = reader.withComplaints(reported ?? output, { failed });
+    const exists = memoize((file: string) => [directory, testRoot].some((folder) => existsSync(join(folder, file))));
+    const results = reader.withComplaints(reported ?? output, { failed, exists });
     return { ...result, facts: { ...result.facts, results, fault } };
   } catch (error) {
     result?.endLeftovers();

@@ -113,7 +113,7 @@ export const TASK_RUNNERS: readonly TaskRunner[] = [turborepo, nx, tox, nox];
 export const WRITERS: readonly Writer[] = [
   { name: 'surefire', leaves: /(?:^|\/)surefire-reports\// },
   { name: 'failsafe', leaves: /(?:^|\/)failsafe-reports\// },
-  { name: 'meson', leaves: /(?:^|\/)meson-logs\// },
+  { name: 'meson', mayPrintTests: true, leaves: /(?:^|\/)meson-logs\// },
   playwrightWriter,
   { name: 'gradle', leaves: /(?:^|\/)build\/test-results\// },
   googletestWriter,

@@ -71,6 +71,8 @@ describe('the last complaint of the bad commit', () => {
     ['may be hidden by a failure of another kind', OURS, ['no space left\n'], 'unreached'],
     ['is there before a rename', OLD + OURS, [OLD + tsc('a.ts', 5, "TS2304: Cannot find name 'cost'.")], 'failed'],
     ['is there before its file moved', OLD + OURS, [OLD + tsc('old/a.ts', 5)], 'failed'],
+    ['is there before a move changed its text too', OLD + OURS, [OLD + tsc('old/a.ts', 4, 'TS2304: other')], 'failed'],
+    ['may be one of its rule that is gone tonight', OLD + OURS, [OLD + tsc('c.ts', 4, 'TS2304: other')], 'unreached'],
     ['about coverage is gone where the same test fails without it', RED_TEST + LOW, [RED_TEST], 'passed'],
     ['about coverage is there where no test fails', RED_TEST + LOW, [`ok 1 - old\n1..1\n${LOW}`], 'failed'],
   ])('%s', ([, atBad, older, status], { expect }) => {

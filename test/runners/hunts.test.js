@@ -48,3 +48,28 @@ it(
     expect(report.findings.map(({ commit }) => repository.nameOf(commit)).sort(), stderr).toEqual(['2', '6']);
   },
 );
+
+const FEE_TEST = `echo 1..1; grep -q 5 fee && echo ok 1 - fee || { echo not ok 1 - fee; exit 1; }`;
+
+it.for([
+  ['a checker whose exit code is ignored', `cat said; ${FEE_TEST}`, 'fee.ts(1,1): error TS2322: wrong\n'],
+  ['a log about files that are not there', 'grep -q 5 fee || { cat said; exit 1; }', 'lib.py:1: up\nlib.py:2: warm\n'],
+  ['a log about the project’s files', 'grep -q 5 fee || { cat said; exit 1; }', 'app.py:1: up\napp.py:2: warm\n'],
+])('blames nobody for the lines of %s', async ([, run, said], { expect }) => {
+  const first = said.slice(0, said.lastIndexOf('\n', said.length - 2) + 1);
+  const repository = line(6, { 0: { fee: '5', 'app.py': '', said: first }, 2: { fee: '6' }, 4: { said } });
+  const { report, stderr } = await quickHunt(repository, { run });
+  expect(
+    report.findings.map(({ commit }) => repository.nameOf(commit)),
+    stderr,
+  ).toEqual(['2']);
+});
+
+it('hunts a runner that is read from its reports beside one that is read from its output', async ({ expect }) => {
+  const run = `code=0; (${FEE_TEST}) || code=1; sh check.sh || code=1; exit $code`;
+  const check = REPORTING.replace('-p out', '-p out/surefire-reports').replace('out/results', 'out/surefire-reports/a');
+  const files = { '.gitignore': 'out\n', tax: '5', post: '5', fee: '5', 'check.sh': check };
+  const repository = line(6, { 0: files, 2: { tax: '6' }, 5: { fee: '6' } });
+  const { report, stderr } = await quickHunt(repository, { run });
+  expect(report.findings.map(({ commit }) => repository.nameOf(commit)).sort(), stderr).toEqual(['2', '5']);
+});

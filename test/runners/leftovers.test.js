@@ -67,6 +67,21 @@ describe('does not trust', () => {
   });
 });
 
+it('leftovers only filter what pytest collects', async ({ expect }) => {
+  const tests = [
+    { id: 'a', name: 'a', title: 'test_tax', address: ['test_tax'], file: 'manual/test_a.py', runner: 'pytest' },
+  ];
+  const command = {
+    script: 'pytest',
+    shell: 'bash',
+    directory: '',
+    env: {},
+    readFile: async () => 'def test_tax(): 0',
+  };
+  const { script } = await narrowCommand(command, { level: 'tests', tests, runner: 'junit', isGuess: true });
+  expect(script).toBe("pytest --verbosity=1 -k '(test_a.py and test_tax)'");
+});
+
 it.for([
   [
     'mocha; jest --coverage unit',

@@ -9,8 +9,8 @@ import { line } from '../support/repository.js';
 import { toolEnv } from './runners-tools.js';
 
 /** `before` gets a function that runs a script in the checkout, as the night's steps did. */
-async function huntAfter(name, changes, before) {
-  const { files, run, setup = 'true' } = SUITES[name];
+async function huntAfter(name, changes, before, run = SUITES[name].run) {
+  const { files, setup = 'true' } = SUITES[name];
   const ignored = { '.gitignore': 'build\nnode_modules\n' };
   const repository = line(3, { 0: { broken: '', ...files, ...ignored }, ...changes });
   const [folder, temp] = [newFolder(), newFolder()];
@@ -43,4 +43,15 @@ it('what a run of an older commit left hides no failure', async ({ expect }) => 
     },
   );
   expect(culprits, stderr).toEqual(['1', '3']);
+});
+
+it('a second call of pytest, which wipes out what the first noted, hides no failure', async ({ expect }) => {
+  const only = `import os\ndef test_db(): assert os.environ['DB'] == 'lite' or not os.path.exists('bug')\n`;
+  const { culprits, stderr } = await huntAfter(
+    'pytest',
+    { 1: { 'test_db.py': only }, 2: { bug: '' }, 3: { broken: 'fee' } },
+    (step, run) => step(run),
+    'code=0; for DB in pg lite; do DB=$DB python3 -m pytest || code=1; done; exit $code',
+  );
+  expect(culprits, stderr).toEqual(['2', '3']);
 });

@@ -3,6 +3,7 @@ import { isNeed, type Need } from '../../investigate/need.ts';
 import { isTrial, type Run } from '../../probe/run.ts';
 import { findFailures, type Failure } from './failures.ts';
 import { Groups } from './groups.ts';
+import { withoutHarmlessComplaints } from './harmless-complaints.ts';
 import { askAbout, testOf, type Situation } from './inquiries.ts';
 import { joinKnownCulprits } from './join-culprits.ts';
 import { inTurn, isExtra } from './schedule.ts';
@@ -44,7 +45,7 @@ export class Agenda {
 
   /** What each failure said when it was last asked. */
   get latest(): Standing[] {
-    return joinKnownCulprits([...this.#entries.values()]);
+    return joinKnownCulprits(withoutHarmlessComplaints([...this.#entries.values()]));
   }
 
   /** Up to `most` needs, of the failures whose turn it is. None once every failure has its answer. */

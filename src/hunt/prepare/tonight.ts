@@ -1,12 +1,14 @@
 // What is known of the bad commit's failures before the hunt, so that it need not begin with the whole suite.
 import { join } from 'node:path';
 import type { EarlierHunt } from '../../formats/saved-hunt.ts';
+import { groupBy } from '../../group-by.ts';
 import { readTonightsReports } from '../../probe/junit/tonight.ts';
 import { findLeftovers } from '../../probe/leftovers.ts';
 import type { Run } from '../../probe/run.ts';
+import { CHECKER, COVERAGE_ID } from '../../runners/checkers/complaints.ts';
 import type { Place } from '../../runners/reading/output.ts';
 import { isSameFile } from '../../runners/results/paths.ts';
-import type { FailedTest, Test } from '../../runners/results/results.ts';
+import type { Test, TestResults } from '../../runners/results/results.ts';
 import type { Selection } from '../../runners/selecting/selection.ts';
 import type { HuntRequest } from '../request.ts';
 import type { Equipment } from './equipment.ts';
@@ -84,27 +86,32 @@ async function rerun(
   if (!run) return undefined;
   const { results, ending, fault } = run;
   const isRepeated =
-    results && !fault && ending.kind === 'exit' && ending.code !== 0 && failAgain(selection.tests, results.failed);
+    results && !fault && ending.kind === 'exit' && ending.code !== 0 && standsForAll(selection.tests, results);
   log.end({ run, judgement: { verdict: ending.kind === 'exit' && ending.code === 0 ? 'good' : 'bad' } });
   if (!isRepeated) {
-    observer.info('They do not all fail that way, so the whole command runs first.');
+    observer.info('That run does not account for the night, so the whole command runs first.');
     return undefined;
   }
+  // Fewer tests cover less.
+  const failed = results.failed.filter(({ id }) => id !== COVERAGE_ID);
   return {
     ...run,
     id: 'tonight',
     command: undefined,
     // It stands for the whole command, of whose other tests it says nothing.
-    results: { ...results, ended: '', endedOrBailed: undefined, counts: undefined, milliseconds: undefined },
+    results: { ...results, failed, ended: '', endedOrBailed: undefined, counts: undefined, milliseconds: undefined },
     testMilliseconds: stepSpan && Math.round(stepSpan.ended - stepSpan.began),
   };
 }
 
-/** A test that needs its neighbours in order to fail would otherwise be lost. */
-function failAgain(tests: readonly Test[], failed: readonly FailedTest[]): boolean {
+function standsForAll(noted: readonly Test[], { failed, repeated = [] }: TestResults): boolean {
   const files = [...new Set(failed.flatMap(({ file }) => file ?? []))];
-  return (
-    failed.length >= tests.length &&
-    tests.every(({ wholeFile, file }) => !wholeFile || !file || files.some((other) => isSameFile(other, file)))
-  );
+  const failuresOf = (runner: string | undefined) =>
+    failed.filter((test) => (runner === 'junit' ? test.runner !== CHECKER : test.runner === runner));
+  // A test that needs its neighbours in order to fail would otherwise be lost.
+  const failAgain =
+    [...groupBy(noted, ({ runner }) => runner)].every(([runner, own]) => failuresOf(runner).length >= own.length) &&
+    noted.every(({ wholeFile, file }) => !wholeFile || !file || files.some((other) => isSameFile(other, file)));
+  // A second call overwrites the notes of the first, or leaves its own in another folder.
+  return failAgain && !noted.some(({ runner = '' }) => repeated.includes(runner));
 }

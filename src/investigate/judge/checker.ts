@@ -3,8 +3,10 @@ import { memoizeByIdentity } from '../../memoize.ts';
 import type { Run } from '../../probe/run.ts';
 import { CHECKER, COVERAGE_ID } from '../../runners/checkers/complaints.ts';
 import { hasId } from '../../runners/results/ids.ts';
+import { baseName } from '../../runners/results/paths.ts';
 import type { FailedTest, Sighting, TestResults } from '../../runners/results/results.ts';
 import { exitCodeOf } from './command.ts';
+import { failAlike } from './complaints.ts';
 
 const failedById = memoizeByIdentity(({ failed }: TestResults) => new Map(failed.map((test) => [test.id, test])));
 const UNREACHED: Sighting = { status: 'unreached' };
@@ -17,6 +19,11 @@ export function watchComplaint(complaint: FailedTest, reference: Run, runs: read
   );
   /** It was seen beside the complaint, so it neither hides that nor is its former self. */
   const isWitness = ({ id }: FailedTest) => withIt.some((results) => failedById(results).has(id));
+  const isFormerSelf = ({ title, address: [otherFile = '', otherPosition, otherRule] = [] }: FailedTest) =>
+    otherRule === rule &&
+    (otherPosition === position ||
+      title === complaint.title ||
+      (baseName(otherFile) === baseName(file ?? '') && (rule !== '' || failAlike(title, complaint.title))));
   const isTolerated = runs.some(({ results }) => results?.toleratesComplaints);
 
   return (run) => {
@@ -32,10 +39,10 @@ export function watchComplaint(complaint: FailedTest, reference: Run, runs: read
     const alike = results.failed.filter(
       (other) =>
         other.runner === CHECKER &&
-        (other.address?.[0] === file || other.title === complaint.title) &&
+        (other.address?.[0] === file || other.title === complaint.title || (rule && other.address?.[2] === rule)) &&
         !isWitness(other),
     );
-    const former = alike.find(({ address }) => address?.[1] === position && address?.[2] === rule);
+    const former = alike.find(isFormerSelf);
     if (former) return { status: 'failed', test: { ...former, id: complaint.id } };
     // Where complaints do not fail the script, something else does.
     if (alike.length > 0 || isTolerated || run.ending.kind !== 'exit' || run.ending.signal) return UNREACHED;

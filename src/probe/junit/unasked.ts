@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { memoizeByIdentity } from '../../memoize.ts';
 import { WRITERS } from '../../runners/all.ts';
 import type { Place } from '../../runners/reading/output.ts';
+import { sideBySide } from '../../runners/results/beside.ts';
 import type { TestResults } from '../../runners/results/results.ts';
 import { discoverReports } from './discover.ts';
 import { statsOf, type ReportFile } from './files.ts';
@@ -18,7 +19,7 @@ const CLOCK_LAG_MS = 20;
 /** What the runs of one hunt, which is known by its `junit`, have shown of its script. */
 const memoryOf = memoizeByIdentity<
   ReportSettings['junit'],
-  { found: ReportFile[]; fruitless: number; wasUsed: boolean }
+  { found: ReportFile[]; fruitless: number; wasUsed: boolean; writesBeside?: boolean }
 >(() => ({ found: [], fruitless: 0, wasUsed: false }));
 
 /** Without `junit`: asks the runners that can write a report for one, and finds any that a run writes. */
@@ -29,6 +30,7 @@ export class UnaskedReports {
   readonly #scratch: string;
   #folder: string | undefined;
   #began = 0;
+  #searched: Promise<ReportFile[]> | undefined;
 
   constructor(place: Place, scratch: string, settings: ReportSettings, signal: AbortSignal) {
     this.#place = place;
@@ -74,6 +76,8 @@ export class UnaskedReports {
   }): Promise<TestResults | undefined> {
     const memory = memoryOf(this.#settings.junit);
     if (this.#folder === undefined) return undefined;
+    const beside = output && (await this.#readBeside(this.#folder, failed));
+    if (beside) return sideBySide(output, beside);
     const isTold = output !== undefined && (!failed || output.failed.length > 0);
     const files = isTold ? [] : [...this.#asked(this.#folder), ...(await this.#written())];
     const results = await readReports(
@@ -87,6 +91,22 @@ export class UnaskedReports {
     memory.wasUsed ||= results !== undefined;
     // Such a report does not explain the exit code, and may be what some test wrote.
     return results && results.failed.length > 0 === failed ? results : undefined;
+  }
+
+  /** The reports of runners whose tests cannot be those of the output. */
+  async #readBeside(folder: string, failed: boolean): Promise<TestResults | undefined> {
+    const memory = memoryOf(this.#settings.junit);
+    const others = WRITERS.filter(({ mayPrintTests }) => !mayPrintTests);
+    const isOfOther = ({ path, askedOf }: ReportFile) =>
+      others.some(({ name, leaves }) => name === askedOf || leaves?.test(path.replaceAll('\\', '/')));
+    // The first run is of the bad commit. If that leaves none in the checkout, no other run's would matter.
+    const written = memory.writesBeside === false ? [] : (await this.#written()).filter(isOfOther);
+    memory.writesBeside ??= written.length > 0;
+    const files = [...this.#asked(folder).filter(isOfOther), ...written];
+    const ending = { failed, output: undefined, hasAllReports: true };
+    const results = await readReports(files, this.#place, ending, this.#settings, this.#signal);
+    memory.wasUsed ||= results !== undefined;
+    return failed || results?.failed.length === 0 ? results : undefined;
   }
 
   close(): void {
@@ -105,7 +125,11 @@ export class UnaskedReports {
     );
   }
 
-  async #written(): Promise<ReportFile[]> {
+  #written(): Promise<ReportFile[]> {
+    return (this.#searched ??= this.#search());
+  }
+
+  async #search(): Promise<ReportFile[]> {
     const memory = memoryOf(this.#settings.junit);
     const known = new Set(memory.found.map(({ stats }) => versionOf(stats)));
     const isNew = ({ stats }: ReportFile) =>

@@ -48,6 +48,11 @@ export class Complaints {
     for (const complaint of complaints) this.#all.delete(complaint);
   }
 
+  /** A log also has lines like a checker's, and those often name files that are somewhere else. */
+  keepAbout(exists: (file: string) => boolean): void {
+    this.withdraw([...this.#all].filter(({ isDistinct, file }) => !isDistinct && !exists(file)));
+  }
+
   /** The results of the run's tests, with each complaint as one more failure. */
   addTo(tests: TestResults | undefined, failed: boolean, root: string, redact: Redact): TestResults | undefined {
     const hasFailingTests = tests !== undefined && tests.failed.length > 0;

@@ -48,11 +48,11 @@ async function locate(
 export async function targetOf(
   own: readonly Test[],
   selector: Selector,
-  { level, folder, readFile }: Job,
+  { level, folder, readFile, isGuess }: Job,
 ): Promise<Target> {
   const tests = [];
   // One after another, as each file may take a process to read.
   for (const test of own) tests.push(await locate(test, selector, folder, readFile));
   const read = async (path: string) => (folder === undefined ? undefined : readFile(posix.join(folder, path)));
-  return { level, tests, isJunit: own[0]?.runner === 'junit', read };
+  return { level, tests, isJunit: own[0]?.runner === 'junit', isGuess, read };
 }

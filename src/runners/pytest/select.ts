@@ -66,21 +66,22 @@ export const pytestSelector: Selector = {
     return parts.map((_, dropped) => `${parts.slice(0, parts.length - dropped).join('/')}.py`).slice(0, 3);
   },
 
-  narrow(words, { level, tests }) {
+  narrow(words, { level, tests, isGuess }) {
     const args = new Arguments(words, SYNTAX);
     const filter = args.find(/^-k$/);
     if (args.find(/^--$/) || filter?.words.some(({ isDynamic }) => isDynamic)) return undefined;
     const added = [LIST_ALL, ...(args.find(/^--cov/) ? ['--cov-fail-under=0'] : [])];
     // Ids of the user's own already leave tests out, which the whole file would bring back.
     const keepsPaths = args.find(/^--pyargs$/) ?? args.operands.some((operand) => operand.includes('::'));
-    const files = keepsPaths ? undefined : filesOf(tests);
+    // A path also overrides testpaths and --ignore.
+    const files = keepsPaths || isGuess ? undefined : filesOf(tests);
     if (files) args.removeOperands();
     const ids = tests.filter(({ found }) => found).map((test) => (test.wholeFile ? test.found!.path : nodeIdOf(test)));
     if (files && !args.isUnclear && level === 'files') return [...args.words, ...added, ...files];
     if (files && !args.isUnclear && !ids.includes(undefined))
       return [...args.words, ...added, ...unique(ids as string[])];
 
-    const byFile = files ? files.length > 1 || args.isUnclear : level === 'files';
+    const byFile = files ? files.length > 1 || args.isUnclear : level === 'files' || isGuess === true;
     const keywords = keywordsOf(tests, { files: byFile, names: level === 'tests' });
     if (!keywords) return files && [...args.words, ...added, ...files];
     args.remove(/^-k$/);

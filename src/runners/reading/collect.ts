@@ -1,3 +1,4 @@
+import { groupBy } from '../../group-by.ts';
 import type { Redact } from '../../secrets.ts';
 import { packIds, testId } from '../results/ids.ts';
 import type { TestResults } from '../results/schema.ts';
@@ -68,6 +69,8 @@ export function collectResults(all: readonly Session[], failed: boolean, redact:
   if (sessions.every(isCounted)) {
     results.counts = { ran: sum(counts.map(({ ran }) => ran)), skipped: sum(counts.map(({ skipped }) => skipped)) };
   }
+  const repeated = [...groupBy(sessions, ({ runner }) => runner)].flatMap(([runner, own]) => (own[1] ? runner : []));
+  if (repeated.length > 0) results.repeated = repeated;
   if (times.length > 0) results.milliseconds = Math.round(sum(times));
   return results;
 }

@@ -91,7 +91,11 @@ export class ResultsReader {
   }
 
   /** Adds what checkers complained of to the results of the tests, which may come from reports. */
-  withComplaints(tests: TestResults | undefined, { failed }: { failed: boolean }): TestResults | undefined {
+  withComplaints(
+    tests: TestResults | undefined,
+    { failed, exists }: { failed: boolean; exists?: (file: string) => boolean },
+  ): TestResults | undefined {
+    if (exists) this.#shared.complaints.keepAbout(exists);
     return this.#shared.complaints.addTo(tests, failed, this.#root, this.#redact);
   }
 

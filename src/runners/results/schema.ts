@@ -89,6 +89,8 @@ export const resultsSchema = z.object({
   endedOrBailed: packedIds.optional(),
   /** How many tests passed or failed, and how many were skipped, where that is known. */
   counts: z.object({ ran: count, skipped: count }).optional(),
+  /** The runners that the script called more than once. */
+  repeated: z.array(z.string()).optional(),
   /** The script passed although a checker complained. */
   toleratesComplaints: z.boolean().optional(),
   /** How long the tests took by the runner's own word. */

@@ -13,6 +13,8 @@ export interface Target {
   tests: readonly Selected[];
   /** The tests are known from a report, which lists what passed and must go on being written. */
   isJunit: boolean;
+  /** The tests may not be among those that the call collects, so it must only be filtered. */
+  isGuess?: boolean;
   /** A file by its path from where the runner is called. */
   read: (path: string) => Promise<string | undefined>;
 }
