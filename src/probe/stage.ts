@@ -1,6 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { memoize } from '../memoize.ts';
 import { ResultsReader } from '../runners/reading/output.ts';
+import { againstCaches } from '../runners/tasks/javascript.ts';
+import { UnaskedReports } from './junit/unasked.ts';
 import { ReportWatch } from './junit/watch.ts';
 import { OutputDigest, type OutputSettings } from './output/digest.ts';
 import { faultAmong } from './output/faults.ts';
@@ -54,17 +57,29 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
     const ending = { kind: 'not-run', cause: 'no-directory', path: settings.subdirectory } as const;
     return { facts: { stage, ending }, endLeftovers: () => {} };
   }
-  if (stage === 'setup' || settings.junit.length === 0) return runAndReadOutput(call, directory, settings);
+  if (stage === 'setup') return runAndReadOutput(call, directory, settings);
 
-  const reports = new ReportWatch({ root: testRoot, directory, lists: call.lists }, settings, signal);
+  const place = { root: testRoot, directory, lists: call.lists };
+  const reader = new ResultsReader(place, settings.redact);
+  const reports =
+    settings.junit.length > 0
+      ? new ReportWatch(place, settings, signal)
+      : new UnaskedReports(place, call.scratch, settings, signal);
   let result: StageResult | undefined;
   try {
     await reports.begin();
-    result = await runAndReadOutput(call, directory, settings);
-    const { ending, results: output } = result.facts;
-    const results = (await reports.read({ failed: !succeeded(ending), output })) ?? output;
+    const ask = (env: NodeJS.ProcessEnv) => ({
+      ...againstCaches(env),
+      ...(reports instanceof UnaskedReports && reports.variables(env)),
+    });
+    result = await runAndReadOutput(call, directory, settings, { reader, ask });
+    const failed = !succeeded(result.facts.ending);
+    const output = reader.finish({ failed });
+    const reported = await reports.read({ failed, output });
     // A runner that writes a report may print nothing of why a test failed.
-    const fault = result.facts.fault ?? (succeeded(ending) ? undefined : faultAmong(results?.failed ?? []));
+    const fault = result.facts.fault ?? (failed ? faultAmong(reported?.failed ?? []) : undefined);
+    const exists = memoize((file: string) => [directory, testRoot].some((folder) => existsSync(join(folder, file))));
+    const results = reader.withComplaints(reported ?? output, { failed, exists });
     return { ...result, facts: { ...result.facts, results, fault } };
   } catch (error) {
     result?.endLeftovers();
@@ -74,19 +89,29 @@ export async function runStage(call: StageCall, settings: StageSettings): Promis
   }
 }
 
+interface Listeners {
+  reader: ResultsReader;
+  /** Gives the variables that make runners tell more. */
+  ask: (env: NodeJS.ProcessEnv) => NodeJS.ProcessEnv;
+}
+
 async function runAndReadOutput(
-  { stage, script, env, follows, commit, lists, testRoot, scratch, signal, log }: StageCall,
+  { stage, script, env, follows, commit, testRoot, scratch, signal, log }: StageCall,
   directory: string,
   settings: StageSettings,
+  { reader, ask }: Partial<Listeners> = {},
 ): Promise<StageResult> {
   const { shell, timeoutMs, userRoot, groups, redact } = settings;
   const digest = new OutputDigest(settings, log);
-  const reader = stage === 'run' ? new ResultsReader({ root: testRoot, directory, lists }, redact) : undefined;
   // What goes wrong in reading, such as a pattern that takes too long, ends the script and is then thrown here.
   const unreadable = new AbortController();
+  const own = {
+    ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }),
+    ...env,
+  };
   const { ending, endLeftovers } = await runScript({
     command: writeScript(shell, script, join(scratch, stage)),
-    env: { ...scriptEnvironment({ stage, commit, directory, scratch, userRoot, testRoot, redact, follows }), ...env },
+    env: { ...own, ...ask?.(own) },
     onLines: (text, continued, stream) => {
       if (unreadable.signal.aborted) return;
       try {
@@ -101,6 +126,5 @@ async function runAndReadOutput(
     signal: AbortSignal.any([signal, unreadable.signal]),
     groups,
   });
-  const failed = !succeeded(ending);
-  return { facts: { stage, ending, ...digest.finish({ failed }), results: reader?.finish({ failed }) }, endLeftovers };
+  return { facts: { stage, ending, ...digest.finish({ failed: !succeeded(ending) }) }, endLeftovers };
 }

@@ -31,11 +31,15 @@ export const testSchema = z.object({
   wholeFile: z.boolean().optional(),
   /** What else its runner needs to select it. */
   address: z.array(z.string().max(1000)).max(50).optional(),
-  /** The runner that reported it, or "junit". */
+  /** The runner that reported it, or "junit", or "checker". */
   runner: z.string().max(40).optional(),
+  /** The runner that wrote its JUnit report, where that is known. */
+  writer: z.string().max(40).optional(),
   /** The id that it shares with tests of its name, where that is not `id`. */
   listedAs: id.optional(),
   twins: twinsSchema.optional(),
+  /** Where several calls ran its file and nothing says in which package: how many did, and in which it failed. */
+  calls: z.object({ of: count, failedIn: z.array(count).max(100) }).optional(),
   /** The workspace package or test binary that it ran in. */
   group: z.string().max(1000).optional(),
   /** Its file or package, as in `files`. */
@@ -85,6 +89,10 @@ export const resultsSchema = z.object({
   endedOrBailed: packedIds.optional(),
   /** How many tests passed or failed, and how many were skipped, where that is known. */
   counts: z.object({ ran: count, skipped: count }).optional(),
+  /** The runners that the script called more than once. */
+  repeated: z.array(z.string()).optional(),
+  /** The script passed although a checker complained. */
+  toleratesComplaints: z.boolean().optional(),
   /** How long the tests took by the runner's own word. */
   milliseconds: z.number().min(0).optional(),
   seed: seedSchema.optional(),

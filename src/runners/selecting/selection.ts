@@ -1,5 +1,7 @@
 import { SELECTORS } from '../all.ts';
 import { targetOf, withinRepository, type Job } from '../commands/locate.ts';
+import type { Rewritten } from '../commands/rewritten.ts';
+import { throughTox } from '../tasks/python.ts';
 import { rewriteScript } from '../commands/rewrite.ts';
 import { addToAssignments, isPosix, withVariables, type Variable } from '../commands/variables.ts';
 import type { Test } from '../results/results.ts';
@@ -19,6 +21,8 @@ export interface Selection extends Ordering {
   tests: readonly Test[];
   /** The `runner` of the results that the tests come from. */
   runner: string;
+  /** The tests are known only from files that a runner left behind. Other tests may fail, and these may be stale. */
+  isGuess?: boolean;
 }
 
 /** The user's command, and what it can be understood by. */
@@ -47,7 +51,10 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
   const { level, all, seed } = selection;
   const asItIs = all ? { script: command.script, env: {}, display: command.script } : undefined;
   if (selection.tests.length === 0) return undefined;
-  if (command.rerun !== undefined) return level === 'tests' ? rerunCommand(command, selection.tests) : asItIs;
+  // A pass in one environment wipes out what pytest noted of a failure in another.
+  if (selection.isGuess && /\b[tn]ox\b/.test(command.script)) return undefined;
+  if (command.rerun !== undefined)
+    return level === 'tests' && !selection.isGuess ? rerunCommand(command, selection.tests) : asItIs;
 
   const { shell, directory } = command;
   const tests = selection.tests.map((test) => ({ ...test, runner: test.runner ?? selection.runner }));
@@ -60,10 +67,13 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
     folder: directory,
     depth: 0,
     isOneOfMany: false,
+    isGuess: selection.isGuess === true,
   };
-  const rewritten = isPosix(shell) ? await rewriteScript(command.script, job) : { text: command.script, selected: [] };
+  const rewritten: Rewritten = isPosix(shell)
+    ? await rewriteScript(command.script, job)
+    : { text: command.script, selected: [] };
   const variables = await variablesFor(command, job, new Set(rewritten.selected));
-  if (rewritten.selected.length === 0 && variables.length === 0) return asItIs;
+  if (rewritten.selected.length === 0 && !rewritten.isLimited && variables.length === 0) return asItIs;
 
   const script = isPosix(shell) ? variables.reduce(addToAssignments, rewritten.text) : rewritten.text;
   const display = withVariables(script, variables, shell);
@@ -75,11 +85,15 @@ export async function narrowCommand(command: Command, selection: Selection): Pro
 
 /** For the tests whose runner is not called in plain sight. */
 async function variablesFor({ env, script }: Command, job: Job, selected: ReadonlySet<string>): Promise<Variable[]> {
-  const variables = [];
+  const variables: Variable[] = [];
   for (const selector of SELECTORS) {
     const { runners, variable } = selector;
     const own = job.tests.filter((test) =>
-      test.runner === 'junit' ? variable?.recognises?.(test) : runners[0] === test.runner,
+      test.writer
+        ? runners.includes(test.writer)
+        : test.runner === 'junit'
+          ? variable?.recognises?.(test)
+          : runners[0] === test.runner,
     );
     if (!variable || own.every(({ id }) => selected.has(id))) continue;
     const users = env[variable.name] ?? '';
@@ -87,7 +101,10 @@ async function variablesFor({ env, script }: Command, job: Job, selected: Readon
     const chosen = job.all ? '' : variable.value(target, users, script);
     if (chosen === undefined) continue;
     const value = [chosen, ...orderingFlags(runners[0]!, job, target.isJunit)].join(' ').trim();
-    if (value) variables.push({ name: variable.name, value, isAdded: users !== '' });
+    if (!value) continue;
+    variables.push({ name: variable.name, value, isAdded: users !== '' });
+    const mayUseTox = own.some(({ group }) => group !== undefined);
+    if (variable.name === 'PYTEST_ADDOPTS' && mayUseTox) variables.push(...throughTox(variable.name, env));
   }
   return variables;
 }
