@@ -50,7 +50,7 @@ const files = {
   'dist/cli.js': bundles[1].outputFiles[0]!.text,
   'dist/licenses.txt': licences(bundles),
   'action.yml': await actionYaml(),
-  'docs/reference.md': await referencePage(),
+  'docs/reference.md': await referencePage(readFileSync('docs/reference.md', 'utf8')),
 };
 
 const stale = Object.entries(files).filter(([path, text]) => !existsSync(path) || readFileSync(path, 'utf8') !== text);

@@ -3,7 +3,6 @@ import { format, resolveConfig } from 'prettier';
 import { stringify } from 'yaml';
 import { CONTEXT_INPUTS } from '../src/action/inputs.ts';
 import { OUTPUTS } from '../src/action/print/outputs.ts';
-import { EXIT_CODE_HELP } from '../src/cli/exit-codes.ts';
 import {
   actionSchema,
   deliverySchema,
@@ -54,76 +53,21 @@ function inputTable(options: readonly NamedOption[]): string {
   return ['| Input | Default | Meaning |', '|---|---|---|', ...rows].join('\n');
 }
 
-export function referencePage(): Promise<string> {
+const withGenerated = (page: string, name: string, content: string) =>
+  page.replace(new RegExp(`(?<=<!-- ${name}:.*-->\\n)[^]*(?=<!-- /${name} -->)`), () => `\n${content}\n\n`);
+
+/** The reference, with its tables of inputs and outputs brought up to date. */
+export function referencePage(page: string): Promise<string> {
+  const inputs = [
+    ['The hunt', huntSchema],
+    ['The job, in the action only', jobSchema],
+    ['Issues and mail, in the action only', deliverySchema],
+  ] as const;
+  const tables = inputs.map(([heading, schema]) => `### ${heading}\n\n${inputTable(describeOptions(schema))}`);
   const outputs = Object.entries(OUTPUTS).map(([name, description]) => `| \`${name}\` | ${description} |`);
-  const page = `<!-- Written by "npm run bundle" from src/options/schema.ts and scripts/interface.ts. -->
-
-# Inputs and outputs
-
-\`\`\`yaml
-with:
-  step: Unit tests
-  time-limit: 1h30m
-\`\`\`
-
-The action needs no input, and the command only \`run\`. An empty value means "not given". [Writing inputs](inputs.md) shows the forms that lists,
-commits, dates, paths and patterns may take.
-
-## The hunt
-
-The action and the command take the same options. On the command line each is a flag (\`--time-limit 2h\`). A flag
-that takes a list may be repeated, and a switch is turned off with \`--no-narrow\` or \`--narrow false\`.
-
-${inputTable(describeOptions(huntSchema))}
-
-## The job
-
-Without \`run\`, the action [reads its job](job.md). These overrule its plan.
-
-${inputTable(describeOptions(jobSchema))}
-
-## Issues and notifications
-
-These are for the action alone.
-
-${inputTable(describeOptions(deliverySchema))}
-
-action.yml also lists ${Object.keys(CONTEXT_INPUTS)
-    .map((name) => `\`${name}\``)
-    .join(', ')}. Their defaults are how the
-runner tells the action which job it is in. Do not set them.
-
-## Outputs
-
-| Output | Meaning |
-|---|---|
-${outputs.join('\n')}
-
-\`candidates\` holds the newest 5,000 at most, and the report has them all. [Formats](formats.md) describes the report.
-
-## The command
-
-\`\`\`text
-firstbad [options] [<good>..<bad>] -- <command...>
-firstbad job <workflow file> <job> [--step <id, name or number>] [--matrix <JSON>] [--json]
-firstbad demo
-\`\`\`
-
-\`v1.2..HEAD\` stands for \`--good v1.2 --bad HEAD\`. With \`--find fix\` the older end, on the left, is the bad one.
-
-Several words after \`--\` are a command and its arguments. A single one that names no file is a script, as with
-\`--run\`. Progress goes to standard error and the result to standard output.
-
-| Flag | Meaning |
-|---|---|
-| \`--json\` | Print the report as JSON. With \`--mode plan\`, print \`{ "version": 1, "matrix": [...] }\` instead of one id a line. |
-| \`--verbose\` | Show the scripts' output. |
-| \`--log <file>\` | Write a log that \`git bisect replay\` accepts. |
-| \`--help\`, \`--version\` | |
-
-\`\`\`text
-${EXIT_CODE_HELP}
-\`\`\`
-`;
-  return formatted(page, 'docs/reference.md');
+  const withInputs = withGenerated(page, 'inputs', tables.join('\n\n'));
+  return formatted(
+    withGenerated(withInputs, 'outputs', ['| Output | Meaning |', '|---|---|', ...outputs].join('\n')),
+    'docs/reference.md',
+  );
 }

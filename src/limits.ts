@@ -1,4 +1,4 @@
-/** Beyond these, firstbad refuses at once. docs/security.md lists them. */
+/** Beyond these, firstbad refuses at once. docs/reference.md lists those that users meet. */
 export const LIMITS = {
   inputCharacters: 65_536,
   listEntries: 1000,
