@@ -45,7 +45,7 @@ const placeSchema = z.looseObject({
   steps: z.array(z.string()).optional(),
   /** The `steps` of its hunt, which go by the workflow file and not by the API. */
   hunted: z.array(z.string()).optional(),
-  /** Its own hunt, packed, where the issue's state is another's and a few runs would not make up for it. */
+  /** This leg's packed hunt, where the issue's state is another leg's and repeating the runs would cost too much. */
   hunt: z.string().optional(),
 });
 
@@ -84,7 +84,7 @@ export function packPlaces(all: readonly Place[]): readonly Place[] | string {
 }
 
 function lighter(places: readonly Place[]): Place[] {
-  // The last hunts go, so that the first ones are finished some night and make room.
+  // The later half of the hunts is dropped. Those that stay can finish on another night, and then free their room.
   const hunts = places.filter(({ hunt }) => hunt);
   const dropped = new Set(hunts.slice(hunts.length >> 1));
   if (hunts.length > 0) return places.map((one) => (dropped.has(one) ? { ...one, hunt: undefined } : one));

@@ -58,7 +58,7 @@ function reasonForSilence({ options, runner }: Step, { report, links }: Hunted):
 async function hasBusiness(outset: Outset): Promise<boolean> {
   const { step, hunted, visit } = outset;
   const { report, signal } = hunted;
-  // Cancelled legs have seconds for all their turns, so one that has learnt nothing leaves them to the others.
+  // Cancelled legs have only seconds to write, one after another. So a leg with nothing new does not take a turn.
   const hasLearnt = () => hunted.savedFor(report.findings).runs.some(({ commit }) => commit !== report.range.bad);
   if (signal.aborted && !mustFile(outset) && !hasLearnt()) return false;
   const isLeg = visit.job.leg !== undefined;
@@ -71,7 +71,7 @@ async function fileAll(outset: Outset): Promise<{ round: Round; outcomes: Outcom
   const { step, hunted, journal } = outset;
   const { placements, ...seen } = await plan(outset);
   const round: Round = { ...outset, ...seen };
-  // What a leg has found before `fail-fast` cancelled it is still wanted. Whoever else cancels wants no more.
+  // A leg that `fail-fast` cancelled still files what it found. After any other cancellation, filing stops.
   const isCalledOff = () => hunted.signal.aborted && !step.runner.matrix?.failFast;
   const outcomes: Outcome[] = [];
   for (const placement of placements) {

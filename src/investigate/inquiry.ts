@@ -80,7 +80,7 @@ export interface Inquiry {
   runs: readonly Run[];
   /** Every run of the hunt in order, also those that are no evidence here. */
   sequence: readonly Run[];
-  /** Runs in another order of tests, or with another repository moved. They say nothing of our commits, and are in neither list. */
+  /** Runs in another order of tests, or with another repository moved. Neither `runs` nor `sequence` has them. */
   trials: readonly Run[];
   /** Whether only the failing tests are run, and whether in a fresh worktree. */
   manner: { narrowed: boolean; clean: boolean };

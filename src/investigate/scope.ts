@@ -42,7 +42,7 @@ function wayInto({ inquiry, graph }: Scope, recipe: Recipe, { from, ways }: NonN
     const runs = runsOf(inquiry, { ...recipe, carry });
     return runs.length === 0 || !runs.every((run) => predatesTest(inquiry, run));
   };
-  // At the parent they all come to the same files.
+  // At the parent of the tests' commit, every way to carry them gives the same files.
   return (graph.parentsOf(from)[0] === recipe.commit ? undefined : ways.find(mayRun)) ?? ways[0]!;
 }
 

@@ -112,7 +112,7 @@ export function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes):
       castings.set(part, { role: 'unsure', why: "It starts a server, which may run tonight's build.", isStale: true });
   if (chosen) return castings;
 
-  // Installing again would undo what a later step has put on top, if that one cannot follow.
+  // If a later install cannot be repeated, repeating an earlier one would overwrite its packages.
   for (const part of repeated().filter(onlyInstalls)) {
     const overrides = (other: Part) =>
       castings.get(other)!.role === 'unsure' && manifestsIn(other).some((file) => manifestsIn(part).includes(file));

@@ -15,7 +15,7 @@ const ofCommand = ({ deeds }: Part, { command }: Deed) => deeds.filter((deed) =>
 const tidiesUp = (part: Part) =>
   does(part, 'stop') !== undefined || /\b(?:trap|wait(?!-)|mktemp|rm -\w*r|dropdb)\b/.test(part.script!.run.source);
 
-/** What a command that tests starts for itself is its own business. */
+/** A test command is never left out, even if it starts a server for itself. */
 const runsTests = (deeds: readonly Deed[]) =>
   deeds.some(({ effect, line, isGuess }) => effect === 'check' || (isGuess && /test|e2e|spec\b/i.test(line)));
 

@@ -77,7 +77,7 @@ function doubtAbout(test: Part, hasCredentials: boolean): string | undefined {
   const startsInside = test.deeds.some(({ effect, isGuess, isInner }) => effect === 'start' && (isGuess ?? isInner));
   if (!does(test, 'build', 'install', 'edit') && (isNamedSo || (startsInside && !does(test, 'stop'))))
     return STARTS_TWICE;
-  // A secret of the step's own has to be handed over, which says that the step may run.
+  // Only GitHub's token is checked. Any other secret must be passed to firstbad by hand, which counts as consent.
   const { run, env } = test.script!;
   const hasToken = [run, ...Object.values(env)].some(({ source }) =>
     /\b(?:github\.token|secrets\.GITHUB_TOKEN)\b/i.test(source),

@@ -107,7 +107,7 @@ export function partsOf(facts: JobFacts, root: string, files: Files): Part[] {
     const open = fill(run, scope, new Map(given));
     const found = isRun && outcomes[step]?.result !== 'skipped' ? findScript(open.text, outcomes[step]) : undefined;
     const { known } = level;
-    // Where one expression ends and the next begins is a guess, so a secret beside them spoils all.
+    // Where one value ends and the next begins is a guess. So if any of them is a secret, none is used.
     if (![...open.missing, ...expressionsIn(open.text)].some((expression) => isGuarded(facts, expression)))
       for (const [expression, value] of found?.recovered ?? []) known.set(expression, value);
     const written = fill(source['working-directory'] ?? level.defaults['working-directory'] ?? '', scope, known);

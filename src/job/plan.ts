@@ -70,7 +70,7 @@ function planTest(
     // A failed step has not come to the line that stops its server.
     ...(startsOwnServer(part) && !/\btrap\b/.test(part.script!.run.source) ? [part] : []),
   ];
-  // Without its build a hunt would test tonight's code. Tonight's dependencies will mostly do.
+  // A build that cannot be repeated blocks the hunt, which would test tonight's code. An install does not.
   const builds = earlier.filter((other) => !onlyInstalls(other));
   const missing = [...lackedBy(job, part, setup), ...builds.flatMap((other) => castings.get(other)!.lacks ?? [])];
   // A workflow that has no step of ours yet could not have given it anything.

@@ -10,7 +10,7 @@ export const isAutoMode = (): boolean => /^(?:auto)?$/i.test(core.getInput('mode
 /** Whether firstbad is to read the job, as it was given no command. */
 export const readsJob = (): boolean => core.getInput('run') === '' && /^(?:auto|hunt)?$/i.test(core.getInput('mode'));
 
-/** An input, where the fields of a dispatch stand in for those of a re-bisect. */
+/** An input's value. In a nightly started by hand, the form's `issue`, `good` and `bad` take precedence. */
 export function inputOrField(name: string): string {
   const field = readsJob() && REBISECT_INPUTS.includes(name) ? dispatchInputs()[name] : undefined;
   return (typeof field === 'string' || typeof field === 'number' ? String(field).trim() : '') || core.getInput(name);

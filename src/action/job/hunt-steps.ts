@@ -44,7 +44,7 @@ export async function huntSteps(step: Step, planned: Planned, signal: AbortSigna
   if (ignored.tooLarge.length > 0)
     observer.info(`Too large to set aside, and so left as the last run makes it: ${ignored.tooLarge.join(', ')}.`);
 
-  // News is told once, and the steps that are hunted later need it too.
+  // `lookAgain` reports a new culprit only once, so it is kept for the steps that are hunted later.
   const lookAgain = () => known.lookAgain!().then((news) => news && (known.earlier = news));
   let deadline: number | undefined;
   async function huntOne(test: PlannedTest): Promise<Hunted | undefined> {

@@ -6,7 +6,7 @@ import { hunt } from '../../hunt/hunt.ts';
 import { cloneIfEmpty, gitSettings } from '../checkout/checkout.ts';
 import { withTimeLimit } from '../night/time-limit.ts';
 
-// The job is green and people may be waiting for it, so a name is worth only so much.
+// The job is green and people may be waiting for it, so naming the fix gets little time.
 const LONGEST_MS = 15 * 60_000;
 const MOST_RUNS = 40;
 

@@ -13,6 +13,7 @@ import { constraints, heldInPyproject } from './pins.ts';
 import { fetchReleases, indexesIn } from './python-index.ts';
 import * as venvs from './venv.ts';
 
+// An older pip ignores the date without a word.
 const FIRST_PIP_WITH_DATES = 26;
 const VENV_NAMES = ['.venv', 'venv', 'env'];
 const MAKES_VENV = /(-m venv|\bvirtualenv|\buv (venv|sync))\b/;

@@ -113,7 +113,7 @@ function placesFor(
     hunt: (needsOwnRuns && packState(saved, PLACE_STATE_LIMIT)) || undefined,
   };
 
-  // What the other legs had is not known to be what the issue is about now.
+  // When the issue gets a new answer, the other legs have not confirmed it yet, and become unchecked.
   const isNewAnswer = former && (kindOf(former) !== topic.kind || former.culprit !== (topic.lead.commit ?? undefined));
   const places = (former ? placesOf(former, job) : []).map((place): Place => {
     if (isHere(job, place)) return isAsked ? { ...place, ...found } : place;

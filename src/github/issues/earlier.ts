@@ -37,7 +37,7 @@ export async function earlierHunts(
   const own = ownIssues(job, issues);
   const hunts = own.flatMap((issue) => huntsOfLeg(step, job, issue));
   const hasOpenIssue = own.some(({ isOpen, marker }) => isOpen && hasFailedHere(job, marker));
-  // A few numbers cannot show a shift, so there is nothing to confirm.
+  // A few measurements cannot confirm another job's culprit, so a hunt for a number always searches.
   if (step.options['metric-pattern']) return { earlier: hunts, hasOpenIssue };
 
   // This leg's own culprit is checked against its stored runs, unless an unfinished hunt is resumed in their place.

@@ -65,7 +65,7 @@ export async function file(filing: Filing, placement: Placement): Promise<Filed>
       compose(filing, { ...former.marker, ...marks }, { former, notifiedIn }),
     ));
   const hasClaim = issue.marker.claimedBy?.job === nonce;
-  // Out of turn, another job may have given its own unfinished issue the same answer meanwhile.
+  // Without the lock, another job may meanwhile have written the same culprit into an older, unfinished issue.
   if (hasClaim && !tracker.hasTurn) {
     const unanswered = tracker.known.filter(
       ({ isOpen, number, marker }) => isOpen && number < issue.number && !marker.culprit,
@@ -116,7 +116,8 @@ function entryIn(
   // An issue that a re-bisect corrects is news again, even if it had been closed.
   const reopens = former?.isOpen === false && (action === 'reopen' || (isAsked && answerChanged && culprit !== ''));
   if (reopens) {
-    // A failure in a new place has not come back. That counts once, since a matrix may have other legs every night.
+    // Reopening for a leg that never had the failure is no relapse, so firstbad may still close the issue.
+    // That holds only once, since a matrix may have other legs every night.
     const isElsewhere = !isAsked && !marker.reopenedElsewhere && !hasFailedHere(visit.job, former.marker);
     Object.assign(marker, { [isElsewhere ? 'reopenedElsewhere' : 'reopened']: true, closedByUs: undefined });
   }

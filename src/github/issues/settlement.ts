@@ -81,7 +81,7 @@ export function settle(issue: OurIssue, remark: Remark, visit: Visit, silent: Si
   const { job } = visit;
   const before = placesOf(issue.marker, job);
   const listsLegs = listsLegsOf(job, issue.marker);
-  // Its silence counts against a place only once the issue has heard from a later run.
+  // An overdue leg is dropped only after a later run is on record, so this run has to be recorded.
   const isWitness = before.some((place) => isFailing(place) && isOverdue(place, visit));
   const hasRecovered = (place: Place) => isSlowAndSilent(place, visit) && silent.recovered.has(place.listedAs);
   let places = withoutOverduePlaces(before, visit)
@@ -101,9 +101,9 @@ export function settle(issue: OurIssue, remark: Remark, visit: Visit, silent: Si
   const waiting = failing.find((place) => isHere(job, place) && place.passes);
   const gist = (all: readonly Place[]) =>
     JSON.stringify(all.map(({ state, passes, fixedAt }) => [state, passes, fixedAt]));
-  // To the other legs this one looks red, so only its word in this very run keeps it from being taken for unchecked.
+  // The other legs see this one as red, and list it as unchecked unless it reports in this very run.
   const looksRed = listsLegs && visit.lineup?.own?.steps !== undefined;
-  // The next run must know which one to ask about the slower legs.
+  // This run is recorded, so that the next one can look up how the slower legs ended in it.
   const marksRun = looksRed || places.some((place) => isSlowAndSilent(place, visit));
   return {
     places,

@@ -19,7 +19,7 @@ export async function learnOfClosedIssues(
   for (const topic of topics.filter(({ isWorthAnIssue }) => isWorthAnIssue)) {
     const isCandidate = ({ isOpen, marker }: OurIssue) =>
       !isOpen && belongsIn(marker, topic, job) && (topic.kind !== 'shared' || sharesTests(marker, topic.testIds));
-    // Of a long history, only the newest of each version can be chosen: this leg's, or else another's.
+    // Of many closed issues, only two matter for each release to blame: this leg's newest, and any other leg's.
     const newest = new Map(
       issues
         .filter(isCandidate)

@@ -20,7 +20,10 @@ export interface Leg extends Pick<Place, 'values' | 'state' | 'steps' | 'namesak
   passedSteps: string[];
 }
 
-/** The legs of this job in this run, as far as the API shows them. */
+/**
+ * The legs of this job in this run, as far as the API shows them. A called workflow cannot see its caller's matrix, so
+ * those legs count as separate jobs.
+ */
 export interface Lineup {
   own?: Pick<Leg, 'listedAs' | 'values' | 'steps' | 'namesakes'>;
   others: Leg[];

@@ -32,7 +32,7 @@ export function withOwnWord(places: readonly Place[], visit: Visit, word: Word):
   const { job, lineup, commit } = visit;
   const at = places.findIndex((place) => isHere(job, place));
   const { listedAs = job.listedAs, values, namesakes } = lineup?.own ?? (places[at]?.values && places[at]) ?? {};
-  // The values that its name shows are all that is known of the other legs, so they serve where they tell it apart.
+  // Other legs are known only by the values in their names. This leg goes by those too, unless others share its name.
   const named = { leg: job.leg, listedAs, namesakes, values: namesakes ? job.values : (values ?? job.values) };
   const steps = word.state === 'passes' ? undefined : lineup?.own?.steps;
   const own = { bad: commit, ...word, ...blank(visit), test: job.test, ...named, steps };
@@ -53,7 +53,7 @@ export function withOtherLegs(places: readonly Place[], visit: Visit, inOtherIss
     const state = isHidden ? 'unknown' : isExplained ? 'other' : leg.state;
     const at = all.findIndex((place) => isLeg(job, place, leg));
     const known = all[at];
-    // Of legs with one name, the API does not tell which is the one that has spoken.
+    // Where legs share a name, the API does not show which of them reported to the issue.
     const isAmbiguous = namesakes !== undefined && known?.test !== undefined;
     if (!known) all.push({ ...blank(visit), bad: commit, listedAs, values, namesakes, steps, state });
     else if (state === 'passes' && (isFailing(known) || isAmbiguous))
@@ -80,8 +80,8 @@ function outweighs(known: Place, listed: Place['state'], job: Job): boolean {
 }
 
 /**
- * From a leg that does not have the failure. A red one may have any other, so only the legs that pass are news, and
- * those that had not got so far before and now fail in the very step, while this one is green.
+ * What a leg without the failure can tell of the others. A red leg may be red for any reason, so it records only those
+ * that pass. If it is green itself, it also records those that had no result before and now fail in the same step.
  */
 export function withPassingLegs(places: readonly Place[], visit: Visit): Place[] {
   const { job, lineup } = visit;
@@ -94,12 +94,12 @@ export function withPassingLegs(places: readonly Place[], visit: Visit): Place[]
       ? { ...place, ...stampOf(visit), state: 'unchecked', steps: leg.steps }
       : place;
   });
-  // A leg that is new may be a failing one under another name, and gets its say first.
+  // A new leg may be a failing one that was renamed, so no leg is removed until the new one has reported.
   const awaitsNewLeg = lineup?.others.some((leg) => leg.state !== 'passes' && !all.some((one) => isLeg(job, one, leg)));
   return awaitsNewLeg ? all : withoutRemovedLegs(all, visit);
 }
 
-/** A leg need not say that it is green: it is enough that the steps which failed have passed, unless that comes and goes. */
+/** A leg counts as green once the API shows its failed steps passing. With a flaky failure it must report by itself. */
 function afterPass(place: Place, { passedSteps }: Leg, visit: Visit): Place {
   if (!isFailing(place) || isOwn(visit.job, place)) return place;
   if (!place.steps?.every((step) => passedSteps.includes(step))) return place;
@@ -122,7 +122,7 @@ function withoutRemovedLegs(places: readonly Place[], visit: Visit): Place[] {
   return places.filter((place) => !wouldBeListed(place) || isInLineup(place, visit));
 }
 
-/** A leg that still runs is waited for, unless it has never said that this failure is its own. */
+/** A leg that has long been silent. One that is still in the matrix is overdue only if it never confirmed the failure. */
 export const isOverdue = (place: Place, visit: Visit): boolean =>
   visit.now - Date.parse(place.lastSeen) > OVERDUE_AFTER_MS &&
   !isHere(visit.job, place) &&

@@ -4,7 +4,7 @@ import { jobOf } from './job.ts';
 import { readLineup } from './lineup.ts';
 import type { Visit } from './record.ts';
 
-/** A re-bisect is no leg of anything, so it learns nothing of the others. */
+/** A re-bisect runs outside the matrix, so it does not read the other legs. */
 export async function visitOf(step: Step, commit: string, asked?: OurIssue): Promise<Visit> {
   const job = jobOf(step, asked);
   const lineup = asked ? undefined : await readLineup(step);

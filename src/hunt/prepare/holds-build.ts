@@ -1,6 +1,6 @@
-// Installs, caches, logs and version stamps are not made from the source.
 import type { Repository } from '../../git/repository.ts';
 
+// Installs, caches, logs and version stamps are not made from the source.
 const NO_BUILD =
   /(?:^|\/)(?:node_modules|\.?venv|env|vendor|__pycache__|\.[\w-]+|[^/]+\.egg-info|coverage|htmlcov|logs?|tmp|reports?|test-results)(?:\/|$)|\.(?:log|pyc|xml|txt)$|version[^/]*$/i;
 

@@ -23,7 +23,7 @@ export async function findUncommittedTests(
   { bad, scratch }: { bad: string; scratch: string },
 ): Promise<Uncommitted | undefined> {
   const isOrdinary = options.mode === 'hunt' && options.find === 'break' && !options['metric-pattern'];
-  // Runs from elsewhere are of the commit as it is.
+  // The runs in `state` or `replay` were made without these tests, and could not be compared with ours.
   if (!isOrdinary || options.state !== undefined || options.replay !== undefined) return undefined;
   if ((await git.ask(['rev-parse', 'HEAD'])) !== bad) return undefined;
   const testsAmong = async (args: string[]) =>
@@ -60,7 +60,7 @@ async function commitOnto(git: Git, parent: string, paths: readonly string[], sc
   return { commit, parent };
 }
 
-/** Tests that are half written, or edited to pass, keep a failure of HEAD's own from being hunted. */
+/** Whether the uncommitted tests, half written or edited to pass, may hide a failure that HEAD has without them. */
 export function mayHideCommittedFailure({ findings, range }: Report): boolean {
   const passesAsItIs = ({ commit, carriedFrom, narrowed, mend, ending }: RunLine) =>
     commit === range.bad && !carriedFrom && !narrowed && !mend && ending.kind === 'exit' && ending.code === 0;

@@ -63,7 +63,7 @@ export async function describeFinding({ tests, conclusions }: SharedOutcome, end
     reproduce: pollution?.command ?? (await narrowCommand(conclusion, tests, end)),
     polluter: pollution?.after[0],
     pollution,
-    // Good news is never to be reverted.
+    // A commit that makes an expected failure pass is a fix, so no revert is advised.
     culprit: found && { ...(await detailCulprit(range, found, conclusion)), ...(nowPasses && { revert: undefined }) },
     ...describeLines(conclusions),
     ...describeUpstream(conclusions),

@@ -1,4 +1,3 @@
-// Each costs a look at two versions of a file.
 import { literal } from '../../git/git.ts';
 import { count, verdictOn } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
@@ -8,6 +7,7 @@ import { need, type Need } from '../need.ts';
 import { recipeFor, runsAt, runsIn } from '../scope.ts';
 import type { Exposure } from '../suspect.ts';
 
+// Each commit costs a look at two versions of a file.
 const MOST_COMMITS_READ = 100;
 
 /**

@@ -27,7 +27,7 @@ async function followUp(exposure: Conclusion | Exposure | Need): Promise<Conclus
 
   const { inquiry, graph } = scope;
   const { held, isAnswerable } = older;
-  // The suspect's own code shows in the complaint, so the source is really tested, and that code takes part.
+  // If the tests fail differently with the suspect's code than without, that code is really tested and plays a part.
   const takesPart =
     how === 'changed' &&
     (await changesCode(inquiry, commit)) &&

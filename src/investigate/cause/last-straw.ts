@@ -20,7 +20,8 @@ const OUT_OF_TIME = /\btimed? ?out\b|\btook\b|too (?:long|slow)/i;
 const OVER_A_LIMIT =
   /limit|budget|exceed|\bmax|too (?:big|large|many|much)|(?:less|greater|more|larger) than|\d\w* ?[<>]=? ?\d/i;
 const OF_SIZE = /size|bytes?\b|\d ?[kKM]i?B\b|bundle|large|big/i;
-// The last straw adds at most this share of the total. The earlier commit adds at least its share, and so many times more.
+// The commit that crossed the limit is spared if it added at most `straw` of the total, and an earlier commit added at
+// least `earlier` of it and `times` as much.
 const SHARES = { straw: 0.1, earlier: 0.2, times: 4 };
 const LEAST_BYTES = 1000;
 // How far back the load is looked for, where the range began after it came.
@@ -131,7 +132,7 @@ async function bySize({ scope: { inquiry, graph }, commit }: Suspect, text: stri
     added: files.reduce((sum, { from, to }) => sum + (sizes.get(to) ?? 0) - (sizes.get(from) ?? 0), 0),
   }));
   const [largest] = others.sort((a, b) => b.added - a.added);
-  // The number must be about those bytes, if perhaps in thousands, or packed.
+  // The printed number must be roughly those bytes. It may be in kB or MB, or of compressed files.
   const fits = (bytes: number) =>
     totals.some((total) =>
       [1, 1e3, 1e6].some((unit) => bytes >= SHARES.earlier * total * unit && SHARES.earlier * bytes <= total * unit),

@@ -16,7 +16,7 @@ const FAILURES_TO_BE_MEANT = 2;
 export const complaintsAt = (scope: Scope, commit: string): string[] =>
   runsWith(scope, commit, 'bad').map((run) => complaintsOf(scope.inquiry, run).join('\n'));
 
-/** With the very same words and values. */
+/** Whether the test fails at both commits with the very same words and values. */
 export const failsJustAsAt = (scope: Scope, commit: string | undefined, other: string): boolean =>
   commit !== undefined && complaintsAt(scope, commit).some((text) => complaintsAt(scope, other).includes(text));
 
@@ -55,8 +55,8 @@ export async function weighOlderCause(
 }
 
 /**
- * The swap in reverse. The held tests pass before the older commit. If its own tests fail there, it changed what they
- * expect on purpose. The later commit answers for the failure if it has taken that expectation out again.
+ * Whether the older commit changed the behaviour on purpose: its own tests fail on its parent's code. If the later
+ * commit has taken that expectation out again, the later commit is to blame.
  */
 async function wasMeant(scope: Scope, { culprit, passingParents: [parent] }: Found): Promise<boolean | Need> {
   const { inquiry } = scope;

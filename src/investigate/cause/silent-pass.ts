@@ -19,7 +19,7 @@ export async function mayHaveLeftOut(
   if (!test || !pass || !failure || passes.some((run) => !judge.read(run)!.unlisted)) return false;
 
   const missed = new Set(sequence.filter((run) => run.select && lacksTest(inquiry, run)).map(contentKey));
-  // A test that is missed on both sides has moved since.
+  // If the selection finds the test at neither commit, the test has only moved since, and that proves nothing.
   if (missed.has(contentKey(pass)) && !missed.has(contentKey(failure))) return true;
 
   const holderOf = (run: Run) => run.carry?.from ?? run.commit;

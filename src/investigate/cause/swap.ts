@@ -47,7 +47,7 @@ export async function tryWithItsCode(exposure: Exposure): Promise<Exposure | Nee
 
 export async function waysFor({ scope, commit, how }: Exposure, { widely = false } = {}): Promise<Carry[]> {
   if (how === 'entangled') return [await carryWhole(scope, commit)];
-  // Where the parent has complained already, all that the commit did is taken to be a matter of how tests are run.
+  // The parent printed the same complaint, so the whole commit counts as a change to how tests are run.
   if (how === 'printed') return [carryChanges(commit, await scope.inquiry.hunt.history.filesChangedBy(commit))];
   return waysToCarry(scope, commit, { widely });
 }

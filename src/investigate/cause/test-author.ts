@@ -1,4 +1,3 @@
-// With no pass anywhere, only repeats at the commit itself tell a broken test from a flaky one.
 import type { NeverPassedReason, Result } from '../../formats/report.ts';
 import { isPlain } from '../../probe/run.ts';
 import { lookUp } from '../../runners/results/look-up.ts';
@@ -16,6 +15,7 @@ import { about, type Exposure } from '../suspect.ts';
 import type { Nowhere } from './older-code.ts';
 import { whatStayed } from './what-stayed.ts';
 
+// With no pass anywhere, only repeats at the commit itself tell a broken test from a flaky one.
 const FAILURES_TO_BLAME = 4;
 // With no green run to go by, a test older than this has probably been seen to pass.
 const RECENT_MS = 3 * 24 * 60 * 60 * 1000;

@@ -11,7 +11,7 @@ import type { Exposure } from '../suspect.ts';
 import { changesCode } from './older-cause.ts';
 
 const SOURCE = /(?<!config|setup)\.(?:py|[cm]?[jt]sx?|go|rs|cc?|cpp|h|java|kt|rb|php|cs|swift)$/;
-// As much as a recipe holds.
+// The most paths that a recipe can hold.
 const MOST_PATHS = 500;
 
 /** Whether something of tonight's stayed in the old commits, so that their own code may never have been tested. */
@@ -24,7 +24,7 @@ export async function whatStayed({ scope, commit, how }: Exposure): Promise<Neve
   // Tests that are changed along with their code fail on older code as a matter of course.
   const isOrdinary = how === 'changed' && (await changesCode(inquiry, commit));
   if (!isOrdinary && untestedBumps?.commits.some((bump) => graph.includes(bump, commit))) return 'dependencies-changed';
-  // Nobody has vouched for a setup that was read from the job.
+  // The user's own `setup` is trusted to build everything. One that was read from the job may miss a step.
   if (hunt.options.setup !== undefined && !hunt.jobSetup) return undefined;
 
   const stayed = (await passesWithoutCode(inquiry)) || (await needsLeftovers(inquiry, commit));

@@ -100,7 +100,10 @@ const wordsIn = memoizeByIdentity((history: GitHistory) =>
   }),
 );
 
-/** Those whose subject, paths or changed lines share rare words with the test's name and its failure. */
+/**
+ * Those whose subject, paths or changed lines share rare words with the test's name and its failure. The words of the
+ * test's source are not used, since they save no runs in the benchmark.
+ */
 export async function byWords(history: GitHistory, graph: Graph, text: string, test?: Test): Promise<Signal> {
   const rest = [test?.name, test?.file, text].join(' ').trim();
   const scores =

@@ -1,4 +1,4 @@
-// What a failure complains of, apart from where and when.
+// Compares failures by their messages, without the line numbers, paths and times that differ from run to run.
 import { isErrorLine, tellingWords } from '../../probe/output/failure-lines.ts';
 import type { Run } from '../../probe/run.ts';
 import { hasId, ID_LENGTH } from '../../runners/results/ids.ts';

@@ -1,9 +1,9 @@
-// A test that is flaky without the commit seldom fails this often in a row.
 import { countAt } from '../evidence.ts';
 import type { Found, Scope } from '../inquiry.ts';
 import { need, type Need } from '../need.ts';
 import { recipeFor } from '../scope.ts';
 
+// A test that is flaky without the commit seldom fails this often in a row.
 const FAILURES_TO_ACQUIT = 4;
 
 /**

@@ -12,7 +12,7 @@ const DOTTED_NAMES = /(?<![\w./'"-])[\w-]+(?=\.[a-z_]|::)/gi;
 const IMPORTED_NAMES =
   /(?<=\b(?:import|from|use|require|module(?: named)?)[ (]['"]?|(?:node_modules|-packages)\/)(?:@[\w-]+\/)?[\w-]+/g;
 
-/** A package as code spells it: `Fee-Tables` is `fee_tables`. */
+/** A package as code spells it: `Fee-Tables` is `fee_tables`. One imported under another name, as PyYAML is, is missed. */
 const inCode = (name: string) => name.toLowerCase().replaceAll('-', '_');
 
 const namesIn = (text: string, patterns: readonly RegExp[]) =>
@@ -31,7 +31,7 @@ export async function doubtingLaterBumps(answer: Conclusion): Promise<Conclusion
 
   const { hunt, judge } = inquiry;
   const { culprit, confidence } = result;
-  // The swap has cleared the culprit's tests, unless they are what it is named for.
+  // The culprit's tests passed on its parent's code, so they are read only if it is blamed for its tests.
   const isTests = answer.testAddedBy !== undefined || scope.answerable === culprit;
   const code = (await hunt.history.filesChangedBy(culprit))
     .map(({ path }) => path)
@@ -61,7 +61,7 @@ async function movedBy(history: GitHistory, commit: string, paths: readonly stri
   const sides = await Promise.all(changes.map((change) => readBothSides(history, commit, change)));
   return sides.flatMap((locks) => {
     const { direct } = locks?.[0] ?? {};
-    // What the culprit's author did not have cannot have worked for them.
+    // A package that was added later cannot have worked for the culprit's author, so only changed versions count.
     return (locks ? movesBetween(locks[0].packages, locks[1].packages) : [])
       .filter(({ from }) => from !== null)
       .map(({ name }) => ({ name, isDirect: direct?.includes(name) ?? true }));

@@ -26,7 +26,7 @@ const MOST_FILES = 200;
  */
 export async function confirmKnownCulprit(inquiry: Inquiry): Promise<Conclusion | Need | undefined> {
   const { hunt, test } = inquiry;
-  // A few numbers cannot show a shift.
+  // A few measurements cannot confirm that a number shifted.
   if (hunt.options['metric-pattern']) return undefined;
   const mayBeOurs = ({ tests, isOfThisJob }: KnownCulprit) =>
     test && tests.length > 0 ? tests.includes(test.id) : isOfThisJob || (!test && tests.length === 0);
@@ -98,7 +98,7 @@ async function check(scope: Scope, known: KnownCulprit): Promise<Conclusion | Ne
   const canRevert = known.revert === 'passes' && !addedTest && !conflicts;
   const needsRevert = complainsOfSomethingElse(scope, culprit) || (await mayHaveBeenFixedSince(scope, known));
   if (needsRevert && !canRevert) return undefined;
-  // Narrowing has cost a run of its own.
+  // Trying the narrow command has already used one of the runs.
   const triesRevert = canRevert && (needsRevert || expected.length + Number(inquiry.manner.narrowed) < MOST_RUNS);
   if (triesRevert) expected.push([revert, 'good']);
 

@@ -3,12 +3,13 @@ import { shareOfSuite } from '../evidence.ts';
 import type { Scope } from '../inquiry.ts';
 import { countSides } from '../scope.ts';
 
+// Both are shares of one run of the whole suite.
 const CHEAP = 0.1;
-// Of one whole run. The rest is kept back for finding the lines.
+// Less than 1, to leave some for finding the lines.
 const AFFORDABLE = 0.8;
 export const EXTRA_CARE = { confidence: 0.9999, sightings: { failures: 5, passes: 8 } };
 
-/** Cheap runs buy certainty: for as long as they have cost less than one whole run, or the test has proved flaky. */
+/** Cheap narrow runs are repeated more often: until they have cost nearly a whole run or, for a flaky test, regardless. */
 export function deservesExtraCare(scope: Scope, culprit: string): boolean {
   const { inquiry, known } = scope;
   const spent = inquiry.runs.filter((run) => run.select && !run.undo && run.stage === 'run');

@@ -25,7 +25,7 @@ export async function findFix(inquiry: Inquiry, { careful }: { careful: boolean 
   );
   const narrowed = await narrowDown(range);
   if (narrowed.kind === 'need') return narrowed;
-  // A test cannot be said to appear here, where it ran at the older end.
+  // The test ran at the older end, so the search cannot end at a commit that added it.
   const { scope, outcome } = narrowed as typeof narrowed & { kind: 'outcome' };
   if (outcome.status !== 'found') return conclude(scope, inPlainTerms(outcome, good));
   const { culprit, confidence } = outcome;

@@ -37,7 +37,7 @@ const INSTALLS_HERE =
   /^(?:pipx|uv tool|gem|dpkg|rpm|apt|apt-get|dnf|yum|npm|pnpm|yarn|opam|conan|luarocks|cpanm)(?: \S+)*? (?:install|i|add|create|-[iU]\w*)(?: |$)|^cpanm (?!.*--installdeps)/;
 const SHAPES_VENV = /^(?:\S+ -m |uv )?(?:venv|virtualenv|pip[\d.]* uninstall)\b/;
 const COMPILED = /(?:\.pyx|(?:^|\/)(?:meson\.build|CMakeLists\.txt|Cargo\.toml))$/;
-// After these the client holds the install against the lock file, which a checkout sets back.
+// These rewrite the lock file. A checkout undoes that, so they have to run again at every commit.
 const REWRITES_LOCK =
   /^(?:uv lock|uv sync.* (?:-U|-P|--upgrade|--resolution|--prerelease)|(?:poetry|pdm|bundle|mix|pod) (?:deps\.)?update|(?:yarn|pnpm) (?:add|up|upgrade|update)|\w+ pub (?:up|down)grade|composer (?:require|remove))/;
 
@@ -46,7 +46,7 @@ function transferEffect({ line, isPiped, writes }: Command): Effect {
     isPiped ||
     writes.some(({ path }) => path !== '/dev/null') ||
     /^wget| (?:-\w*[oO]|--output|--remote-name|-OutFile)(?! \/dev\/null)\b/.test(line);
-  // A request whose reply nobody reads is made for what it sets off.
+  // A request whose reply is thrown away must have a side effect, so it is not repeated.
   if (keepsReply && !SENDS.test(line)) return 'tool';
   return LOOPBACK.test(line) ? 'create' : 'publish';
 }
@@ -151,7 +151,7 @@ function taskDeeds(command: Command, place: Place, depth: number): Deed[] {
       isInner: true,
     }));
     if (effect === 'unknown') return inner;
-    // What a test starts or builds for itself is its own business.
+    // A test may start or build things for itself. Only publishing or uploading makes it unsafe to repeat.
     const matters: readonly Effect[] = effect === 'check' ? ['publish', 'report'] : UNREPEATABLE;
     const isRead = inner.every((deed) => deed.effect !== 'unknown' && !deed.isGuess);
     return [

@@ -1,7 +1,7 @@
 const MOST_FIGURES = 24;
 const FIGURE =
   /(?:(\p{L}[\p{L}_./-]{0,60})[^\p{L}\d]{1,8}|^\W{0,20})(\d{1,3}(?:,\d{3})+|\d{1,15}(?:\.\d{1,9})?)(?=\s?(\p{L}{0,20}))/gu;
-// The count of tests grows with every commit, and is no limit's concern. Frames hold only places.
+// Test counts and the line numbers of stack frames are numbers too, but measure nothing that has a limit.
 const NO_MEASUREMENT =
   /\b(?:[Tt]ests?|pass(?:ed|ing)?|specs?|examples?)\b[ :]+\d|\d (?:tests?|pass|fail|spec|example)|:\d+:\d+|, line \d/;
 

@@ -35,6 +35,7 @@ export const parseProcesses = (listing: string): ListedProcess[] =>
 /**
  * How to end a script with all that it started. Windows has no process groups, and once the shell is gone its id may
  * be a stranger's. Its children still name that id as their parent, and were started while it lived.
+ * Missed are a process that leaves its group and, on Windows, one whose parent has exited and was not the shell.
  */
 export function planStop(platform: NodeJS.Platform, leader: Leader, list: () => ListedProcess[]): Stop | undefined {
   if (platform !== 'win32') return { kind: 'signal', group: leader.pid };

@@ -16,7 +16,7 @@ export function noteBorrowed(vault: string, other: Repository): void {
   writeAtomically(noteFile(vault), JSON.stringify(noteSchema.parse(other)));
 }
 
-/** The other repository that a killed hunt still held. Its vault gets the time of death, which only ours was told. */
+/** The other repository that a killed hunt still held. Copies the time of the kill into its vault. */
 export function stillBorrowed(vault: string, { git }: Repository): Repository | undefined {
   const other = attempt(() => noteSchema.parse(JSON.parse(readFileSync(noteFile(vault), 'utf8'))));
   if (!other || !existsSync(vaultOf(other))) return undefined;
