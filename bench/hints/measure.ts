@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Recipe } from '../../src/probe/run.ts';
-import { packIds } from '../../src/runners/results/results.ts';
+import { packIds } from '../../src/runners/results/ids.ts';
 import { hintsFor } from '../../src/investigate/hints/hints.ts';
 import type { GitHistory } from '../../src/investigate/ports.ts';
 import { Repository } from '../real/repository.ts';

@@ -2,7 +2,7 @@ import type { HuntOptions } from '../../src/options/schema.ts';
 import { OutputDigest } from '../../src/probe/output/digest.ts';
 import type { Recipe, Run } from '../../src/probe/run.ts';
 import { ResultsReader } from '../../src/runners/reading/output.ts';
-import type { TestResults } from '../../src/runners/results/results.ts';
+import type { TestResults } from '../../src/runners/results/schema.ts';
 import type { Selection } from '../../src/runners/selecting/selection.ts';
 import type { Attempt, Machine } from '../../src/investigate/ports.ts';
 import { checkOut, type Adjustments } from './checkout.ts';

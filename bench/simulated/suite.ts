@@ -1,4 +1,5 @@
-import { packIds, testId, type FailedTest, type Test } from '../../src/runners/results/results.ts';
+import { packIds, testId } from '../../src/runners/results/ids.ts';
+import type { FailedTest, Test } from '../../src/runners/results/schema.ts';
 import type { Outcome, Script, Surroundings } from './machine.ts';
 
 export interface SimulatedTest {

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { recipeSchema, type Recipe } from '../probe/run.ts';
-import { testSchema } from '../runners/results/results.ts';
+import { testSchema } from '../runners/results/schema.ts';
 import type { Selection } from '../runners/selecting/selection.ts';
 import { writeAtomically } from '../workspace/files.ts';
 import { decodeText } from './text-file.ts';

@@ -1,4 +1,4 @@
-import { lookUp } from '../runners/results/results.ts';
+import { lookUp } from '../runners/results/look-up.ts';
 import { withEquipment } from './prepare/equipment.ts';
 import type { HuntRequest } from './request.ts';
 

@@ -5,7 +5,7 @@ import type { GoodOrigin, Judgement } from '../formats/report.ts';
 import type { EarlierHunt, SavedHunt } from '../formats/saved-hunt.ts';
 import type { HuntOptions } from '../options/schema.ts';
 import type { Carry, Recipe, Run } from '../probe/run.ts';
-import type { FailedTest } from '../runners/results/results.ts';
+import type { FailedTest } from '../runners/results/schema.ts';
 import type { NightRecord } from './night-record.ts';
 import type { Followed, GitHistory, Upstream } from './ports.ts';
 

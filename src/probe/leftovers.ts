@@ -5,7 +5,7 @@ import { Git } from '../git/git.ts';
 import type { Span } from '../job/traces.ts';
 import { LEFTOVERS } from '../runners/all.ts';
 import type { Place } from '../runners/reading/output.ts';
-import { testSchema, type Test } from '../runners/results/results.ts';
+import { testSchema, type Test } from '../runners/results/schema.ts';
 import type { Leftover } from '../runners/selecting/leftover.ts';
 import { discoverReports } from './junit/discover.ts';
 import { statsOf } from './junit/files.ts';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, it } from 'vitest';
 import { stableName } from '../../src/runners/reading/names.ts';
-import { keepOnly, lookUp } from '../../src/runners/results/results.ts';
+import { keepOnly, lookUp } from '../../src/runners/results/look-up.ts';
 import { createRedactor } from '../../src/secrets.ts';
 import { namesOf, readOutput, ROOT, statusOf } from './reading.js';
 import { SUITES } from './suites.js';

@@ -1,6 +1,7 @@
 import { LineReader } from '../../src/probe/output/lines.ts';
 import { ResultsReader } from '../../src/runners/reading/output.ts';
-import { lookUp, resultsSchema } from '../../src/runners/results/results.ts';
+import { lookUp } from '../../src/runners/results/look-up.ts';
+import { resultsSchema } from '../../src/runners/results/schema.ts';
 
 export const ROOT = '/home/dev/shop';
 

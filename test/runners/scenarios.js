@@ -1,4 +1,4 @@
-import { lookUp } from '../../src/runners/results/results.ts';
+import { lookUp } from '../../src/runners/results/look-up.ts';
 import { readOutput, statusOf } from './reading.js';
 
 const FORMS = ['run', 'quiet', 'verbose', 'colour', 'json'];

@@ -13,6 +13,8 @@ const PACKAGES = [
   'ava@6.4.1',
   '@playwright/test@1.66.1',
   'turbo@2.11.14',
+  'nx@24.1.1',
+  'tap@21.8.0',
 ];
 
 export default async function setup() {

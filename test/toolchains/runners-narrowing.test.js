@@ -1,5 +1,5 @@
 import { describe, it } from 'vitest';
-import { lookUp } from '../../src/runners/results/results.ts';
+import { lookUp } from '../../src/runners/results/look-up.ts';
 import { narrowCommand } from '../../src/runners/selecting/selection.ts';
 import { CHECK_JS, SUITES } from '../runners/suites.js';
 import { Project } from './runners-tools.js';

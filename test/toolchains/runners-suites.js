@@ -1,7 +1,4 @@
-/**
- * A test `fee`, which expects the file "fee" to hold 5, and one other test. Those marked `heavy` take too long to install
- * or to start for every run of the tests, and are run with ALL_RUNNERS=1 from the PATH.
- */
+/** A test `fee`, which expects the file "fee" to hold 5, and one other test. */
 
 const FEE = `+require('node:fs').readFileSync('fee', 'utf8')`;
 const json = JSON.stringify;
@@ -125,7 +122,6 @@ func TestOther(t *testing.T) {}`,
     },
   },
   nox: {
-    heavy: true,
     run: 'nox',
     files: {
       ...PYTEST,
@@ -137,21 +133,16 @@ def unit(session): session.run('python3', '-m', 'pytest')\n`,
     },
   },
   nx: {
-    heavy: true,
-    setup: 'rm node_modules; ln -s "$(dirname "$(dirname "$(command -v nx)")")" node_modules',
     run: 'NX_DAEMON=false nx run-many -t test',
     files: workspace({ 'nx.json': json({ targetDefaults: { test: { cache: true } } }) }),
   },
   bun: {
-    heavy: true,
     run: 'bun test',
     files: {
       'cart.test.js': `describe('cart', () => { test('fee', () => expect(${FEE}).toBe(5)); test('other', () => {}); });`,
     },
   },
   'node-tap': {
-    heavy: true,
-    setup: 'rm node_modules; ln -s "$(dirname "$(dirname "$(command -v tap)")")" node_modules',
     run: 'tap --disable-coverage --allow-empty-coverage --timeout=300',
     // The assertion, its test and its file.
     ran: 3,
@@ -161,7 +152,6 @@ def unit(session): session.run('python3', '-m', 'pytest')\n`,
     },
   },
   nextest: {
-    heavy: true,
     run: 'cargo nextest run --no-fail-fast',
     files: {
       'Cargo.toml': '[package]\nname = "shop"\nversion = "1.0.0"\n',
@@ -170,7 +160,6 @@ def unit(session): session.run('python3', '-m', 'pytest')\n`,
   },
   // These two take their plugins and JUnit from Debian's libsurefire-java, libmaven-{compiler,resources}-plugin-java and junit4.
   maven: {
-    heavy: true,
     run: 'FEE=$PWD/fee mvn -B -o -Dmaven.repo.local=/usr/share/maven-repo test',
     files: {
       'src/test/java/shop/CartTest.java': JAVA,
@@ -181,7 +170,6 @@ def unit(session): session.run('python3', '-m', 'pytest')\n`,
     },
   },
   gradle: {
-    heavy: true,
     run: 'FEE=$PWD/fee gradle --offline --no-daemon check',
     files: {
       'cart/src/test/java/shop/CartTest.java': JAVA,

@@ -10,7 +10,7 @@ import { newFolder } from '../support/folders.js';
 import { SUITES } from './runners-suites.js';
 import { Project, toolEnv } from './runners-tools.js';
 
-const names = Object.keys(SUITES).filter((name) => process.env.ALL_RUNNERS || !SUITES[name].heavy);
+const names = Object.keys(SUITES);
 
 it.for(names)('%s gives each test’s result unasked, and runs only the one that failed', async (name, test) => {
   const { files, setup = '', run, ran = 1 } = SUITES[name];

@@ -3,7 +3,8 @@ import type { HuntContext } from '../../investigate/inquiry.ts';
 import { exitCodeOf, hasFailed, isWholeRunAtBad, setupFails } from '../../investigate/judge/command.ts';
 import { LIMITS } from '../../limits.ts';
 import type { Run } from '../../probe/run.ts';
-import { lookUp, type FailedTest, type TestResults } from '../../runners/results/results.ts';
+import { lookUp } from '../../runners/results/look-up.ts';
+import type { FailedTest, TestResults } from '../../runners/results/schema.ts';
 
 export type Failure =
   | { kind: 'command' }

@@ -11,7 +11,7 @@ import { measurementsOf } from '../../investigate/scope.ts';
 import type { Select } from '../../investigate/trust/fewer-tests.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import { isPlain, isTrial, type Run } from '../../probe/run.ts';
-import type { FailedTest } from '../../runners/results/results.ts';
+import type { FailedTest } from '../../runners/results/schema.ts';
 import type { Failure } from './failures.ts';
 
 export type Situation = Pick<Inquiry, 'hunt' | 'runs' | 'isOwn' | 'mayRun'>;

@@ -3,7 +3,7 @@ import type { HuntContext } from '../../investigate/inquiry.ts';
 import { filesOfTest } from '../../investigate/judge/test-files.ts';
 import type { Machine } from '../../investigate/ports.ts';
 import type { Select } from '../../investigate/trust/fewer-tests.ts';
-import { testSchema, type FailedTest, type Test } from '../../runners/results/results.ts';
+import { testSchema, type FailedTest, type Test } from '../../runners/results/schema.ts';
 import type { Selection } from '../../runners/selecting/selection.ts';
 import type { Failure } from './failures.ts';
 

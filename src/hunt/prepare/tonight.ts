@@ -8,7 +8,7 @@ import type { Run } from '../../probe/run.ts';
 import { CHECKER, COVERAGE_ID } from '../../runners/checkers/complaints.ts';
 import type { Place } from '../../runners/reading/output.ts';
 import { isSameFile } from '../../runners/results/paths.ts';
-import type { Test, TestResults } from '../../runners/results/results.ts';
+import type { Test, TestResults } from '../../runners/results/schema.ts';
 import type { Selection } from '../../runners/selecting/selection.ts';
 import type { HuntRequest } from '../request.ts';
 import type { Equipment } from './equipment.ts';

@@ -3,7 +3,7 @@ import type { Conclusion } from '../../investigate/conclusion.ts';
 import { exitCodeOf, hasFailed, isWholeRunAtBad } from '../../investigate/judge/command.ts';
 import { isNeed, type Need } from '../../investigate/need.ts';
 import type { GitHistory } from '../../investigate/ports.ts';
-import type { FailedTest } from '../../runners/results/results.ts';
+import type { FailedTest } from '../../runners/results/schema.ts';
 import { testOf } from '../loop/inquiries.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 

@@ -1,7 +1,8 @@
 import { isUnfinished, type SavedHunt } from '../../formats/saved-hunt.ts';
 import { isVoid } from '../../investigate/evidence.ts';
 import { isTrial, type Run } from '../../probe/run.ts';
-import { keepOnly, type FailedTest } from '../../runners/results/results.ts';
+import { keepOnly } from '../../runners/results/look-up.ts';
+import type { FailedTest } from '../../runners/results/schema.ts';
 import type { HuntEnd } from '../loop/loop.ts';
 import type { SharedOutcome } from './outcomes.ts';
 

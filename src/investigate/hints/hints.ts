@@ -1,7 +1,7 @@
 import type { Graph } from '../../engine/graph.ts';
 import type { CommitChanges } from '../../git/changes.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
-import type { Test } from '../../runners/results/results.ts';
+import type { Test } from '../../runners/results/schema.ts';
 import type { Scope } from '../inquiry.ts';
 import type { GitHistory } from '../ports.ts';
 import { isDocumentation } from './names.ts';

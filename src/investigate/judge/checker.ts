@@ -4,7 +4,8 @@ import type { Run } from '../../probe/run.ts';
 import { CHECKER, COVERAGE_ID } from '../../runners/checkers/complaints.ts';
 import { hasId } from '../../runners/results/ids.ts';
 import { baseName } from '../../runners/results/paths.ts';
-import type { FailedTest, Sighting, TestResults } from '../../runners/results/results.ts';
+import type { Sighting } from '../../runners/results/look-up.ts';
+import type { FailedTest, TestResults } from '../../runners/results/schema.ts';
 import { exitCodeOf } from './command.ts';
 import { failAlike } from './complaints.ts';
 

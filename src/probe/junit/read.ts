@@ -5,7 +5,7 @@ import { NotJunit } from '../../runners/junit/cases.ts';
 import { JunitResults, type RunEnding } from '../../runners/junit/read.ts';
 import { MalformedXml } from '../../runners/junit/xml.ts';
 import type { Place } from '../../runners/reading/output.ts';
-import type { TestResults } from '../../runners/results/results.ts';
+import type { TestResults } from '../../runners/results/schema.ts';
 import type { Redact } from '../../secrets.ts';
 import { sourceOf, type ReportFile } from './files.ts';
 

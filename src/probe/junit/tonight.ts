@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { Git } from '../../git/git.ts';
 import type { Span } from '../../job/traces.ts';
 import type { Place } from '../../runners/reading/output.ts';
-import type { TestResults } from '../../runners/results/results.ts';
+import type { TestResults } from '../../runners/results/schema.ts';
 import { findReports, pathWithin, statsOf, type ReportFile } from './files.ts';
 import { readReports, type ReportSettings } from './read.ts';
 

@@ -5,7 +5,7 @@ import { memoizeByIdentity } from '../../memoize.ts';
 import { WRITERS } from '../../runners/all.ts';
 import type { Place } from '../../runners/reading/output.ts';
 import { sideBySide } from '../../runners/results/beside.ts';
-import type { TestResults } from '../../runners/results/results.ts';
+import type { TestResults } from '../../runners/results/schema.ts';
 import { discoverReports } from './discover.ts';
 import { statsOf, type ReportFile } from './files.ts';
 import { readReports, type ReportSettings } from './read.ts';

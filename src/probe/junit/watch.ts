@@ -2,7 +2,7 @@ import type { BigIntStats } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { quoted } from '../../errors.ts';
 import type { Place } from '../../runners/reading/output.ts';
-import type { TestResults } from '../../runners/results/results.ts';
+import type { TestResults } from '../../runners/results/schema.ts';
 import { findReports, pathWithin, type Matches, type ReportFile } from './files.ts';
 import { readReports, warnOfReport, type ReportSettings } from './read.ts';
 
@@ -26,7 +26,10 @@ const filesIn = (matches: readonly Matches[]) => matches.flatMap(({ places }) =>
 /** The runs under way in each hunt, which is known by its `junit`. */
 const running = new WeakMap<Settings['junit'], Set<ReportWatch>>();
 
-/** Finds the reports that one run writes. Those that were there before are neither read nor touched. */
+/**
+ * Finds the reports that one run writes. Those that were there before are neither read nor touched, but a copy that the
+ * run makes of one looks new.
+ */
 export class ReportWatch {
   readonly #place: Place;
   readonly #settings: Settings;

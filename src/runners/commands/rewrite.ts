@@ -139,6 +139,7 @@ async function rewritePackageScript(
   const hook = (name: string) => (scripts[name] && !isNewYarn ? [`${manager} run ${quote(name)}`] : []);
   const steps = [...hook(`pre${script}`), text, ...hook(`post${script}`)];
   const chain = steps.map((step) => (steps.length > 1 && /[;|#\n]/.test(step) ? `(${step}\n)` : step)).join(' && ');
+  // `exec` gives the script its PATH, but not its name in npm_lifecycle_event.
   const exec = { npm: 'npm exec -c', pnpm: 'pnpm exec sh -c', yarn: `yarn ${isNewYarn ? 'exec' : '-s exec --'} sh -c` };
   const command = `${prefix}${exec[manager]} ${quote(chain)}`;
   return { text: call.folder ? inFolder(call.folder, command) : command, ...facts };

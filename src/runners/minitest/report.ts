@@ -24,7 +24,7 @@ Minitest.define_singleton_method(:plugin_firstbad_init) do |_options|
 end if is_outermost && defined?(Minitest::Result)
 `;
 
-/** Minitest 5 loads every plugin on the load path. */
+/** Minitest 5 loads every plugin on the load path. Minitest 6 loads none by itself. */
 export const minitestWriter: Writer = {
   name: 'minitest',
   files: { 'minitest/firstbad_plugin.rb': PLUGIN },

@@ -7,7 +7,10 @@ import type { Ending, Session } from './session.ts';
 
 const sum = (numbers: number[]) => numbers.reduce((total, number) => total + number, 0);
 
-/** A session is known in other runs by its runner, its group and how many such came before it. */
+/**
+ * A session is known in other runs by its runner, its group and how many such came before it. So calls that name no
+ * package are matched by their order.
+ */
 function keySessions(sessions: readonly Session[]): Map<Session, string> {
   const seen = new Map<string, number>();
   return new Map(

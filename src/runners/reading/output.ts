@@ -1,6 +1,6 @@
 import type { Redact } from '../../secrets.ts';
 import { Complaints } from '../checkers/complaints.ts';
-import type { TestResults } from '../results/results.ts';
+import type { TestResults } from '../results/schema.ts';
 import { MOST_LISTED } from '../results/schema.ts';
 import { seedIn } from '../selecting/order.ts';
 import { BANNER_SIGNS, bannerOf, prefixOf, type Banner } from './banners.ts';

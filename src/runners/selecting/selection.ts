@@ -4,7 +4,7 @@ import type { Rewritten } from '../commands/rewritten.ts';
 import { throughTox } from '../tasks/python.ts';
 import { rewriteScript } from '../commands/rewrite.ts';
 import { addToAssignments, isPosix, withVariables, type Variable } from '../commands/variables.ts';
-import type { Test } from '../results/results.ts';
+import type { Test } from '../results/schema.ts';
 import { orderingFlags, type Ordering } from './order.ts';
 import { unique } from './selector.ts';
 

@@ -5,7 +5,8 @@ import { CaseReader } from '../../../src/runners/junit/cases.ts';
 import { messageOf } from '../../../src/runners/junit/message.ts';
 import { XmlReader } from '../../../src/runners/junit/xml.ts';
 import { JunitResults } from '../../../src/runners/junit/read.ts';
-import { lookUp, resultsSchema } from '../../../src/runners/results/results.ts';
+import { lookUp } from '../../../src/runners/results/look-up.ts';
+import { resultsSchema } from '../../../src/runners/results/schema.ts';
 import { createRedactor } from '../../../src/secrets.ts';
 
 const ROOT = '/work/shop';

@@ -17,7 +17,7 @@ const MOST_ORDERS = 3;
 
 /**
  * For a test that fails in the suite and passes alone: the earlier test that it needs to fail, or the few. From here on
- * the answer's scope runs just those.
+ * the answer's scope runs just those. Where several tests each do the harm alone, one of them is named.
  */
 export function findPolluter(answer: Conclusion): Conclusion | Need {
   const { inquiry, result, scope } = answer;

@@ -4,7 +4,10 @@ import { isNeed, type Need } from '../../need.ts';
 import { recipeFor } from '../../scope.ts';
 import { searchUpstream } from './search.ts';
 
-/** Where all that is guilty in the culprit is a submodule's pointer: the commit between the two pointers. */
+/**
+ * Where all that is guilty in the culprit is a submodule's pointer: the commit between the two pointers. A submodule
+ * inside that one is not searched.
+ */
 export async function lookInSubmodule(answer: Conclusion): Promise<Conclusion | Need> {
   const { result, scope, guilty } = answer;
   if (result.status !== 'found' || !scope || guilty?.places.length !== 1) return answer;
