@@ -9,11 +9,10 @@ import { projects } from './sections/projects.ts';
 import * as real from './sections/real.ts';
 import { regressions } from './sections/regressions.ts';
 import * as simulated from './sections/simulated.ts';
-import { suites } from './sections/suites.ts';
 import { markdownOf, type BenchOptions, type Section } from './sections/table.ts';
 
 const USUAL: Record<string, Section> = { ...simulated, hints, ...real };
-const SECTIONS: Record<string, Section> = { ...USUAL, suites, projects, regressions, jobs };
+const SECTIONS: Record<string, Section> = { ...USUAL, projects, regressions, jobs };
 
 const atLeast = (least: number) => (text: string) => {
   if (!/^\d+$/.test(text) || Number(text) < least) throw new InvalidArgumentError(`Give a whole number from ${least}.`);
@@ -21,10 +20,7 @@ const atLeast = (least: number) => (text: string) => {
 };
 
 const command = new Command('npm run bench --')
-  .argument(
-    '[section...]',
-    `${Object.keys(SECTIONS).join(', ')} (default: all but suites, projects, regressions and jobs)`,
-  )
+  .argument('[section...]', `${Object.keys(SECTIONS).join(', ')} (default: all but projects, regressions and jobs)`)
   .option('--trials <n>', 'hunts for each row of flaky; the other samples scale with it', atLeast(1), 1000)
   .option('--graphs <folder>', 'commit graphs for graphs and choice')
   .option(
@@ -34,8 +30,6 @@ const command = new Command('npm run bench --')
   .option('--regressions <file>', 'bugs in those clones that a later test showed, for regressions')
   .option('--projects <file>', 'the range and the test command of each clone, for projects')
   .option('--labels <file>', 'model-labelled jobs, for jobs', join(import.meta.dirname, 'jobs.json'))
-  .option('--suite-seconds <n>', 'how long the tests of a suite sleep in all, for suites', atLeast(0), 60)
-  .option('--runners <name...>', 'the test runners for suites (default: all)')
   .parse();
 const unknown = command.args.find((name) => !Object.hasOwn(SECTIONS, name));
 if (unknown) command.error(`No section "${unknown}". There are: ${Object.keys(SECTIONS).join(', ')}.`);

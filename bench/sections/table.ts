@@ -22,8 +22,6 @@ export interface BenchOptions {
   projects: string | undefined;
   /** A file of labelled jobs. */
   labels: string;
-  suiteSeconds: number;
-  runners: string[] | undefined;
 }
 
 export type Section = (options: BenchOptions) => Promise<Table[]> | Table[];
