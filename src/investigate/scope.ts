@@ -6,6 +6,7 @@ import { memoizeByIdentity } from '../memoize.ts';
 import { contentKey, type Carry, type Recipe, type Run } from '../probe/run.ts';
 import { countAt, predatesTest, runsOf, verdictOn } from './evidence.ts';
 import type { Footing, Scope } from './inquiry.ts';
+import { complaintsOf } from './judge/complaints.ts';
 
 /** `tip` is the newer end, at which the test behaves as it does from the wanted commit on. */
 export async function openScope(
@@ -38,9 +39,18 @@ export function recipeFor(scope: Scope, commit: string): Recipe {
 }
 
 function wayInto({ inquiry, graph }: Scope, recipe: Recipe, { from, ways }: NonNullable<Scope['carry']>): Carry {
+  const complaintOf = (run: Run) => complaintsOf(inquiry, run).join('\n');
+  const [obstacle] = runsOf(inquiry, { ...recipe, carry: ways[0] }).map(complaintOf);
+  // A way that has met the very same obstacle at another commit will not get round it here.
+  const isInVain = (carry: Carry) =>
+    !!obstacle &&
+    inquiry.runs.some(
+      (run) =>
+        run.carry && contentKey(run) === contentKey({ commit: run.commit, carry }) && complaintOf(run) === obstacle,
+    );
   const mayRun = (carry: Carry) => {
     const runs = runsOf(inquiry, { ...recipe, carry });
-    return runs.length === 0 || !runs.every((run) => predatesTest(inquiry, run));
+    return runs.length === 0 ? !isInVain(carry) : !runs.every((run) => predatesTest(inquiry, run));
   };
   // At the parent of the tests' commit, every way to carry them gives the same files.
   return (graph.parentsOf(from)[0] === recipe.commit ? undefined : ways.find(mayRun)) ?? ways[0]!;

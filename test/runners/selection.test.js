@@ -34,7 +34,7 @@ function narrow(script, tests, { files, level = 'tests', ...command } = {}) {
 }
 
 const FEE = '--verbosity=1 tests/test_cart.py::test_fee';
-const JEST_FEE = `--verbose --passWithNoTests '--testNamePattern=^cart fee$' --runTestsByPath test/cart.test.js`;
+const JEST_FEE = `--verbose --passWithNoTests --coverage=false '--testNamePattern=^cart fee$' --runTestsByPath test/cart.test.js`;
 
 it.for([
   [

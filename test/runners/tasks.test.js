@@ -36,7 +36,7 @@ const FILES = {
   'packages/tax/package.json': JSON.stringify({ name: 'tax', scripts: { test: 'jest' } }),
   'packages/tax/index.test.js': '',
 };
-const FILE = '--verbose --passWithNoTests --runTestsByPath index.test.js';
+const FILE = '--verbose --passWithNoTests --coverage=false --runTestsByPath index.test.js';
 const [IN_TOX] = readOutput(pytestIn('py313: commands[0]> pytest', 'FAILED')).failed;
 const narrow = (script, tests) =>
   narrowCommand(

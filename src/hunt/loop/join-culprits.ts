@@ -1,9 +1,11 @@
 import { count, runsOf } from '../../investigate/evidence.ts';
 import { failAlike } from '../../investigate/judge/complaints.ts';
 import { isNeed } from '../../investigate/need.ts';
+import { testOf } from './inquiries.ts';
 import type { Standing } from './standing.ts';
 
 const LEAST_FAILURES = 3;
+const MOST_MESSAGES_COMPARED = 100;
 
 /**
  * A test that is newer than a known culprit needs no search of its own if it has failed ever since it came, and passes
@@ -51,16 +53,18 @@ function isExplainedBy({ answer }: Standing, culprit: string): boolean {
 }
 
 /**
- * A test that came with a known culprit, cannot run on the code before it, and has always failed in the words of the
- * tests that the culprit broke. Clearing or blaming its author would take whole runs, and that author is told anyway.
+ * A test that came with a known culprit, cannot run on the code before it, and has always failed in the words of a
+ * test that the culprit broke. Clearing or blaming its author would take whole runs, and that author is told anyway.
  */
 function cameBroken({ answer }: Standing, host: Standing, culprit: string): boolean {
   const { inquiry } = answer;
   const scope = isNeed(answer) ? answer.progress?.scope : undefined;
-  const [own, hosts] = [inquiry.test?.message, host.answer.inquiry.test?.message];
-  if (scope?.carry?.from !== culprit || !own || !hosts || !failAlike(own, hosts)) return false;
+  const own = inquiry.test?.message;
+  if (scope?.carry?.from !== culprit || !own) return false;
+  const messages = new Set(host.failures.flatMap((failure) => testOf(failure)?.message || []));
+  if (![...messages].slice(0, MOST_MESSAGES_COMPARED).some((message) => failAlike(own, message))) return false;
   const parents = scope.graph.parentsOf(culprit);
-  const carried = inquiry.runs.filter(({ carry, commit }) => carry?.from === culprit && parents.includes(commit));
+  const carried = inquiry.sequence.filter(({ carry, commit }) => carry?.from === culprit && parents.includes(commit));
   const before = count(inquiry, carried);
   const all = count(
     inquiry,

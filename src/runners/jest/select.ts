@@ -32,13 +32,13 @@ export const jestSelector: Selector = {
       args.remove(/^--(?:shard|testPathPatterns?)$/);
     }
     // An option that is given twice becomes a list, which counts as true.
-    const covers = args.find(/^--(?:coverage|collectCoverage)$/);
     args.remove(/^--(?:coverage|collectCoverage)$/);
     const missing = ['--verbose', '--passWithNoTests'].filter((flag) => !args.find(new RegExp(`^${flag}$`)));
     return [
       ...args.words,
       ...missing,
-      ...(covers ? ['--coverage=false'] : []),
+      // The configuration may ask for coverage too, which can take longer than a few tests do.
+      '--coverage=false',
       ...(byName ? [`--testNamePattern=${fullNamePattern(tests, isJunit)}`] : []),
       // A word that may be a pattern cannot stand among paths.
       ...(files && !args.isUnclear ? ['--runTestsByPath', ...files] : []),

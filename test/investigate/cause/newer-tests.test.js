@@ -73,6 +73,28 @@ describe('a test that came with its feature', () => {
     expect([commit && repository.nameOf(commit), result.reason]).toEqual([culprit, reason]);
   });
 
+  it('joins the tests that its commit broke without a whole run, if it fails like any of them', async () => {
+    const broken = (title, message) => ({ title, check: ({ has }) => !has('src/tax') || { message } });
+    const tax = newTest('tax', FILE, ({ has }) => (has('src/tax') ? { message: 'TypeError: no rate' } : 'absent'));
+    const tests = [broken('cart', 'the basket is empty'), broken('fee', 'TypeError: no rate'), tax, sound('home')];
+    const { report, runs, culprit } = await simulate(line(16, { 10: added }), {
+      run: suite(tests),
+      levels: SUITE_LEVELS,
+    });
+    expect([culprit, report.findings.map(({ tests }) => tests.length)]).toEqual(['10', [3]]);
+    expect(runs.filter(({ select }) => !select)).toHaveLength(1);
+  });
+
+  it('is carried in a second way only until that has met the same obstacle', async () => {
+    const check = ({ has }) => ({ message: has('src/tax') ? 'the coupon has expired' : 'ImportError: no module' });
+    const history = { 0: { 'tests/helper': '' }, 40: { 'src/tax': '' }, 60: { [FILE]: 'tax' } };
+    const { report, runs } = await huntFor(line(64, history), check);
+    const carried = runs.filter(({ carry }) => carry);
+    expect(report.result.how).toBe('cannot-run-earlier');
+    expect(new Set(carried.map(({ carry }) => carry.paths.join())).size).toBe(2);
+    expect(carried.filter(({ carry }) => carry.paths.includes(FILE))).toHaveLength(1);
+  });
+
   it('leads to a later break if it passed in between', async () => {
     const check = ({ has, read }) =>
       has('bug') ? { message: 'TypeError: no rate' } : read('src/tax') === 'real' || { message: 'NotImplementedError' };
