@@ -13,7 +13,8 @@ const results = z.union([
 ]);
 
 export const vitestLeftover: Leftover = {
-  pattern: 'node_modules/.vite/vitest/{,*/}results.json',
+  // Each version nests it to another depth, and deeper if the project has a name.
+  pattern: 'node_modules/.vite/vitest/**/results.json',
   accumulates: true,
   read: (text) =>
     results.parse(JSON.parse(text)).flatMap(([file, { failed }]) => (failed ? failingFile('vitest', file) : [])),

@@ -5,10 +5,11 @@ import { projectPath } from '../results/paths.ts';
 
 const START = /^ RUN {2}v(\d+)\.\S+ (.+)$/;
 /** A project's name is between bars, or with colours between spaces. */
-const FILE = String.raw`(?:\|([^|]{1,100})\| | (\S.{0,100}?) {2}(?=\S))?(\S.*?\.(?:[cm]?[jt]sx?|vue|svelte))(?::\d+:\d+)?`;
+const FILE = String.raw`(?:\|([^|]{1,100})\| {1,2}| (\S.{0,100}?) {2}(?=\S))?(\S.*?\.(?:[cm]?[jt]sx?|vue|svelte))(?::\d+:\d+)?`;
 const FILE_LINE = new RegExp(String.raw`^ ([✓❯↓]) ${FILE} +\((\d+)(?: tests?| \|[^)]*|\))`);
 const TEST_LINE = new RegExp(String.raw`^ ([✓×↓□·]) ${FILE} > (.*)$`);
-const FAILURE = new RegExp(String.raw`^ FAIL {2}${FILE}(?: > (.*)| \[ .* \])$`);
+// Vitest 2 puts the second space after the project's name.
+const FAILURE = new RegExp(String.raw`^ FAIL (?: |(?=\|))${FILE}(?: > (.*)| \[ .* \])$`);
 
 class VitestParser implements Parser {
   readonly #context: Context;
