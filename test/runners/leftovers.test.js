@@ -31,6 +31,11 @@ it.for([
     { [VITEST]: '{"results":[[":a.test.js",{"failed":true}],[":b.test.js",{"failed":false}]]}' },
     ['a.test.js'],
   ],
+  [
+    'Vitest 2, for a project with a name',
+    { 'node_modules/.vite/vitest/fb54/vitest/fb54/results.json': '{"results":[["shop:a.test.js",{"failed":true}]]}' },
+    ['a.test.js'],
+  ],
   ['Vitest 5', { [VITEST]: '{"projects":{"":{"files":{"a.test.js":{"failed":true}}}}}' }, ['a.test.js']],
   ['CTest', { 'out/debug/Testing/Temporary/LastTestsFailed.log': '2:cart.fee\n' }, ['cart.fee']],
   ['Playwright', { 'test-results/.last-run.json': '{"status":"failed","failedTests":["1f-2e"]}' }, ['1f-2e']],

@@ -93,6 +93,13 @@ it('counts Vitest’s expected failures', ({ expect }) => {
   expect(readRecorded('versions', 'Vitest 5')).toMatchObject({ complete: true, failed: [{ title: 'fee' }] });
 });
 
+it.for(['2.1', '3.2'])('reads the failures of Vitest %s where the project has a name', (version, { expect }) => {
+  expect(readRecorded('versions', `Vitest ${version} with a named project`).failed).toMatchObject([
+    { name: 'shop load.test.js', message: expect.stringContaining('no such table') },
+    { name: 'shop cart.test.js > cart > fee', message: expect.stringContaining('expected 6 to be 5') },
+  ]);
+});
+
 it('selects a test in a suite for Vitest 4 and 5', async ({ expect }) => {
   const { failed } = readRecorded('versions', 'Vitest 5');
   const command = { script: 'vitest', shell: 'sh', directory: '', env: {}, readFile: async () => undefined };
