@@ -2,7 +2,9 @@ import { isUnfinished } from '../../formats/saved-hunt.ts';
 import type { HuntContext } from '../../investigate/inquiry.ts';
 import { exitCodeOf, hasFailed, isWholeRunAtBad, setupFails } from '../../investigate/judge/command.ts';
 import { LIMITS } from '../../limits.ts';
-import type { Run } from '../../probe/run.ts';
+import { hasErrorsOf } from '../../probe/output/similarity.ts';
+import { isPlain, type Run } from '../../probe/run.ts';
+import { CHECKER } from '../../runners/checkers/complaints.ts';
 import { lookUp } from '../../runners/results/look-up.ts';
 import type { FailedTest, TestResults } from '../../runners/results/schema.ts';
 
@@ -23,7 +25,7 @@ export function findFailures(hunt: HuntContext, runs: readonly Run[]): Failure[]
   const failing = own.length > 0 ? own : resumedRunsAtBad(hunt);
   // Runs that version 1 stored have no results.
   const first = failing.find((run) => run.testMilliseconds !== undefined) ?? tonight;
-  if (!first?.results?.failed.length) return COMMAND;
+  if (!first?.results?.failed.length || failsWithoutItsComplaints(hunt, first, runs)) return COMMAND;
 
   const failures = new Map<string, Failure>();
   for (const reference of [...failing, ...(tonight ? [tonight] : [])]) {
@@ -39,6 +41,22 @@ export function findFailures(hunt: HuntContext, runs: readonly Run[]): Failure[]
   return isCutShort && exitCodeOf(first) !== first.results.failed.length
     ? [...tests, { kind: 'ending', reference: first }]
     : tests;
+}
+
+/** Only a checker was heard tonight, yet a commit of which it has no complaint fails in tonight's other words. */
+function failsWithoutItsComplaints(hunt: HuntContext, tonight: Run, runs: readonly Run[]): boolean {
+  return (
+    tonight.results!.runner === CHECKER &&
+    runs.some(
+      (run) =>
+        run.stage === 'run' &&
+        isPlain(run) &&
+        !run.select &&
+        !run.results &&
+        hasFailed(hunt, run) &&
+        hasErrorsOf(run, tonight),
+    )
+  );
 }
 
 /** An unfinished hunt of this same commit knows what fails, if it could store all of that. */

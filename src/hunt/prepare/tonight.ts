@@ -1,11 +1,13 @@
 // What is known of the bad commit's failures before the hunt, so that it need not begin with the whole suite.
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { EarlierHunt } from '../../formats/saved-hunt.ts';
 import { groupBy } from '../../group-by.ts';
 import { readTonightsReports } from '../../probe/junit/tonight.ts';
 import { findLeftovers } from '../../probe/leftovers.ts';
 import type { Run } from '../../probe/run.ts';
 import { CHECKER, COVERAGE_ID } from '../../runners/checkers/complaints.ts';
+import { LAST_FAILED } from '../../runners/playwright/leftover.ts';
 import type { Place } from '../../runners/reading/output.ts';
 import { isSameFile } from '../../runners/results/paths.ts';
 import type { Test, TestResults } from '../../runners/results/schema.ts';
@@ -104,14 +106,24 @@ async function rerun(
   };
 }
 
+/** Whether a rerun has the failures that were noted, and no others. */
 function standsForAll(noted: readonly Test[], { failed, repeated = [] }: TestResults): boolean {
-  const files = [...new Set(failed.flatMap(({ file }) => file ?? []))];
-  const failuresOf = (runner: string | undefined) =>
-    failed.filter((test) => (runner === 'junit' ? test.runner !== CHECKER : test.runner === runner));
-  // A test that needs its neighbours in order to fail would otherwise be lost.
-  const failAgain =
-    [...groupBy(noted, ({ runner }) => runner)].every(([runner, own]) => failuresOf(runner).length >= own.length) &&
-    noted.every(({ wholeFile, file }) => !wholeFile || !file || files.some((other) => isSameFile(other, file)));
-  // A second call overwrites the notes of the first, or leaves its own in another folder.
-  return failAgain && !noted.some(({ runner = '' }) => repeated.includes(runner));
+  return [...groupBy(noted, ({ runner = '' }) => runner)].every(([runner, own]) => {
+    const isReport = runner === 'junit';
+    // A second call overwrites the notes of the first, or leaves its own in another folder.
+    if (isReport ? repeated.length > 0 : repeated.includes(runner)) return false;
+    const again = failed.filter((test) => (isReport ? test.runner !== CHECKER : test.runner === runner));
+    const isIn = (test: Test, { wholeFile, file }: Test) => wholeFile && isSameFile(test.file ?? '', file ?? '');
+    const [files, tests] = [own.filter(({ wholeFile }) => wholeFile), own.filter(({ wholeFile }) => !wholeFile)];
+    const others = again.filter((test) => !files.some((file) => isIn(test, file)));
+    // Without its neighbours a test may pass, and one that the selection took along may fail.
+    return files.every((file) => again.some((test) => isIn(test, file))) && haveSameTitles(tests, others);
+  });
+}
+
+function haveSameTitles(noted: readonly Test[], failed: readonly Test[]): boolean {
+  // Playwright notes ids in place of titles, and runs exactly those.
+  if (noted.some(({ address }) => address?.[0] === LAST_FAILED)) return noted.length === failed.length;
+  const titlesOf = (tests: readonly Test[]) => tests.map(({ title }) => title).sort();
+  return isDeepStrictEqual(titlesOf(noted), titlesOf(failed));
 }

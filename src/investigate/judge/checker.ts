@@ -7,7 +7,6 @@ import { baseName } from '../../runners/results/paths.ts';
 import type { Sighting } from '../../runners/results/look-up.ts';
 import type { FailedTest, TestResults } from '../../runners/results/schema.ts';
 import { exitCodeOf } from './command.ts';
-import { failAlike } from './complaints.ts';
 
 const failedById = memoizeByIdentity(({ failed }: TestResults) => new Map(failed.map((test) => [test.id, test])));
 const UNREACHED: Sighting = { status: 'unreached' };
@@ -20,11 +19,12 @@ export function watchComplaint(complaint: FailedTest, reference: Run, runs: read
   );
   /** It was seen beside the complaint, so it neither hides that nor is its former self. */
   const isWitness = ({ id }: FailedTest) => withIt.some((results) => failedById(results).has(id));
+  /** Its text or its place is the same. With both changed, it may as well be another complaint of that rule. */
   const isFormerSelf = ({ title, address: [otherFile = '', otherPosition, otherRule] = [] }: FailedTest) =>
     otherRule === rule &&
-    (otherPosition === position ||
-      title === complaint.title ||
-      (baseName(otherFile) === baseName(file ?? '') && (rule !== '' || failAlike(title, complaint.title))));
+    (title === complaint.title
+      ? otherPosition === position || baseName(otherFile) === baseName(file ?? '')
+      : otherPosition === position && otherFile === file);
   const isTolerated = runs.some(({ results }) => results?.toleratesComplaints);
 
   return (run) => {

@@ -1,7 +1,7 @@
 import { groupBy } from '../../group-by.ts';
 import { memoizeByIdentity } from '../../memoize.ts';
 import { clearlyDiffer } from '../../probe/output/similarity.ts';
-import type { Run } from '../../probe/run.ts';
+import { isPlain, type Run } from '../../probe/run.ts';
 import { CHECKER } from '../../runners/checkers/complaints.ts';
 import { hasId } from '../../runners/results/ids.ts';
 import { lookUp, type Sighting } from '../../runners/results/look-up.ts';
@@ -46,6 +46,14 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
   const silenceMeans = ({ results }: Run) =>
     printsPasses && results?.runner === 'tap' && results.passed === '' ? skip('test-missing') : UNLISTED;
   const selves = formerSelves(test, atBad, runs);
+  // The first pass is of the oldest commit. If that wrote a report, a run without one has not come to the test.
+  const firstPass = runs.find(
+    (run) =>
+      run.stage === 'run' &&
+      isPlain(run) &&
+      (exitCodeOf(run) === 0 || (run.results && lookUp(run.results, test).status === 'passed')),
+  );
+  const alwaysReports = isFromReport && firstPass?.results?.runner === 'junit';
 
   const sightTest = ({ results }: Run): Sighting | undefined => {
     if (!results || results.runner === CHECKER) return undefined;
@@ -92,13 +100,14 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
   };
 
   const readWithoutResults = (run: Run): Reading => {
-    if (exitCodeOf(run) === 0) return UNLISTED;
+    if (exitCodeOf(run) === 0) return alwaysReports ? skip('not-reached') : UNLISTED;
     if (run.ending.kind === 'timeout') return skip('timeout');
     const isNamed = (name: string) => name === test.name || name === test.title || name.startsWith(`${test.title} `);
     if (run.signature?.names.some(isNamed)) return BAD;
     // Where nothing else fails at the bad commit, the exit code can only mean this test.
     const isAlike = run.signature && reference.signature && !clearlyDiffer(run.signature, reference.signature);
-    if (isFromReport && atBad.failed.length === 1 && isAlike && !run.select && !run.carry && !run.undo) return BAD;
+    const isAsTonight = isAlike && !run.select && !run.carry && !run.undo;
+    if (isFromReport && !alwaysReports && atBad.failed.length === 1 && isAsTonight) return BAD;
     return skip(run.signature?.missing ? 'test-missing' : 'different-failure');
   };
 

@@ -3,7 +3,6 @@ import { contentKey, isOfRange, isPlain, type Recipe, type Run } from '../../pro
 import type { Conclusion } from '../conclusion.ts';
 import { count, countAt, runsOf, verdictOn } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
-import { failAlike } from '../judge/complaints.ts';
 import { need, type Need } from '../need.ts';
 
 // A flaky test passes by chance too, and giving up the narrow command costs much.
@@ -43,21 +42,9 @@ export function crossCheck(
   );
   if (!witness || (witness.commit === hunt.bad && isPlain(witness))) return undefined;
   const checker = isInDoubt ? whole : wider;
-  if (runsOf(checker, witness).length > 0 || (!isInDoubt && failedWidelyBefore(inquiry, witness))) return undefined;
+  if (runsOf(checker, witness).length > 0) return undefined;
   return { ...need(checker, 'confirm', [sameContent(witness)]), progress: { scope, candidates } };
 }
-
-/** A later test was carried to a commit whose own tests have failed among their neighbours in the same words. */
-const failedWidelyBefore = ({ sequence, test }: Inquiry, { commit, carry }: Run) =>
-  carry !== undefined &&
-  !!test?.message &&
-  sequence.some(
-    (run) =>
-      run.commit === commit &&
-      isPlain(run) &&
-      run.select?.level !== 'tests' &&
-      run.results?.failed.some(({ message }) => message !== '' && failAlike(message, test.message)),
-  );
 
 /** Whether some commit always fails the narrow command, and always passes a wider one. */
 export function findDisagreement(narrow: Inquiry, wider: Inquiry): boolean | Need {

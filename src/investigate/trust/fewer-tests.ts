@@ -1,3 +1,4 @@
+import { hasErrorsOf } from '../../probe/output/similarity.ts';
 import type { Recipe, Run } from '../../probe/run.ts';
 import { concludeEarly, type Conclusion } from '../conclusion.ts';
 import { count, countAt, runsOf, shareOfSuite, verdictOn } from '../evidence.ts';
@@ -123,9 +124,6 @@ function settleRareFailure(given: Inquiry, whole: Inquiry): Conclusion | Need | 
     failures > 0 ? { status: 'flaky', confidence } : { status: 'not-reproduced', cause: 'passes' },
   );
 }
-
-const hasErrorsOf = ({ signature }: Run, whole: Run) =>
-  !!signature?.errors.length && signature.errors.every((error) => whole.signature?.errors.includes(error));
 
 const failsToLoadAlike = ({ results }: Run, whole: Run) =>
   !!results?.failed.some(({ wholeFile, id }) => wholeFile && whole.results?.failed.some((other) => other.id === id));

@@ -1,4 +1,4 @@
-import type { Signature } from '../run.ts';
+import type { Run, Signature } from '../run.ts';
 
 // Low, since "clearly different" is the claim to be made. Two lines that share a third of their words leave doubt.
 const LEAST_SHARED_WORDS = 0.3;
@@ -15,6 +15,10 @@ export function clearlyDiffer(one: Signature, other: Signature): boolean {
   ) as [string[], string[]];
   return mine.length > 0 && theirs.length > 0 && !anyAlike(mine, theirs);
 }
+
+/** Whether a run has errors, and the other run has them all. */
+export const hasErrorsOf = ({ signature }: Run, other: Run): boolean =>
+  !!signature?.errors.length && signature.errors.every((error) => other.signature?.errors.includes(error));
 
 function anyAlike(lines: readonly string[], others: readonly string[]): boolean {
   const wordSets = others.map((line) => new Set(line.split(' ')));

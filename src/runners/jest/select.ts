@@ -21,7 +21,7 @@ export const jestSelector: Selector = {
     return wrapped && words[wrapped] === 'test' ? wrapped + 1 : afterNodeProgram(words, /^jest$/);
   },
 
-  narrow(words, { level, tests, isJunit }) {
+  narrow(words, { level, tests, isJunit, isGuess }) {
     const args = new Arguments(words, SYNTAX);
     const files = filesOf(tests);
     const byName = !tests.some(({ wholeFile }) => wholeFile) && (level === 'tests' || !files);
@@ -31,14 +31,15 @@ export const jestSelector: Selector = {
       args.removeOperands();
       args.remove(/^--(?:shard|testPathPatterns?)$/);
     }
+    // Coverage can take longer than a few tests do. A guess stands for the night, so it runs as the night did.
+    const noCoverage = isGuess ? [] : ['--coverage=false'];
     // An option that is given twice becomes a list, which counts as true.
-    args.remove(/^--(?:coverage|collectCoverage)$/);
+    if (!isGuess) args.remove(/^--(?:coverage|collectCoverage)$/);
     const missing = ['--verbose', '--passWithNoTests'].filter((flag) => !args.find(new RegExp(`^${flag}$`)));
     return [
       ...args.words,
       ...missing,
-      // The configuration may ask for coverage too, which can take longer than a few tests do.
-      '--coverage=false',
+      ...noCoverage,
       ...(byName ? [`--testNamePattern=${fullNamePattern(tests, isJunit)}`] : []),
       // A word that may be a pattern cannot stand among paths.
       ...(files && !args.isUnclear ? ['--runTestsByPath', ...files] : []),

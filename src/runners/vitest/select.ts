@@ -24,7 +24,7 @@ export const vitestSelector: Selector = {
   // Its JUnit reporter gives the file as the class.
   guessFiles: ({ address = [] }) => address.slice(0, 1),
 
-  narrow(words, { level, tests, isJunit }) {
+  narrow(words, { level, tests, isJunit, isGuess }) {
     const args = new Arguments(words, SYNTAX);
     const files = filesOf(tests);
     const byName = !tests.some(({ wholeFile }) => wholeFile) && (level === 'tests' || !files);
@@ -32,8 +32,9 @@ export const vitestSelector: Selector = {
     if (byName) args.remove(/^(?:-t|--testNamePattern)$/);
     if (files)
       args.remove(({ name, value, isUnclear }) => name === '--shard' || (!name && !isUnclear && value !== 'run'));
-    const covers = args.find(/^--coverage/);
-    args.remove(/^--coverage/);
+    // A guess stands for the night, so it runs as the night did.
+    const dropsCoverage = !isGuess && args.find(/^--coverage/);
+    if (dropsCoverage) args.remove(/^--coverage/);
     // A reporter on the command line replaces those of the configuration, where the JUnit one may be.
     if (!isJunit)
       args.remove(
@@ -43,7 +44,7 @@ export const vitestSelector: Selector = {
     return [
       ...args.words,
       ...(args.find(/^--passWithNoTests$/) ? [] : ['--passWithNoTests']),
-      ...(covers ? ['--coverage.enabled=false'] : []),
+      ...(dropsCoverage ? ['--coverage.enabled=false'] : []),
       ...(isJunit ? [] : ['--reporter=verbose']),
       ...(byName ? [`--testNamePattern=${fullNamePattern(tests, isJunit, BETWEEN_NAMES)}`] : []),
       ...(files ?? []),
