@@ -49,6 +49,39 @@ it(
   },
 );
 
+it.for([
+  ['fails', 'exit 1', 4],
+  ['passes', 'exit 0', 1],
+])('blames nobody for a suite that %s before it writes its report', async ([, check, culprit], { expect }) => {
+  const repository = line(8, {
+    0: { '.gitignore': 'out\n', tax: '5', post: '5', 'check.sh': REPORTING },
+    2: { 'check.sh': check },
+    [culprit]: { tax: '6' },
+    6: { 'check.sh': REPORTING },
+  });
+  const { report, stderr } = await quickHunt(repository, { run: 'sh check.sh' });
+  expect(
+    report.findings.map(({ commit }) => repository.nameOf(commit)),
+    stderr,
+  ).toEqual([String(culprit)]);
+});
+
+it('hunts the crash beside a checker whose exit code is ignored', async ({ expect }) => {
+  const complaint = (file) => `${file}(1,1): error TS2322: wrong in ${file}\n`;
+  const repository = line(7, {
+    0: { fee: '5', said: '' },
+    2: { fee: '6' },
+    4: { said: complaint('a.ts') },
+    6: { said: complaint('a.ts') + complaint('b.ts') },
+  });
+  const run = 'cat said; grep -q 5 fee || { echo "TypeError: fee is not a function"; exit 1; }';
+  const { report, stderr } = await quickHunt(repository, { run });
+  expect(
+    report.findings.map(({ commit }) => repository.nameOf(commit)),
+    stderr,
+  ).toEqual(['2']);
+});
+
 const FEE_TEST = `echo 1..1; grep -q 5 fee && echo ok 1 - fee || { echo not ok 1 - fee; exit 1; }`;
 
 it.for([

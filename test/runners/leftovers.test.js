@@ -88,10 +88,7 @@ it('leftovers only filter what pytest collects', async ({ expect }) => {
 });
 
 it.for([
-  [
-    'mocha; jest --coverage unit',
-    'mocha; jest --verbose --passWithNoTests --coverage=false --runTestsByPath unit/a.test.js',
-  ],
+  ['mocha; jest --coverage unit', 'mocha; jest --coverage --verbose --passWithNoTests --runTestsByPath unit/a.test.js'],
   ['jest e2e', undefined],
   ['nox && jest', undefined],
   ['jest --shard=1/2', undefined],

@@ -55,3 +55,29 @@ it('a second call of pytest, which wipes out what the first noted, hides no fail
   );
   expect(culprits, stderr).toEqual(['2', '3']);
 });
+
+it('a second call that writes the same report hides no failure', async ({ expect }) => {
+  const only = `import os\ndef test_db(): assert os.environ['DB'] == 'lite' or not os.path.exists('bug')\n`;
+  const call = 'DB=$DB python3 -m pytest -p no:cacheprovider --junitxml=build/report.xml';
+  const { culprits, stderr } = await huntAfter(
+    'pytest',
+    { 1: { 'test_db.py': only }, 2: { bug: '' }, 3: { broken: 'fee' } },
+    (step, run) => step(run),
+    `code=0; for DB in pg lite; do ${call} || code=1; done; exit $code`,
+  );
+  expect(culprits, stderr).toEqual(['2', '3']);
+});
+
+const NEEDS_NEIGHBOUR = `import os
+def stock(): return 0 if os.path.exists('lazy') else 3
+seen = {'stock': stock()}
+def test_open(): seen['stock'] = 3
+def test_rate(): assert not os.path.exists('bug'), 'wrong rate'
+`;
+const WITH_TOTAL = `${NEEDS_NEIGHBOUR}def test_rate_total(): assert seen['stock'] == 3\n`;
+
+it('a test that only the rerun of leftovers fails is not hunted', async ({ expect }) => {
+  const changes = { 1: { 'test_shop.py': WITH_TOTAL }, 2: { bug: '' }, 3: { lazy: '' } };
+  const { culprits, stderr } = await huntAfter('pytest', changes, (step, run) => step(run));
+  expect(culprits, stderr).toEqual(['2']);
+});

@@ -41,7 +41,21 @@ it('still finds the older bug that a culprit’s new test shows in the same word
   ]);
 });
 
-it('runs a culprit’s files once, though a later test is carried to it', async () => {
+it('runs a culprit’s files once for its own test, and once for a later test that is carried to it', async () => {
   const changes = { 9: { 'src/bug': '' }, 11: { 'src/bug': 'edited' }, 13: { [FILE]: 'old\nnew\n' } };
-  expect(await huntWith(old.check, changes)).toEqual({ findings: [['9', 2]], wideRuns: 1 });
+  expect(await huntWith(old.check, changes)).toEqual({ findings: [['9', 2]], wideRuns: 2 });
+});
+
+it('does not give a culprit a later test that its bug fails only when that runs alone', async () => {
+  const check = ({ has, ranBefore }) => (has('src/other') || (has('src/bug') && ranBefore.length === 0) ? SLIP : true);
+  const changes = {
+    3: { 'src/bug': '' },
+    4: { 'src/bug': 'edited' },
+    8: { [FILE]: 'old\nnew\n' },
+    13: { 'src/other': '' },
+  };
+  expect((await huntWith(check, changes)).findings).toEqual([
+    ['13', 1],
+    ['3', 1],
+  ]);
 });
