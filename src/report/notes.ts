@@ -24,7 +24,7 @@ export function notesOn(phrases: Phrases): Note[] {
     changesOnlyTests(phrases) &&
       say`This commit changed only tests. If they are right, they show a bug that is older than it.`,
     culprit?.otherComplaintFrom !== undefined &&
-      say`The test fails since ${phrases.id(culprit.otherComplaintFrom)}, but what it complained of then has been mended. Runs without today's complaint count as passes.`,
+      say`The test fails since ${phrases.id(culprit.otherComplaintFrom)}, but what it complained of then is gone. Runs without today's complaint count as passes.`,
     earlier &&
       (phrases.seeksFix
         ? say`The test had been fixed before, by ${phrases.id(earlier.culprit)}, but failed again at ${phrases.id(earlier.passedAt)}.`

@@ -1,9 +1,11 @@
 import { memoizeByIdentity } from '../../memoize.ts';
-import { isOfRange, type Run } from '../../probe/run.ts';
+import { isOfRange, isPlain, type Run } from '../../probe/run.ts';
+import { lookUp } from '../../runners/results/look-up.ts';
+import type { FailedTest } from '../../runners/results/schema.ts';
 import type { Conclusion } from '../conclusion.ts';
-import type { Inquiry, Scope } from '../inquiry.ts';
+import type { Found, Inquiry, Scope } from '../inquiry.ts';
 import { GOOD } from '../judge/command.ts';
-import { complaintsOf } from '../judge/complaints.ts';
+import { complaintsOf, steadyText } from '../judge/complaints.ts';
 import { isNeed, need, type Need } from '../need.ts';
 import { recipeFor, runsAt } from '../scope.ts';
 import { runsWith, type Exposure } from '../suspect.ts';
@@ -66,6 +68,22 @@ export async function findTonightsComplaint(
   const offenders = mended.filter((name) => written.includes(name));
   const stoodBeside = runsWith(answer.scope!, answer.result.culprit, 'bad').some((run) => names(offenders, run));
   const isStillListed = paths.some((path) => names([path], then[0]!) && names([path], tonight[0]!));
-  if (answer.checks?.revert !== 'passes' && (!stoodBeside || isStillListed)) return undefined;
-  return { ...answer, checks: { ...answer.checks, otherComplaintFrom: culprit } };
+  const isAnother =
+    answer.checks?.revert === 'passes' ||
+    (stoodBeside && !isStillListed) ||
+    (await isBotchedFix(inquiry, answer.result, paths));
+  return isAnother ? { ...answer, checks: { ...answer.checks, otherComplaintFrom: culprit } } : undefined;
 }
+
+/** A commit went to work on those files, and broke other tests in tonight's words. Rewording breaks no test. */
+async function isBotchedFix({ hunt, test, sequence }: Inquiry, found: Found, paths: readonly string[]) {
+  const resultsAt = (commits: readonly string[]) =>
+    sequence.flatMap((run) => (isPlain(run) && commits.includes(run.commit) && run.results) || []);
+  const before = resultsAt(found.passingParents);
+  const isBrokenAlike = (other: FailedTest) =>
+    headline(other) === headline(test!) && before.some((results) => lookUp(results, other).status === 'passed');
+  if (!test?.message || !resultsAt([found.culprit]).some(({ failed }) => failed.some(isBrokenAlike))) return false;
+  return (await hunt.history.filesChangedBy(found.culprit)).some(({ path }) => paths.includes(path));
+}
+
+const headline = ({ message }: FailedTest) => steadyText(message.split('\n')[0]!);

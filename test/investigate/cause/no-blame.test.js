@@ -161,7 +161,7 @@ describe("tonight's complaint", () => {
   it.each(RUNS)('of %s leads past an offender that has been mended', async (_, run) => {
     const { culprit, report } = await hunt(line(16, MENDED), { run });
     expect(culprit).toBe('7');
-    expect(readable(report)).toContain('has been mended');
+    expect(readable(report)).toContain('then is gone');
   });
 
   it.each(RUNS)('of %s leads there on the next night too', async (_, run) => {
@@ -187,6 +187,23 @@ describe("tonight's complaint", () => {
   it('does not lead to a commit that reworded it', async () => {
     const history = { 3: file('cart', 'print'), 5: file('cart', 'print\nprint'), 9: { reworded: '' } };
     expect((await hunt(line(16, history), { run: RUNS[0][1] })).culprit).toBe('3');
+  });
+
+  it.each([
+    ['is of the botched fix, and not of what that fixed', 'app/copy.py', ['9']],
+    ['hides no older culprit whose files were left alone', 'app/other.py', ['3', '9']],
+  ])('%s', async (_, edited, culprits) => {
+    const slip = ({ read }) => read(edited).includes('typo') && { message: 'NameError: descripto is not defined' };
+    const frozen = ({ read }) => read('app/copy.py') !== 'bug' || { message: 'TypeError: read only property' };
+    const run = suite([
+      { title: 'frozen', check: (seen) => slip(seen) || frozen(seen) },
+      { title: 'plain', check: (seen) => slip(seen) || true },
+      sound('cart'),
+    ]);
+    const start = { ...file('copy', 'fine'), ...file('other', 'fine') };
+    const repository = line(16, { 0: start, 3: file('copy', 'bug'), 9: { [edited]: 'typo' } });
+    const { report } = await hunt(repository, { run });
+    expect(report.findings.map(({ commit }) => repository.nameOf(commit)).sort()).toEqual(culprits);
   });
 
   it('is not shown by a run that gets past a crash, and fails another test', async () => {
