@@ -37,5 +37,5 @@ export async function problemsIn(text, path = '.github/workflows/example.yml') {
   // Nothing is fetched, so it cannot know the actions of others.
   return diagnostics
     .map(({ message }) => message)
-    .filter((message) => !message.startsWith('Unable to resolve action `actions/'));
+    .filter((message) => !/^Unable to resolve action `(actions|mamba-org)\//.test(message));
 }
