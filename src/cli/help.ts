@@ -22,8 +22,9 @@ Finds the commit that broke a test, and the lines in it that did.
   --verbose               Show the test's output
   --json                  Print the result as JSON
 
-The command exits 0 at a good commit, 125 to skip one, and 128-255 to abort.
-"firstbad demo" shows a hunt. "firstbad --help --all" lists every flag.
+Your command exits 0 at a good commit, 125 to skip one, and 128-255 to abort.
+"firstbad demo" shows a hunt, and "firstbad job" checks a workflow.
+"firstbad --help --all" lists every flag.
 `;
 
 export const AFTER_ALL_FLAGS = `

@@ -101,6 +101,9 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     await machine.finish(signal).catch((error: unknown) => {
       if (!signal.aborted) observer.warn(`The build of the bad commit was not restored. ${messageOf(error)}`);
     });
+  const editedFiles = workspace.editedFiles.filter((path) => !draft || !paths.includes(path));
+  if (editedFiles.length > 0 && options.setup !== undefined && !context.isolated && request.workflowFile === undefined)
+    observer.info('The last build was made without your uncommitted edits, so build again.');
   const failing = end.standings[0]!.answer.inquiry.judge.reference?.results?.failed.length ?? 0;
   if (failing > LIMITS.failures)
     observer.warn(`${failing} tests fail, and only the first ${LIMITS.failures} were hunted.`);
@@ -113,7 +116,7 @@ async function huntWith(request: HuntRequest, equipment: Equipment, elapsed: () 
     fixes: inputs.fixes,
     directory: repository.subdirectory,
     milliseconds: Math.round(elapsed()),
-    editedFiles: workspace.editedFiles.filter((path) => !draft || !paths.includes(path)),
+    editedFiles,
   });
   return { kind: 'report', ...reported, isOfDraft: draft !== undefined };
 }

@@ -15,6 +15,7 @@ export interface Wishes {
   setupSteps?: readonly string[];
   /** The input `setup` takes the place of the job's own steps. */
   hasSetup?: boolean;
+  hasRun?: boolean;
   /** The runner says that no step has failed. */
   isGreen?: boolean;
   /** The steps to hunt whatever became of them tonight, as for a re-bisect. With none, the likely ones. */
@@ -102,7 +103,11 @@ export function castAll(job: ReadJob, earlier: readonly Part[], wishes: Wishes):
     else if ((chosen || wishes.hasSetup) && (own.role === 'setup' || own.lacks))
       castings.set(part, {
         role: 'once',
-        why: chosen ? 'The input setup-steps leaves it out.' : 'The input setup takes its place.',
+        why: wishes.hasRun
+          ? 'With the input run, no step is repeated.'
+          : chosen
+            ? 'The input setup-steps leaves it out.'
+            : 'The input setup takes its place.',
       });
     else castings.set(part, own);
   }

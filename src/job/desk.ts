@@ -1,6 +1,6 @@
 import { quoted, UserError } from '../errors.ts';
 import { readLines } from '../options/lists.ts';
-import { stepsCalled } from './choose.ts';
+import { isTestLike, stepsCalled } from './choose.ts';
 import { fill } from './expressions.ts';
 import type { Files } from './files.ts';
 import { rootOf } from './job-scope.ts';
@@ -65,10 +65,27 @@ export function planAtDesk(workflow: Workflow, files: Files, supposition: Suppos
 
   const given = job.steps[ownStep ?? -1]?.with ?? {};
   const listed = (input: string) => (given[input] ? readLines(String)(fill(given[input], called).text) : undefined);
-  return planJob(read, {
+  const plan = planJob(read, {
     step: listed('step'),
     setupSteps: given.run ? ['none'] : listed('setup-steps'),
     hasSetup: given.setup !== undefined,
+    hasRun: given.run !== undefined,
     regardless: failed.flatMap((wanted) => stepsCalled(read, read.names, 'step', wanted)),
   });
+  const readsJob = given.run === undefined && given.mode === undefined;
+  const slip = readsJob ? misplacement(facts, files, plan) : undefined;
+  return slip ? { ...plan, why: `${plan.why} ${slip}` } : plan;
+}
+
+/** Why the step of firstbad would see no failure on a red night. */
+function misplacement(facts: JobFacts, files: Files, plan: Plan): string | undefined {
+  const { job, ownStep } = facts;
+  if (ownStep === undefined) return undefined;
+  const tests = readJob({ ...facts, ownStep: undefined }, { root: rootOf(facts), files }).parts.filter(isTestLike);
+  if (tests.length > 0 && tests.every(({ step }) => step > ownStep))
+    return `But firstbad's step comes before the tests. Move it below step ${tests.at(-1)!.step + 1}.`;
+  const outlivesFailure = /\b(?:always|cancelled|failure|success)\(/i.test(job.steps[ownStep]!.if ?? '');
+  return outlivesFailure || plan.tests.every(({ part }) => part.mayFail)
+    ? undefined
+    : "But GitHub skips firstbad's step after a failure. Give it if: ${{ !cancelled() }}";
 }

@@ -44,3 +44,17 @@ it.each([
   const { code, stdout, stderr } = await job(...args);
   expect([code === 0, stdout, stderr.trim().split('\n')]).toEqual([false, '', [expect.stringContaining(message)]]);
 });
+
+const [OURS, ALWAYS] = ['{ uses: OWNER/firstbad@v1 }', "{ uses: OWNER/firstbad@v1, if: '${{ !cancelled() }}' }"];
+
+it.each([
+  [['{ run: npm test }', ALWAYS], /hunted\.$/],
+  [['{ run: npm test }', OURS], /GitHub skips firstbad's step after a failure/],
+  [['{ run: npm test, continue-on-error: true }', OURS], /hunted\.$/],
+  [['{ run: npm run build }', ALWAYS, '{ run: npm test }'], /before the tests\. Move it below step 4\.$/],
+])('firstbad job says whether its own step would see a failure in %j', async (steps, why) => {
+  const place = newFolder();
+  writeFiles(place, { 'a.yml': `jobs: { test: { steps: [{ uses: actions/checkout@v7 }, ${steps.join(', ')}] } }` });
+  const { stdout } = await firstbad(place, ['job', 'a.yml', 'test', '--json']);
+  expect(JSON.parse(stdout).why).toMatch(why);
+});

@@ -35,6 +35,14 @@ it('a failure that only uncommitted changes show is not reproduced, and the repo
   expect(readable(result.report)).toContain('the uncommitted changes in 1 file were set aside');
 });
 
+it.for([
+  [{ notes: 'edited' }, true],
+  [{}, false],
+])('says to build again if the last build lacks the edits %j', async ([edits, says], { expect }) => {
+  const { stderr } = await quickHunt(line(2, { 0: { notes: '' }, 2: BUG }).write(edits), { setup: 'true', run: TEST });
+  expect(stderr.includes('build again'), stderr).toBe(says);
+});
+
 describe('a timeout', () => {
   it('is bad where the bad commit hangs, and ends the whole process group', async () => {
     const started = quickHunt(line(2, { 2: BUG }), {

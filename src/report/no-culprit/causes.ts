@@ -93,5 +93,5 @@ export function uncommittedEdits(report: Report): PhrasingContent[] {
   const files = [...new Set([...editedTestFiles(report), ...report.editedFiles])].slice(0, 3);
   const names =
     files.length > 0 && say` (${report.editsSetAside > files.length && text('among them ')}${someOf(files, code)})`;
-  return say`Only committed code is tested: the uncommitted changes in ${text(counted(report.editsSetAside, 'file'))} were set aside${names}. If the test is among them, commit it.`;
+  return say`Only committed code is tested: the uncommitted changes in ${text(counted(report.editsSetAside, 'file'))} were set aside${names}. If the failure needs them, commit them.`;
 }
