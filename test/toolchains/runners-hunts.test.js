@@ -147,19 +147,23 @@ describe('nobody is blamed for', () => {
 });
 
 it.for([
-  ['gcc', 'sum.c', (name) => `int sum(int total) { return ${name}; }\n`, 'gcc -fsyntax-only sum.c'],
+  ['gcc', 'sum.c', (name) => `int sum(int total) { return ${name}; }\n`, 'gcc -fsyntax-only sum.c', []],
   [
     'tsc',
     'sum.ts',
     (name) => `export const sum = (total: number) => ${name};\n`,
     'tsc --noEmit --lib es5 --skipLibCheck sum.ts',
+    ["sum.ts: TS2304: Cannot find name 'missing'."],
   ],
-])('an error of %s makes the command as a whole the failure', async ([, file, source, run], { expect }) => {
-  const { culprit, finding, text } = await huntIn(
-    { [file]: source('total') },
-    { 3: { [file]: source('missing') } },
-    { run },
-  );
-  expect({ culprit, tests: finding.tests ?? [] }, text).toEqual({ culprit: '3', tests: [] });
-  expect(finding.failure.excerpt).toContain('missing');
-});
+])(
+  'an error of %s is the failure, by name only if it is a checker',
+  async ([, file, source, run, tests], { expect }) => {
+    const { culprit, finding, text } = await huntIn(
+      { [file]: source('total') },
+      { 3: { [file]: source('missing') } },
+      { run },
+    );
+    expect({ culprit, tests: finding.tests ?? [] }, text).toEqual({ culprit: '3', tests });
+    expect(finding.failure.excerpt).toContain('missing');
+  },
+);
