@@ -23,7 +23,7 @@ describe('wrong input', () => {
     [{ replay: 'absent.log' }, /^replay: "absent.log" cannot be read/],
     [{ state: 'notes.txt' }, /^state: .* cannot be used as a folder/],
     [{ 'failure-pattern': '(' }, /^failure-pattern: "\(" is not a JavaScript regular expression/],
-    [{ 'metric-pattern': '(\\d+)', good: null }, /^good: is needed with metric-pattern/],
+    [{ 'metric-pattern': '(\\d+)', good: null }, /^good: is needed with `metric-pattern`/],
   ])('%j gets one message before any test, and changes nothing', async (options, message) => {
     const repository = repositoryOf([
       { name: 'stranger', branch: 'other' },
@@ -44,7 +44,7 @@ describe('wrong input', () => {
       code: 2,
       calls: [],
       stdout: '',
-      stderr: expect.stringMatching(/^firstbad: good: "nonsense" is not a commit.*\n$/),
+      stderr: expect.stringMatching(/^firstbad: --good: "nonsense" is not a commit.*\n$/),
     });
   });
 });
