@@ -15,7 +15,7 @@ const old = written('old', ({ has }) => !has('src/bug') || SLIP);
 
 async function huntWith(newer, changes) {
   const repository = line(16, { 0: { [FILE]: 'old\n' }, ...changes });
-  const run = suite([old, written('new', newer), sound('cart')]);
+  const run = suite([{ title: 'opens', file: FILE, check: () => true }, old, written('new', newer), sound('cart')]);
   const { report, runs } = await simulate(repository, { run, levels: SUITE_LEVELS, reportsLeft: 'failures' });
   return {
     findings: report.findings.map(({ commit, tests }) => [commit && repository.nameOf(commit), tests.length]).sort(),
@@ -47,7 +47,8 @@ it('runs a culprit’s files once for its own test, and once for a later test th
 });
 
 it('does not give a culprit a later test that its bug fails only when that runs alone', async () => {
-  const check = ({ has, ranBefore }) => (has('src/other') || (has('src/bug') && ranBefore.length === 0) ? SLIP : true);
+  const check = ({ has, ranBefore }) =>
+    has('src/other') || (has('src/bug') && !ranBefore.includes('opens')) ? SLIP : true;
   const changes = {
     3: { 'src/bug': '' },
     4: { 'src/bug': 'edited' },
