@@ -113,7 +113,7 @@ function standsForAll(noted: readonly Test[], { failed, repeated = [] }: TestRes
     // A second call overwrites the notes of the first, or leaves its own in another folder.
     if (isReport ? repeated.length > 0 : repeated.includes(runner)) return false;
     const again = failed.filter((test) => (isReport ? test.runner !== CHECKER : test.runner === runner));
-    const isIn = (test: Test, { wholeFile, file }: Test) => wholeFile && isSameFile(test.file ?? '', file ?? '');
+    const isIn = (test: Test, { file }: Test) => isSameFile(test.file ?? '', file ?? '');
     const [files, tests] = [own.filter(({ wholeFile }) => wholeFile), own.filter(({ wholeFile }) => !wholeFile)];
     const others = again.filter((test) => !files.some((file) => isIn(test, file)));
     // Without its neighbours a test may pass, and one that the selection took along may fail.

@@ -46,14 +46,12 @@ export function judgeTest(hunt: HuntContext, test: FailedTest, reference: Run, r
   const silenceMeans = ({ results }: Run) =>
     printsPasses && results?.runner === 'tap' && results.passed === '' ? skip('test-missing') : UNLISTED;
   const selves = formerSelves(test, atBad, runs);
+  const isPass = (run: Run) =>
+    run.stage === 'run' &&
+    isPlain(run) &&
+    (exitCodeOf(run) === 0 || (run.results && lookUp(run.results, test).status === 'passed'));
   // The first pass is of the oldest commit. If that wrote a report, a run without one has not come to the test.
-  const firstPass = runs.find(
-    (run) =>
-      run.stage === 'run' &&
-      isPlain(run) &&
-      (exitCodeOf(run) === 0 || (run.results && lookUp(run.results, test).status === 'passed')),
-  );
-  const alwaysReports = isFromReport && firstPass?.results?.runner === 'junit';
+  const alwaysReports = isFromReport && runs.find(isPass)?.results?.runner === 'junit';
 
   const sightTest = ({ results }: Run): Sighting | undefined => {
     if (!results || results.runner === CHECKER) return undefined;
